@@ -11,11 +11,11 @@ import numpy as np
 import yaml
 
 from benchmarks.markdown import table
-from intes.experiment.execute import execute
-from intes.experiment.folder import writing
-from intes.experiment.ioh_logs import update_cell
-from intes.experiment.manifest import Manifest
-from intes.experiment.resolve import load_experiment
+from intes.experiment.spec.resolve import load_experiment
+from intes.experiment.store.folder import writing
+from intes.experiment.store.ioh_logs import update_cell
+from intes.experiment.store.manifest import Manifest
+from intes.experiment.workers.execute import execute
 
 POPULATION = ["uncorrelatedDG", "uncorrelatedTN", "correlatedDG", "correlatedTN"]
 H4 = {"hessian": "H-4", "condition": 1e4, "dimension": 64, "strategy": POPULATION, "budget": 10**6}
@@ -28,8 +28,8 @@ print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * 1024 / 1e6)
 """
 ONE_RUN = """
 import sys, yaml
-from intes.experiment.execute import execute
-from intes.experiment.resolve import load_experiment
+from intes.experiment.workers.execute import execute
+from intes.experiment.spec.resolve import load_experiment
 assert execute(next(load_experiment(yaml.safe_load(sys.argv[1])).tasks())).trace
 """
 ANALYSE = """

@@ -5,11 +5,11 @@ import sys
 from pathlib import Path
 
 import intes
-from intes import workflow
 from intes.cli.progress import duration, new_progress
-from intes.experiment.folder import SPEC
-from intes.experiment.local import usable_cores
-from intes.experiment.provenance import moved
+from intes.experiment.store.folder import SPEC
+from intes.experiment.store.provenance import moved
+from intes.experiment.workers.local import usable_cores
+from intes.jobs import running
 
 RESULTS = Path("results")
 TABLES = ["runs.csv", "summary.csv", "pairwise.csv", "ranking.csv"]
@@ -18,7 +18,7 @@ TABLES = ["runs.csv", "summary.csv", "pairwise.csv", "ranking.csv"]
 def run_all(group, reported):
     """Run configs/GROUP/*.yaml, with a report for the folders named in `reported`."""
     specs, progress = sorted(Path("configs", group).glob("*.yaml")), new_progress()
-    plans = [workflow.plan(spec, progress=progress) for spec in specs]
+    plans = [running.plan(spec, progress=progress) for spec in specs]
     seconds = sum(work.wall_seconds(usable_cores()) for _, _, work in plans)
     runs = sum(len(work.tasks) for _, _, work in plans)
     progress.note(f"{runs:,} runs to do: about {duration(seconds)} if none is solved early.")

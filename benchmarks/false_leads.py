@@ -5,9 +5,9 @@ import sys
 import numpy as np
 
 from benchmarks.markdown import table
-from intes.analysis.criteria import CRITERIA
-from intes.analysis.ranking import contests_of
-from intes.analysis.samples import Sample
+from intes.analysis.statistics.criteria import CRITERIA
+from intes.analysis.statistics.ranking import contests_of
+from intes.analysis.statistics.samples import Sample
 from intes.engine.trace import Trace
 from intes.experiment.records import ProblemInfo, RunRecord
 

@@ -14,8 +14,8 @@ from benchmarks.markdown import table
 from intes.cli.progress import new_progress
 from intes.engine.recorder import Recorder
 from intes.engine.search import advance, evaluator
-from intes.experiment.resolve import load_experiment
-from intes.strategies.model import Model, ModelOptions
+from intes.experiment.spec.resolve import load_experiment
+from intes.strategies.model.strategy import Model, ModelOptions
 
 SPECS = Path("configs/model")
 

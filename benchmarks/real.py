@@ -1,4 +1,4 @@
-"""Run the specs in configs/real, and print the tables of docs/real-problems.md.
+"""Run the specs in configs/real, and print the tables of docs/results/real-problems.md.
 
 It needs the public files in instances/, continues where it stopped, and writes under results/.
 Only with --publish does it touch results/published.
@@ -11,8 +11,8 @@ import numpy as np
 import intes
 from benchmarks.experiments import publish, run_all
 from benchmarks.markdown import table
-from intes.analysis.ranking import ALL_DIMENSIONS, distinct
-from intes.analysis.wording import number, percent, rank_text, short
+from intes.analysis.prose.wording import number, percent, rank_text, short
+from intes.analysis.statistics.ranking import ALL_DIMENSIONS, distinct
 
 STRATEGIES = ["lattice", "correlatedDG", "correlatedTN", "uncorrelatedDG", "uncorrelatedTN"]
 FILES = {"gnss": "GNSS", "binary": "binary", "rows": "with rows"}

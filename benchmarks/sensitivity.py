@@ -6,8 +6,8 @@ import numpy as np
 
 import intes
 from benchmarks.markdown import table
-from intes.analysis.ranking import Contest
-from intes.analysis.wording import percent, rank_text
+from intes.analysis.prose.wording import percent, rank_text
+from intes.analysis.statistics.ranking import Contest
 from intes.paper.claims import FAMILIES, POPULATION, SIX, judge
 
 DIMENSION, STALL_DIMENSION = 32, 80

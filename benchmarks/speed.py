@@ -21,7 +21,7 @@ import intes
 from benchmarks import reference
 from benchmarks.markdown import table
 from intes.engine.search import search
-from intes.experiment.resolve import load_experiment
+from intes.experiment.spec.resolve import load_experiment
 from intes.kernels.buffers import aligned
 from intes.kernels.simd import LANES, store
 from intes.kernels.streams import fill_normal, new_streams, random_bits, uniform

@@ -4,17 +4,20 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from intes.errors import CampaignError, InputError, InputWarning
+from intes.moved import keep_old_names
 
 if TYPE_CHECKING:
     from intes import distributions, mutation
     from intes.analysis.results import Results, load
     from intes.exact.convex import solve
-    from intes.optimize import create_strategy, minimize
+    from intes.jobs.minimizing import create_strategy, minimize
+    from intes.jobs.reporting import report
+    from intes.jobs.running import run
     from intes.problems.quadratics import quadratic
-    from intes.reporting import report
-    from intes.workflow import run
 
-__version__ = "0.2.0"
+keep_old_names()
+
+__version__ = "0.3.0"
 __all__ = [
     "CampaignError",
     "InputError",
@@ -34,12 +37,12 @@ __all__ = [
 # Names are imported on first use: numba and pandas would make `intes --help` take seconds.
 _HOMES = {
     "Results": "analysis.results",
-    "create_strategy": "optimize",
+    "create_strategy": "jobs.minimizing",
     "load": "analysis.results",
-    "minimize": "optimize",
+    "minimize": "jobs.minimizing",
     "quadratic": "problems.quadratics",
-    "report": "reporting",
-    "run": "workflow",
+    "report": "jobs.reporting",
+    "run": "jobs.running",
     "solve": "exact.convex",
 }
 

@@ -1,6 +1,6 @@
 """The paper's four step laws on the integers, each set by its mean absolute step s = E|z|.
 
-docs/method.md gives the formulas, and docs/misprints.md those that differ from the printed ones.
+docs/method.md gives the formulas, and docs/results/misprints.md where the paper's differ.
 """
 
 import functools

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from intes.analysis.samples import Sample
+from intes.analysis.statistics.samples import Sample
 from intes.engine.trace import Trace
 from intes.experiment.records import ProblemInfo, RunRecord
 

@@ -12,9 +12,9 @@ from conftest import ROOT
 
 import intes
 from intes.cli import main
-from intes.experiment.resolve import load_experiment
+from intes.experiment.spec.resolve import load_experiment
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 SMALL = ["--set", "budget=1000", "--set", "runs=1"]
 NEED_A_CLUSTER_OR_THE_NETWORK = ("ADDRESS=", "dask ", "srun ", "pip ", "source ")
 

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeVar
 
-from intes.analysis import charts, shaded
-from intes.analysis.charts import Chart
-from intes.analysis.effects import Effect, effects
-from intes.analysis.pens import Pens, pens_for
-from intes.analysis.ranking import ALL_DIMENSIONS, Contest, distinct, is_collection
+from intes.analysis.figures import charts
+from intes.analysis.figures.charts import Chart
+from intes.analysis.figures.pens import Pens, pens_for
 from intes.analysis.results import Results
-from intes.analysis.samples import Sample
+from intes.analysis.statistics.effects import Effect, effects
+from intes.analysis.statistics.ranking import ALL_DIMENSIONS, Contest, distinct, is_collection
+from intes.analysis.statistics.samples import Sample
+from intes.analysis.tables import shaded
 
 Key = TypeVar("Key")
 Problem = tuple[int, str]  # its dimension and name

@@ -6,10 +6,10 @@ from collections.abc import Callable
 from intes.analysis.exhibits import Exhibits
 from intes.analysis.figures.files import sheets
 from intes.analysis.figures.style import FORMATS, save, styled
-from intes.analysis.latex import latex_tables
 from intes.analysis.page.render import render_page
 from intes.analysis.results import Results
-from intes.experiment.folder import (
+from intes.analysis.tables.latex import latex_tables
+from intes.experiment.store.folder import (
     FIGURES,
     LATEX,
     REPORT,

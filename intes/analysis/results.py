@@ -10,22 +10,28 @@ from pathlib import Path
 
 import pandas as pd
 
-from intes.analysis.criteria import parse_criterion
 from intes.analysis.logs.comparison import Comparison
 from intes.analysis.logs.kept import read_kept
 from intes.analysis.logs.reader import LoggedCell
-from intes.analysis.rank_sums import rank_tests_table
-from intes.analysis.ranking import Contest, contests_of, distinct, pairwise_table, ranking_table
-from intes.analysis.remarks import remarks
-from intes.analysis.runs import BEST_FOUND
-from intes.analysis.samples import Sample, best_found
-from intes.analysis.tables import best_table, runs_table, strategies_table, summary_table
-from intes.analysis.wording import counted
+from intes.analysis.prose.remarks import remarks
+from intes.analysis.prose.wording import counted
+from intes.analysis.statistics.criteria import parse_criterion
+from intes.analysis.statistics.rank_sums import rank_tests_table
+from intes.analysis.statistics.ranking import (
+    Contest,
+    contests_of,
+    distinct,
+    pairwise_table,
+    ranking_table,
+)
+from intes.analysis.statistics.runs import BEST_FOUND
+from intes.analysis.statistics.samples import Sample, best_found
+from intes.analysis.tables.frames import best_table, runs_table, strategies_table, summary_table
 from intes.errors import InputError, suggest
-from intes.experiment.budget import Budget
-from intes.experiment.folder import TABLES, write_output
 from intes.experiment.records import Campaign, Failure, RunRecord
-from intes.experiment.store import Store, read_campaign, read_cells
+from intes.experiment.spec.budget import Budget
+from intes.experiment.store.database import Store, read_campaign, read_cells
+from intes.experiment.store.folder import TABLES, write_output
 from intes.inputs.labels import parse_text
 from intes.inputs.values import at, parse_real
 

@@ -9,11 +9,8 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from intes.analysis.ranking import distinct, is_collection
-from intes.analysis.results import Results
-from intes.analysis.tables import best_samples, by_problem_and_strategy
-from intes.analysis.verdicts import verdict
-from intes.analysis.wording import (
+from intes.analysis.prose.verdicts import verdict
+from intes.analysis.prose.wording import (
     ERT_TITLE,
     TIES,
     contest_title,
@@ -22,11 +19,14 @@ from intes.analysis.wording import (
     number,
     standings,
 )
+from intes.analysis.results import Results
+from intes.analysis.statistics.ranking import distinct, is_collection
+from intes.analysis.tables.frames import best_samples, by_problem_and_strategy
 from intes.cli.progress import duration
 from intes.experiment.campaign import Work
-from intes.experiment.folder import FAILURES, REPORT
-from intes.experiment.local import usable_cores
 from intes.experiment.plan import Experiment
+from intes.experiment.store.folder import FAILURES, REPORT
+from intes.experiment.workers.local import usable_cores
 
 _PROBLEMS_SHOWN, _STRATEGIES_ACROSS = 40, 6
 

@@ -10,8 +10,8 @@ from rich import progress as bars
 from rich.console import Console
 
 from intes.experiment.campaign import Progress, Work
-from intes.experiment.execute import Outcome
 from intes.experiment.records import Failure
+from intes.experiment.workers.execute import Outcome
 
 _LINE_SECONDS = 15
 _FAILURES_SHOWN = 5

@@ -49,9 +49,9 @@ def report(folders: tuple[Path, ...], **arguments: Any) -> None:
     A DIR may also be a folder or zip of anyone's IOHprofiler logs. Their runs are copied into the
     folder given with -o, and the logs are left as they are.
     """
-    from intes import reporting
     from intes.cli.printing import print_results
     from intes.cli.progress import new_progress
+    from intes.jobs import reporting
 
     print_results(reporting.report(folders, progress=new_progress(), **arguments))
 
@@ -67,8 +67,8 @@ def report(folders: tuple[Path, ...], **arguments: Any) -> None:
 )
 def export(folder: Path, output: Path | None) -> None:
     """Write the zip archive that IOHanalyzer's upload takes."""
-    from intes.experiment.folder import LOGS
-    from intes.experiment.ioh_logs import export_zip
+    from intes.experiment.store.folder import LOGS
+    from intes.experiment.store.ioh_logs import export_zip
 
     archive = output or Path(f"{folder.resolve().name}.zip")
     if archive.exists():

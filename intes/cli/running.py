@@ -95,15 +95,15 @@ def _run(
     scheduler: str | None,
     **where: Any,
 ) -> None:
-    from intes import workflow
     from intes.cli import printing
     from intes.cli.progress import new_progress
+    from intes.jobs import running
 
     shared = {"overrides": overrides, "progress": new_progress(), **where}
     if dry_run:
-        printing.print_plan(*workflow.plan(spec, **shared), jobs)
+        printing.print_plan(*running.plan(spec, **shared), jobs)
         return
-    results = workflow.run(spec, jobs=jobs, report=not no_report, scheduler=scheduler, **shared)
+    results = running.run(spec, jobs=jobs, report=not no_report, scheduler=scheduler, **shared)
     printing.print_results(results)
     if results.failures:
         raise SystemExit(1)

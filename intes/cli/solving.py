@@ -10,7 +10,7 @@ import click
 from intes.errors import CampaignError, InputError
 
 if TYPE_CHECKING:
-    from intes.solving import Solved
+    from intes.jobs.solving import Solved
 
 _COORDINATES_SHOWN = 24
 
@@ -49,8 +49,8 @@ def solve(
     bounds and rows do not bind goes to the built-in solver, and any other to SCIP.
     """
     from intes.inputs.values import at, parse_integer
+    from intes.jobs.solving import solve_all
     from intes.kernels.jit import on_first_compilation
-    from intes.solving import solve_all
 
     with at("--nodes"):
         if (limit := None if nodes is None else parse_integer(nodes)) is not None and limit < 1:
@@ -85,7 +85,7 @@ def _in_words(solved: "Solved") -> str:
 
 
 def _check_replaceable(output: Path) -> None:
-    from intes.solving import COLUMNS
+    from intes.jobs.solving import COLUMNS
 
     header = ",".join(COLUMNS).encode()
     try:
@@ -101,8 +101,8 @@ def _check_replaceable(output: Path) -> None:
 
 
 def _write(output: Path, done: list["Solved"]) -> None:
-    from intes.experiment.folder import write_file
-    from intes.solving import COLUMNS
+    from intes.experiment.store.folder import write_file
+    from intes.jobs.solving import COLUMNS
 
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows([COLUMNS, *(solved.row for solved in done)])

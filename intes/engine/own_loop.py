@@ -17,7 +17,7 @@ from intes.engine.search import Evaluate, evaluator
 from intes.problems.compiled import Quadratic
 from intes.problems.objective import Objective
 from intes.space import Space
-from intes.strategies.custom import checked_points
+from intes.strategies.own.custom import checked_points
 
 IDLE_STARTS = 10  # so many in a row without an evaluation fail the run
 _IGNORED_STOPS = 10

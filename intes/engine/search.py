@@ -14,9 +14,9 @@ from intes.kernels.loops import climb, evolve
 from intes.problems.compiled import Quadratic
 from intes.problems.objective import Objective
 from intes.strategies.base import AskTell
-from intes.strategies.correlated import Correlated
-from intes.strategies.one_plus_one import OnePlusOne
-from intes.strategies.uncorrelated import Uncorrelated
+from intes.strategies.paper.correlated import Correlated
+from intes.strategies.paper.one_plus_one import OnePlusOne
+from intes.strategies.paper.uncorrelated import Uncorrelated
 
 Evaluate = Callable[[Ints], Floats]
 Mapper = Callable[[list[Ints]], Iterable[Any]]

@@ -8,18 +8,18 @@ from pathlib import Path
 from typing import Any
 
 from intes.errors import InputError
-from intes.experiment import cluster, local
-from intes.experiment.continuation import cells_to_redo, continued, refusal
 from intes.experiment.estimate import worst_case_seconds
-from intes.experiment.execute import Outcome, execute
-from intes.experiment.folder import FAILURES, SPEC, write_file
-from intes.experiment.ioh_logs import remove_cell, rename_reserved, update_cell, update_logs
-from intes.experiment.manifest import ConflictError, Manifest
 from intes.experiment.plan import Experiment, Task
 from intes.experiment.proofs import with_optima
-from intes.experiment.provenance import describe
 from intes.experiment.records import Cell, RunRecord
-from intes.experiment.store import Store, require_manifest
+from intes.experiment.store.continuation import cells_to_redo, continued, refusal
+from intes.experiment.store.database import Store, require_manifest
+from intes.experiment.store.folder import FAILURES, SPEC, write_file
+from intes.experiment.store.ioh_logs import remove_cell, rename_reserved, update_cell, update_logs
+from intes.experiment.store.manifest import ConflictError, Manifest
+from intes.experiment.store.provenance import describe
+from intes.experiment.workers import cluster, local
+from intes.experiment.workers.execute import Outcome, execute
 
 _WORKER_START_SECONDS = 1.0  # less work than this is done sooner without workers
 

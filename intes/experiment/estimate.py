@@ -14,12 +14,12 @@ from intes.problems.objective import Objective
 from intes.problems.quadratics import quadratic
 from intes.problems.stated import StatedQuadratic
 from intes.space import Space
-from intes.strategies.anneal import Anneal
-from intes.strategies.ines import Ines
-from intes.strategies.one_plus_one import OnePlusOne
-from intes.strategies.random_search import RandomSearch
+from intes.strategies.baselines.anneal import Anneal
+from intes.strategies.baselines.random_search import RandomSearch
+from intes.strategies.paper.one_plus_one import OnePlusOne
+from intes.strategies.paper.uncorrelated import Uncorrelated
+from intes.strategies.peers.ines import Ines
 from intes.strategies.registry import STRATEGIES, BuiltinStrategy
-from intes.strategies.uncorrelated import Uncorrelated
 
 _TRIAL_SECONDS, _TRIAL_DIMENSION = 0.01, 128
 _ENTRY_SECONDS = 1e-9  # of a sparse matrix's entry; eight dense ones take as long

@@ -7,16 +7,16 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Self
 
-from intes.experiment.budget import Budget
 from intes.experiment.records import Cell, Grid, InstanceKey, Optimum, ProblemInfo, RunKey
+from intes.experiment.spec.budget import Budget
 from intes.problems.base import Facts, Problem
 from intes.problems.compiled import Quadratic
 from intes.problems.kinds.builtin import BuiltinProblem
 from intes.problems.objective import Objective
 from intes.problems.quadratics import DRAWN_OPTIMA
 from intes.space import Space, compact
-from intes.strategies.algorithm import OwnLoop
-from intes.strategies.custom import CustomStrategy
+from intes.strategies.own.algorithm import OwnLoop
+from intes.strategies.own.custom import CustomStrategy
 from intes.strategies.registry import BuiltinStrategy
 
 Contender = BuiltinStrategy | CustomStrategy | OwnLoop

@@ -12,7 +12,7 @@ from intes.arrays import Ints
 from intes.errors import InputWarning
 from intes.experiment.plan import Task
 from intes.experiment.records import InstanceKey, Optimum
-from intes.experiment.store import Store
+from intes.experiment.store.database import Store
 from intes.problems.compiled import Quadratic
 from intes.problems.expansion import expand
 from intes.problems.optima import solve_convex

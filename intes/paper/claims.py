@@ -1,4 +1,4 @@
-"""The paper's five findings, tested on any results. docs/reproduction.md gives the rules."""
+"""The paper's five findings, tested on any results by the rules in docs/results/reproduction.md."""
 
 import itertools
 import re
@@ -9,9 +9,9 @@ from pathlib import Path
 import numpy as np
 from scipy.stats import binomtest
 
-from intes.analysis.ranking import Contest, Lead
-from intes.analysis.samples import Sample
-from intes.analysis.wording import counted, p_text
+from intes.analysis.prose.wording import counted, p_text
+from intes.analysis.statistics.ranking import Contest, Lead
+from intes.analysis.statistics.samples import Sample
 from intes.paper.pooling import pool
 from intes.paper.verdict import Outcome, Verdict
 

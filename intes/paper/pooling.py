@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from intes.analysis.results import load
-from intes.analysis.samples import Sample
+from intes.analysis.statistics.samples import Sample
 from intes.errors import InputError
-from intes.experiment.manifest import Definition
+from intes.experiment.store.manifest import Definition
 
 
 def pool(

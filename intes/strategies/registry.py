@@ -7,19 +7,19 @@ from typing import Any, Self
 from intes.distributions import DISTRIBUTIONS
 from intes.inputs.values import Settings, fold, match_name
 from intes.space import Space
-from intes.strategies.anneal import Anneal
 from intes.strategies.base import Strategy
-from intes.strategies.cma_ih import CmaIh
-from intes.strategies.cma_margin import CmaMargin
-from intes.strategies.correlated import Correlated
-from intes.strategies.ines import Ines
-from intes.strategies.lattice import Lattice
-from intes.strategies.model import Model
-from intes.strategies.one_plus_one import OnePlusOne
-from intes.strategies.random_search import RandomSearch
+from intes.strategies.baselines.anneal import Anneal
+from intes.strategies.baselines.random_search import RandomSearch
+from intes.strategies.lattice.strategy import Lattice
+from intes.strategies.model.strategy import Model
+from intes.strategies.paper.correlated import Correlated
+from intes.strategies.paper.one_plus_one import OnePlusOne
+from intes.strategies.paper.steps import StepOptions
+from intes.strategies.paper.uncorrelated import Uncorrelated
+from intes.strategies.peers.cma_ih import CmaIh
+from intes.strategies.peers.cma_margin import CmaMargin
+from intes.strategies.peers.ines import Ines
 from intes.strategies.revisions import FIRST_REVISION
-from intes.strategies.steps import StepOptions
-from intes.strategies.uncorrelated import Uncorrelated
 
 # Each name's class, and the step law that the name stands for.
 STRATEGIES: dict[str, tuple[type[Strategy[Any]], str | None]] = {

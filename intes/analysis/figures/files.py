@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from intes.analysis import shaded
-from intes.analysis.charts import Chart
 from intes.analysis.exhibits import Exhibits
+from intes.analysis.figures.charts import Chart
 from intes.analysis.figures.gallery import gallery
 from intes.analysis.figures.heatmaps import heatmaps
 from intes.analysis.figures.sheet import Sheet
-from intes.analysis.wording import dimension_text, rank_text
+from intes.analysis.prose.wording import dimension_text, rank_text
+from intes.analysis.tables import shaded
 
 _PER_PAGE = 36  # panels, or rows of a table
 _GALLERIES = {

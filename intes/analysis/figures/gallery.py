@@ -8,11 +8,11 @@ import numpy as np
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
-from intes.analysis.charts import Chart, Curve, Decades
+from intes.analysis.figures.charts import Chart, Curve, Decades
+from intes.analysis.figures.pens import DOTTED, NEUTRAL, Pen, Pens
 from intes.analysis.figures.sheet import Sheet, text_width
 from intes.analysis.figures.style import wrapped
-from intes.analysis.pens import DOTTED, NEUTRAL, Pen, Pens
-from intes.analysis.wording import number
+from intes.analysis.prose.wording import number
 from intes.arrays import Floats
 
 _DRAWABLE = 1e300  # nearer to the largest float, margins and ticks overflow

@@ -6,7 +6,7 @@ import numpy as np
 
 from intes.analysis.figures.sheet import Sheet, text_width
 from intes.analysis.figures.style import wrapped
-from intes.analysis.shaded import Heatmap, Shading
+from intes.analysis.tables.shaded import Heatmap, Shading
 
 _GAP, _SCALE_STEPS = 0.008, 48
 

@@ -21,7 +21,7 @@ from matplotlib.textpath import text_to_path
 from matplotlib.transforms import Affine2D
 from numpy.typing import ArrayLike
 
-from intes.analysis.pens import Pen
+from intes.analysis.figures.pens import Pen
 
 _POINT = 1 / 72
 _LEADING, _MIDDLE = 1.25, 0.36  # in font sizes; the middle is that of a digit

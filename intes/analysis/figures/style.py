@@ -10,7 +10,7 @@ from typing import Any
 import matplotlib.style
 from matplotlib.figure import Figure
 
-from intes.experiment.folder import replacing
+from intes.experiment.store.folder import replacing
 
 # Okabe and Ito's colours, then Paul Tol's muted ones.
 COLOURS = (

@@ -8,9 +8,9 @@ from typing import Self
 import numpy as np
 
 from intes.analysis.logs.reader import LoggedCell, LoggedRun
-from intes.analysis.remarks import named
-from intes.analysis.runs import NO_SEED
-from intes.analysis.wording import listed
+from intes.analysis.prose.remarks import named
+from intes.analysis.prose.wording import listed
+from intes.analysis.statistics.runs import NO_SEED
 from intes.engine.trace import Trace
 from intes.experiment.records import ProblemInfo, RunRecord
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from intes.analysis.logs.reader import LoggedCell, LoggedRun
 from intes.errors import InputError, InputWarning
-from intes.experiment.folder import IMPORTED, replacing
+from intes.experiment.store.folder import IMPORTED, replacing
 
 _HEADER = {"format": 1}
 

@@ -17,7 +17,7 @@ from intes.analysis.logs.files import Files, opened
 from intes.analysis.logs.indexes import Entry, Listed, entries
 from intes.arrays import Floats
 from intes.errors import InputError, InputWarning
-from intes.experiment.store import STORE
+from intes.experiment.store.database import STORE
 
 # The columns that hold the objective's own value, by preference.
 _VALUES = ("raw_y", "raw_y_best", "best-so-far f(x)", "current f(x)", "transformed_y")

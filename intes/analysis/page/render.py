@@ -8,17 +8,18 @@ import numpy as np
 from plotly.offline import get_plotlyjs
 
 import intes
-from intes.analysis import shaded, wording
-from intes.analysis.charts import Chart, Curve, Decades
-from intes.analysis.criteria import CRITERIA
 from intes.analysis.exhibits import Exhibits
+from intes.analysis.figures.charts import Chart, Curve, Decades
+from intes.analysis.figures.pens import NEUTRAL
 from intes.analysis.page import tables
 from intes.analysis.page.templates import environment
-from intes.analysis.pens import NEUTRAL
-from intes.analysis.ranking import ALL_DIMENSIONS, Contest, contests_of, distinct
-from intes.analysis.samples import RESAMPLES
+from intes.analysis.prose import wording
+from intes.analysis.statistics.criteria import CRITERIA
+from intes.analysis.statistics.ranking import ALL_DIMENSIONS, Contest, contests_of, distinct
+from intes.analysis.statistics.samples import RESAMPLES
+from intes.analysis.tables import shaded
 from intes.arrays import Floats
-from intes.experiment.folder import published_files
+from intes.experiment.store.folder import published_files
 
 # These two keep the page under 10 MB, half of which is plotly.
 _CURVE_POINTS, _PAIRWISE_MOST = 100_000, 25

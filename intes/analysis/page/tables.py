@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from intes.analysis import wording
-from intes.analysis.ranking import ALPHA, Contest
-from intes.analysis.samples import Sample
-from intes.analysis.tables import best_samples, by_problem_and_strategy
+from intes.analysis.prose import wording
+from intes.analysis.statistics.ranking import ALPHA, Contest
+from intes.analysis.statistics.samples import Sample
+from intes.analysis.tables.frames import best_samples, by_problem_and_strategy
 
 if TYPE_CHECKING:  # a notebook shows its ranking without importing matplotlib
-    from intes.analysis.shaded import Heatmap
+    from intes.analysis.tables.shaded import Heatmap
 
 _COORDINATES_SHOWN = 256
 

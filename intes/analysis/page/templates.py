@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import jinja2
 
-from intes.analysis import wording
 from intes.analysis.page import tables
-from intes.analysis.ranking import Contest
-from intes.analysis.verdicts import verdict
+from intes.analysis.prose import wording
+from intes.analysis.prose.verdicts import verdict
+from intes.analysis.statistics.ranking import Contest
 
 
 @functools.cache

@@ -10,7 +10,7 @@ import numpy as np
 
 from intes.analysis.figures.style import save, styled
 from intes.errors import InputError
-from intes.experiment.folder import write_file
+from intes.experiment.store.folder import write_file
 from intes.inputs.values import match_name
 from intes.paper.studies import entropies, multimodality, rotated, step_lengths
 from intes.paper.studies.common import Findings

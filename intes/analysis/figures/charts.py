@@ -1,0 +1,157 @@
+"""What the line charts show. The figures and the page both draw from these."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from intes.analysis.prose.wording import counted
+from intes.analysis.statistics import runs
+from intes.analysis.statistics.ranking import Contest
+from intes.analysis.statistics.samples import Sample
+from intes.arrays import Floats
+
+QUADRATIC_COUNT = "(n+1)(n+2)/2"
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+@dataclass(frozen=True)
+class Decades:
+    """A logarithmic scale with a place for zero below it, and one for infinity above."""
+
+    low: int
+    high: int
+    has_zero: bool
+    has_infinity: bool = False
+
+    @classmethod
+    def around(cls, values: ArrayLike) -> Self:
+        flat = np.ravel(values)
+        logs = np.log10(flat[(flat > 0) & np.isfinite(flat)])
+        low = math.floor(logs.min()) if len(logs) else 0
+        high = math.ceil(logs.max()) if len(logs) else 0
+        return cls(low, max(high, low + 1), bool((flat <= 0).any()), bool((flat == np.inf).any()))
+
+    @property
+    def gap(self) -> float:
+        return (self.high - self.low) * 0.16
+
+    @property
+    def limits(self) -> tuple[float, float]:
+        below, above = self.has_zero + 0.25, self.has_infinity + 0.25
+        return self.low - self.gap * below, self.high + self.gap * above
+
+    def __call__(self, values: ArrayLike) -> Floats:
+        with np.errstate(divide="ignore", invalid="ignore"):
+            logs = np.minimum(np.log10(values), self.high + self.gap)
+        return np.where(np.less_equal(values, 0), self.low - self.gap, logs)
+
+    def ticks(self, most: int) -> dict[float, str]:
+        stride = math.ceil((self.high - self.low) / most)
+        powers = [power for power in range(self.low, self.high + 1) if power % stride == 0]
+        ticks = {float(power): "10" + str(power).translate(_SUPERSCRIPTS) for power in powers}
+        if self.has_zero:
+            ticks[self.low - self.gap] = "0"
+        if self.has_infinity:
+            ticks[self.high + self.gap] = "∞"
+        return ticks
+
+
+@dataclass(frozen=True)
+class Curve:
+    strategy: str  # empty if it stands for several
+    x: Floats
+    y: Floats
+    band: Floats | None = None  # [low or high, x]
+
+
+@dataclass(frozen=True)
+class Chart:
+    title: str
+    x_label: str
+    y_label: str
+    curves: list[Curve]
+    log_x: bool = True
+    log_y: bool = True
+    y_range: tuple[float, float] | None = None
+    x_ticks: dict[float, str] = field(default_factory=dict)  # if any, the curves are points there
+    guide: Curve | None = None  # a grey line to compare with, named by its `strategy`
+
+    @property
+    def y_values(self) -> Floats:
+        """All that the y axis must hold."""
+        curves = [*self.curves, *filter(None, [self.guide])]
+        bands = (curve.band[np.isfinite(curve.band)] for curve in curves if curve.band is not None)
+        return np.concatenate([*(curve.y for curve in curves), *bands])
+
+
+def convergence(samples: list[Sample]) -> Chart:
+    """Of one problem."""
+    first, curves = samples[0], []
+    for sample in samples:
+        costs, floors = np.array([r.costs for r in sample.runs]), [[r.floor] for r in sample.runs]
+        values = costs - floors if first.has_floor else sample.problem.sign * costs
+        curves.append(_median_curve(sample, values))
+    raw = not first.has_floor or (first.problem.floor == 0 and not first.problem.maximize)
+    label = "best f" if raw else "gap to the optimum or target"
+    return Chart(first.problem.name, "evaluations", label, curves, log_y=first.has_floor)
+
+
+def steps(samples: list[Sample]) -> Chart | None:
+    """Of one problem."""
+    sizes = {sample: np.array([run.step_sizes for run in sample.runs]) for sample in samples}
+    curves = [_median_curve(s, rows) for s, rows in sizes.items() if np.isfinite(rows).any()]
+    if not curves:
+        return None
+    stall = Curve("", curves[0].x[[0, -1]], np.ones(2))  # below S = 1 most steps are zero
+    return Chart(samples[0].problem.name, "evaluations", "step size S", curves, guide=stall)
+
+
+def ecdf(contest: Contest) -> Chart | None:
+    """On the problems that all strategies have."""
+    anyone = next(iter(contest.samples.values()))
+    problems = [problem for problem in contest.shared_problems if anyone[problem].has_floor]
+    if not problems:
+        return None
+    grid, curves = runs.grid(max(anyone[problem].budget for problem in problems)), []
+    for strategy, samples in contest.samples.items():
+        times = [np.sort(np.concatenate([r.ecdf_times for r in samples[p].runs])) for p in problems]
+        shares = [own.searchsorted(grid, "right") / len(own) for own in times]
+        curves.append(Curve(strategy, grid.astype(float), np.mean(shares, axis=0)))
+    title = f"{contest.subset} ({counted(len(problems), 'problem')})"
+    label = "share of targets reached"
+    return Chart(title, "evaluations", label, curves, log_y=False, y_range=(0, 1))
+
+
+def scaling(samples: list[Sample]) -> Chart | None:
+    """Of one problem, at all its dimensions."""
+    aimed = sorted((s for s in samples if s.has_target), key=lambda s: s.problem.dimension)
+    ticks = {float(s.problem.dimension): str(s.problem.dimension) for s in aimed}
+    if len(ticks) < 2:
+        return None
+    curves, problem, guide = [], aimed[0].problem, None
+    for strategy in dict.fromkeys(sample.strategy for sample in samples):
+        if own := [sample for sample in aimed if sample.strategy == strategy]:
+            points = np.array([[s.problem.dimension, s.ert, *s.ert_interval] for s in own]).T
+            curves.append(Curve(strategy, points[0], points[1], points[2:]))
+    if problem.quadratic or problem.hessian:
+        n = np.geomspace(min(ticks), max(ticks), 12)
+        guide = Curve(QUADRATIC_COUNT, n, (n + 1) * (n + 2) / 2)
+    return Chart(problem.name, "dimension", "ERT", curves, x_ticks=ticks, guide=guide)
+
+
+def _median_curve(sample: Sample, values: Floats) -> Curve:
+    """With the quartiles, of the runs that have a value at each evaluation."""
+    ordered, counts = np.sort(values, axis=0), (~np.isnan(values)).sum(axis=0)
+    places = np.outer([0.5, 0.25, 0.75], (counts - 1).clip(0))
+    below, above = (
+        np.take_along_axis(ordered, f(places).astype(int), 0) for f in (np.floor, np.ceil)
+    )
+    with np.errstate(invalid="ignore", over="ignore"):  # infinite values are not drawn
+        quartiles = below + places % 1 * (above - below)
+    quartiles[~np.isfinite(quartiles)] = np.nan
+    return Curve(
+        sample.strategy, runs.grid(sample.budget).astype(float), quartiles[0], quartiles[1:]
+    )

@@ -1,0 +1,1 @@
+"""Numbers, rankings and warnings in words."""

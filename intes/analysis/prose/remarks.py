@@ -1,0 +1,57 @@
+"""What a reader should be told about the runs, apart from their ranking."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from intes.analysis.prose.wording import counted, listed, number
+from intes.analysis.statistics.samples import Sample
+from intes.analysis.tables.frames import best_samples
+from intes.experiment.records import ProblemInfo
+
+_BEATEN_SHOWN = 5
+
+
+def remarks(samples: list[Sample]) -> list[str]:
+    return [*_infeasible(samples), *_beaten(samples), *_without_target(samples)]
+
+
+def named(problems: Iterable[ProblemInfo], most: int = 6) -> str:
+    return listed(list(dict.fromkeys(f"{p.name} (n = {p.dimension})" for p in problems)), most)
+
+
+def _infeasible(samples: list[Sample]) -> Iterator[str]:
+    counts: Counter[str] = Counter()
+    for sample in samples:
+        counts[sample.strategy] += sample.infeasible
+    if counts.total():
+        shares = listed([f"{count:,} of {strategy}" for strategy, count in (+counts).items()])
+        where = named(sample.problem for sample in samples if sample.infeasible)
+        yield f"{counted(counts.total(), 'run')} found no feasible point, on {where}: {shares}."
+
+
+def _beaten(samples: list[Sample]) -> Iterator[str]:
+    beaten = best_samples([s for s in samples if any(run.beats_target for run in s.runs)])
+    for sample in beaten[:_BEATEN_SHOWN]:
+        problem = sample.problem
+        run = min((run for run in sample.runs if run.beats_target), key=lambda run: run.costs[-1])
+        goal = (
+            "its target" if problem.target is None else f"the target {number(problem.target, 15)}"
+        )
+        yield (
+            f"Run {run.number} of {sample.strategy} beats {goal} on {named([problem])} with "
+            f"{number(problem.sign * run.costs[-1], 15)}, so that target is not the optimum."
+        )
+    if rest := beaten[_BEATEN_SHOWN:]:
+        yield f"Runs also beat the target on {named(sample.problem for sample in rest)}."
+
+
+def _without_target(samples: list[Sample]) -> Iterator[str]:
+    if unknown := [sample.problem for sample in samples if not sample.has_target]:
+        yield (
+            f"No optimum or target is known for {named(unknown)}. Gaps there are to the best value "
+            "found, which may not be the optimum."
+        )
+    if partly := [s.problem for s in samples if s.has_target and np.isnan(s.targets).any()]:
+        yield f"Only some runs on {named(partly)} have a target. Success and ERT count those alone."

@@ -1,0 +1,1 @@
+"""From runs to their statistics and a ranking."""

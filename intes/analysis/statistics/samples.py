@@ -1,0 +1,196 @@
+"""The runs of one strategy on one problem, and their statistics."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from intes.analysis.statistics.runs import NO_SEED, Run, aims_at_optimum
+from intes.arrays import Floats, Ints
+from intes.errors import InputError
+from intes.experiment.records import ProblemInfo, RunRecord
+
+RESAMPLES = 1000
+_BOOTSTRAP_CELLS = 2_000_000  # indices drawn at once
+
+Instance = tuple[str, int, int]  # a problem, its dimension, and the run if each has its own
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    strategy: str
+    problem: ProblemInfo
+    runs: list[Run]
+    budget: int
+    target: float | None  # None also where the runs' targets differ
+    best_point: Ints  # of the best run; empty if it is not known
+
+    @classmethod
+    def of(
+        cls,
+        records: list[RunRecord],
+        budget: int | None = None,
+        target: float | None = None,
+        best_found: Mapping[Instance, float] | None = None,
+    ) -> Self:
+        """One cell's runs, by default at their own budget and target.
+
+        Raises if the traces cannot answer for the ones given.
+        """
+        problem, own_budget = records[0].problem, records[0].budget
+        budget, found = budget or own_budget, best_found or {}
+        if budget > own_budget:
+            raise InputError(f"the budget {budget} is above the {own_budget} that the runs had")
+        runs = [
+            Run.of(record, budget, target, found.get(_instance(problem, record.run), np.nan))
+            for record in records
+        ]
+        for record, run in zip(records, runs, strict=True):
+            if run.evaluations < budget < run.hitting_time and _could_have_improved(record):
+                raise InputError(
+                    f"the runs on {problem.name} stopped at the target {record.target:g}, so they "
+                    f"cannot tell when {target:g} is reached"
+                )
+        best = _best_place(runs)
+        trace = records[best].trace
+        known = trace.best_at <= budget and runs[best].costs[-1] < np.inf
+        targets = {record.target if target is None else target for record in records}
+        shared = targets.pop() if len(targets) == 1 else None
+        point = trace.best_point[: None if known else 0]
+        return cls(records[0].strategy, problem, runs, budget, shared, point)
+
+    @property
+    def best_run(self) -> Run:
+        return self.runs[_best_place(self.runs)]
+
+    @cached_property
+    def final_costs(self) -> Floats:
+        return np.array([run.costs[-1] for run in self.runs])
+
+    @cached_property
+    def hitting_times(self) -> Floats:
+        return np.array([run.hitting_time for run in self.runs])
+
+    @cached_property
+    def targets(self) -> Floats:
+        """Each run's, as a cost, or NaN."""
+        return np.array([run.target for run in self.runs])
+
+    @cached_property
+    def has_target(self) -> bool:
+        return not np.isnan(self.targets).all()
+
+    @cached_property
+    def gap_to(self) -> str:
+        return " or ".join(sorted({run.gap_to for run in self.runs}))
+
+    @cached_property
+    def has_floor(self) -> bool:
+        return not np.isnan([run.floor for run in self.runs]).any()
+
+    @property
+    def infeasible(self) -> int:
+        """The runs that found no feasible point."""
+        return int((self.final_costs == np.inf).sum()) if self.problem.constrained else 0
+
+    @cached_property
+    def success_rate(self) -> float:
+        """Of the runs that have a target."""
+        times = self.hitting_times[~np.isnan(self.targets)]
+        return float(np.isfinite(times).mean()) if len(times) else np.nan
+
+    @cached_property
+    def mean_cost(self) -> float:
+        return float(exact_mean(self.final_costs))
+
+    @cached_property
+    def ert(self) -> float:
+        return float(self._ert(np.arange(len(self.runs))))
+
+    @cached_property
+    def ert_interval(self) -> tuple[float, float]:
+        if not self.success_rate > 0:
+            return self.ert, self.ert
+        return interval(self.resampled(self._ert))
+
+    def resampled(self, statistic: Callable[[Ints], Floats]) -> Floats:
+        """A statistic of rows of run indices: as observed, then for each of `RESAMPLES` resamples.
+
+        The resamples are the same at every call.
+        """
+        count = len(self.runs)
+        rng = np.random.default_rng([abs(self.runs[0].seed), *self._bootstrap_key])
+        batch, values = max(1, _BOOTSTRAP_CELLS // count), [statistic(np.arange(count)[None])]
+        for first in range(0, RESAMPLES, batch):
+            values.append(
+                statistic(rng.integers(count, size=(min(batch, RESAMPLES - first), count)))
+            )
+        return np.concatenate(values, axis=-1)
+
+    def resampled_mean(self, values: Floats) -> Floats:
+        """Of a value for each run. It is kept, since subsets and criteria ask for the same ones."""
+        if (key := values.tobytes()) not in self._resampled_means:
+            self._resampled_means[key] = self.resampled(lambda chosen: exact_mean(values[chosen]))
+        return self._resampled_means[key]
+
+    @cached_property
+    def _resampled_means(self) -> dict[bytes, Floats]:
+        return {}
+
+    @property
+    def _bootstrap_key(self) -> bytes:
+        """Seeds tell problems apart, but other people's logs have none."""
+        return (self.strategy + self.problem.name * (self.runs[0].seed == NO_SEED)).encode()
+
+    def _ert(self, chosen: Ints) -> Floats:
+        if not self.has_target:
+            return np.full(chosen.shape[:-1], np.nan)
+        lengths = np.minimum(self.hitting_times, self.budget)
+        spent = np.where(np.isnan(self.targets), 0, lengths)[chosen].sum(-1)
+        successes = np.isfinite(self.hitting_times)[chosen].sum(-1)
+        return np.where(successes, spent / successes.clip(1), np.inf)
+
+
+def best_found(samples: Iterable[Sample]) -> dict[Instance, float]:
+    """The smallest finite cost that any run reached on each instance."""
+    best: dict[Instance, float] = {}
+    for sample in samples:
+        for run, cost in zip(sample.runs, sample.final_costs, strict=True):
+            if np.isfinite(cost):
+                instance = _instance(sample.problem, run.number)
+                best[instance] = min(cost, best.get(instance, np.inf))
+    return best
+
+
+def interval(values: Floats) -> tuple[float, float]:
+    """The central 95% of the resampled values, which follow the observed one, and that one too.
+
+    It does not interpolate, so infinities stay what they are.
+    """
+    low, high = np.sort(values[1:])[[RESAMPLES // 40 - 1, -RESAMPLES // 40 - 1]]
+    return float(np.minimum(low, values[0])), float(np.maximum(high, values[0]))
+
+
+def exact_mean(values: Floats) -> Floats:
+    """Taken from the smallest value, so that equal values give exactly that mean, and tie."""
+    ascending = np.sort(values)
+    base = np.where(np.isfinite(ascending[..., :1]), ascending[..., :1], 0.0)
+    with np.errstate(invalid="ignore", over="ignore"):
+        return np.asarray(base[..., 0] + (ascending - base).mean(-1))
+
+
+def _instance(problem: ProblemInfo, run: int) -> Instance:
+    return problem.name, problem.dimension, run * problem.varies_by_run
+
+
+def _best_place(runs: list[Run]) -> int:
+    return min(range(len(runs)), key=lambda place: (runs[place].costs[-1], runs[place].best_at))
+
+
+def _could_have_improved(record: RunRecord) -> bool:
+    """Whether it stopped at a target that is not known to be the optimum."""
+    if record.target is None or record.problem.sign * (record.trace.best_value - record.target) > 0:
+        return False
+    return not aims_at_optimum(record)

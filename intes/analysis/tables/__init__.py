@@ -1,0 +1,1 @@
+"""The tables: as pandas frames, in colour and as LaTeX."""

@@ -1,0 +1,79 @@
+"""What the tables in colour show. The figures, the page and LaTeX all draw from these."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from matplotlib import colormaps
+
+from intes.analysis.figures.charts import Decades
+from intes.analysis.prose import wording
+from intes.analysis.statistics.ranking import Contest
+from intes.analysis.statistics.samples import Sample
+from intes.analysis.tables.frames import by_problem_and_strategy
+from intes.arrays import Floats
+
+
+@dataclass(frozen=True)
+class Shading:
+    palette: str
+    ticks: dict[float, str]  # the first and the last are the scale's ends
+    log: bool = False
+
+    def positions(self, values: Floats) -> Floats:
+        ends = np.array([min(self.ticks), max(self.ticks)])
+        (low, high), values = (np.log(ends), np.log(values)) if self.log else (ends, values)
+        return np.asarray((values / 2 - low / 2) / ((high / 2 - low / 2) or 1))
+
+    def colours(self, positions: Floats) -> Floats:
+        """Red, green and blue. What is infinite or missing is pale grey."""
+        palette = colormaps[self.palette].with_extremes(bad="#eeeeee")
+        return np.asarray(palette(np.ma.masked_invalid(positions)))[..., :3]
+
+
+@dataclass(frozen=True)
+class Heatmap:
+    title: str
+    rows: list[str]
+    columns: list[str]
+    values: Floats
+    texts: list[list[str]]
+    shading: Shading
+
+    @cached_property
+    def fills(self) -> list[list[tuple[str, str]]]:
+        """Each cell's colour, and that of text on it."""
+        colours = (255 * self.shading.colours(self.shading.positions(self.values))).round()
+        return [
+            [
+                (f"#{r:02x}{g:02x}{b:02x}", "#000" if 30 * r + 59 * g + 11 * b > 12750 else "#fff")
+                for r, g, b in row
+            ]
+            for row in colours.astype(int).tolist()
+        ]
+
+
+_DOMINANCE = Shading("RdBu_r", {0: "0  row is\ndominated", 0.5: "0.5", 1: "1  row\ndominates"})
+
+
+def pairwise(contest: Contest) -> Heatmap:
+    """The paper's heatmap."""
+    order = list(contest.scores)
+    fractions = np.array([[contest.fractions[a, b][0] for b in order] for a in order])
+    texts = [[wording.NOTHING if np.isnan(f) else f"{f:.2f}" for f in row] for row in fractions]
+    return Heatmap(wording.contest_title(contest), order, order, fractions, texts, _DOMINANCE)
+
+
+def ert_shading(erts: list[float]) -> Shading:
+    scale = Decades.around(erts)
+    powers = range(scale.low, scale.high + 1)
+    return Shading("YlGnBu", {10.0**p: wording.short(10.0**p) for p in powers}, log=True)
+
+
+def ert(samples: list[Sample], n: int, shading: Shading) -> Heatmap | None:
+    """Of the problems that have a target."""
+    problems, strategies, cells = by_problem_and_strategy([s for s in samples if s.has_target])
+    values = np.array([[cell.ert if cell else np.nan for cell in row] for row in cells])
+    texts = [list(map(wording.ert_text, row)) for row in cells]
+    title = f"{wording.ERT_TITLE}, {wording.dimension_text(n)}"
+    return Heatmap(title, problems, strategies, values, texts, shading) if cells else None

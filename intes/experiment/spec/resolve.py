@@ -1,0 +1,192 @@
+"""Turns a spec into an experiment, and refuses here whatever could not run."""
+
+import sys
+import warnings
+from collections.abc import Iterator, Mapping
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any
+
+from intes.errors import InputError, InputWarning
+from intes.experiment.plan import Contender, Experiment, Setting
+from intes.experiment.spec.contenders import Item, grids_of, overridden
+from intes.experiment.spec.keys import Spec, SpecFile, SpecSource
+from intes.inputs.labels import folder_name, name_from, parse_name
+from intes.inputs.values import FieldError, at, fold
+from intes.problems.base import Entry, Loaded, Problem
+from intes.problems.kinds.builtin import BuiltinProblem
+from intes.space import Space
+
+MAX_RUNS, MAX_SETTINGS = 1_000_000, 20_000
+
+
+def load_experiment(
+    source: SpecSource, overrides: Mapping[str, object] | None = None
+) -> Experiment:
+    """Read and check a spec: a YAML file's path, or a mapping with the same keys."""
+    file = SpecFile.read(source, overrides or {})
+    with file.locating_errors():
+        spec = Spec.parse(file.values)
+        _check_size(spec, _count_settings(spec), len(spec.strategy))
+        settings, problems = load_problems(spec, file.base)
+        items = _items(spec, file)
+        _check_size(spec, len(settings), sum(len(item) for item in items))
+        strategies = _strategies(items, settings)
+        with at("budget"):
+            for n in {setting.info.dimension for setting in settings}:
+                spec.budget.at(n)
+    name = spec.name or file.default_name
+    resolved = dict(spec) | {"name": name, "problem": problems, "budget": spec.budget.stated}
+    resolved |= {"output": None, "provenance": None}
+    return Experiment(
+        name=name,
+        output=Path(spec.output).expanduser() if spec.output else Path("results", _folder(name)),
+        strategies=strategies,
+        settings=settings,
+        runs=spec.runs,
+        budget=spec.budget,
+        seed=spec.seed,
+        resolved={key: value for key, value in resolved.items() if not _is_unset(value)},
+        rank_by=spec.rank_by,
+        grids=grids_of(items),
+    )
+
+
+def load_problems(spec: Spec, base: Path) -> tuple[list[Setting], list[dict[str, object]]]:
+    """Every problem at every dimension, and the items of `problem` for the resolved spec."""
+    settings, resolved = list(_builtin_settings(spec)), []
+    directions = {False} if spec.hessian else set()
+    for index, entry in enumerate(spec.problem):
+        with at("problem", index):
+            problems = entry.load(base)
+            for loaded in problems:
+                name = _name(entry, loaded, among_many=len(problems) > 1)
+                own = list(_settings(spec, entry, loaded.problem, name))
+                settings += own
+                directions |= {setting.info.maximize for setting in own if entry.target is None}
+                keys = {key: value for key, value in entry if key in entry.model_fields_set}
+                keys |= loaded.keys | {"name": name}
+                resolved.append({key: value for key, value in keys.items() if value is not None})
+    if spec.target is not None and len(directions) > 1:
+        cause = "cannot serve both minimised and maximised problems; give each problem its own"
+        raise FieldError(("target",), cause)
+    _check_names(settings)
+    return settings, resolved
+
+
+def _folder(name: str) -> str:
+    return folder_name(name) if sys.platform == "win32" else name  # it reserves aux, con and more
+
+
+def _is_unset(value: object) -> bool:
+    return value is None or (isinstance(value, list) and not value)
+
+
+def _count_settings(spec: Spec) -> int:
+    """Before any is loaded, so a pattern counts as one problem."""
+    families = sum(1 if name == "sphere" else len(spec.condition) for name in spec.hessian)
+    others = sum(len(entry.dimension or spec.dimension) or 1 for entry in spec.problem)
+    return families * len(spec.dimension) + others
+
+
+def _check_size(spec: Spec, settings: int, strategies: int) -> None:
+    if settings > MAX_SETTINGS:
+        cause = f"the spec has {settings:,} problems over its dimensions; the limit is"
+        raise FieldError(("dimension",), f"{cause} {MAX_SETTINGS:,}")
+    if (runs := settings * strategies * spec.runs) > MAX_RUNS:
+        raise FieldError(("runs",), f"the spec has {runs:,} runs in all; the limit is {MAX_RUNS:,}")
+
+
+def _builtin_settings(spec: Spec) -> Iterator[Setting]:
+    if spec.hessian and not spec.dimension:
+        raise FieldError(("hessian",), "needs the key dimension")
+    for n in spec.dimension if spec.hessian else ():
+        space = Space.create(n, spec.start, spec.bounds)
+        for hessian in spec.hessian:
+            for condition in [None] if hessian == "sphere" else spec.condition:
+                problem = BuiltinProblem(
+                    hessian, condition, spec.optimum, spec.spectrum, spec.angle
+                )
+                yield Setting.of(problem, problem.name, space, spec.target)
+
+
+def _name(entry: Entry, loaded: Loaded, among_many: bool) -> str:
+    own = name_from(loaded.name)
+    if entry.name and among_many:
+        return parse_name(f"{entry.name}-{own}")
+    return entry.name or own
+
+
+def _settings(spec: Spec, entry: Entry, problem: Problem, name: str) -> Iterator[Setting]:
+    def own(key: str) -> Any:
+        return getattr(spec if getattr(entry, key) is None else entry, key)
+
+    for n in dict.fromkeys(map(problem.own_dimension, own("dimension") or [None])):
+        if n is None:
+            raise InputError(f"{name} needs the key dimension")
+        if entry.dimension and n not in entry.dimension:
+            raise FieldError(("dimension",), f"{name} has the fixed dimension {n}")
+        space = _space(problem, n, own("start"), own("bounds"))
+        setting = Setting.of(problem, name, space, own("target"))
+        if cause := setting.facts.unbounded:
+            message = f"{name} is unbounded, with no best value: {cause}"
+            if setting.stated_target is None:
+                raise InputError(f"{message}. Give it bounds, or a target to reach")
+            warnings.warn(f"{message}. Runs stop at its target", InputWarning, stacklevel=1)
+        yield setting
+
+
+def _space(problem: Problem, n: int, start: object, bounds: object) -> Space:
+    asked = Space.create(n, start, bounds)
+    low, high = asked.bounds
+    if limits := problem.own_bounds(n):
+        if (apart := (low > limits[1]) | (high < limits[0])).any():
+            i = apart.argmax()
+            cause = (
+                f"exclude the problem's own {limits[0][i]} to {limits[1][i]} in coordinate {i + 1}"
+            )
+            raise FieldError(("bounds",), cause)
+        low, high = low.clip(*limits), high.clip(*limits)
+    first = problem.own_start((low, high)) if start is None else asked.start
+    return Space.create(n, first, (low, high))
+
+
+def _check_names(settings: list[Setting]) -> None:
+    owners: dict[str, Problem] = {}
+    for setting in settings:
+        owner = owners.setdefault(setting.info.name.casefold(), setting.problem)
+        if owner is not setting.problem and not isinstance(setting.problem, BuiltinProblem):
+            cause = f"duplicate name {setting.info.name!r}; give each problem its own `name`"
+            raise FieldError(("problem",), cause)
+
+
+def _items(spec: Spec, file: SpecFile) -> list[Item]:
+    items = []
+    for index, entry in enumerate(spec.strategy):
+        with at("strategy", index):
+            items.append(Item.parse(entry, file.base))
+    for key, value in file.options.items():
+        try:
+            items = overridden(items, str(key), value)
+        except InputError as error:
+            cause = error.cause if isinstance(error, FieldError) else str(error)
+            if near := get_close_matches(fold(key), Spec.spellings(), n=1, cutoff=0.75):
+                cause = f"unknown key; did you mean {Spec.spellings()[near[0]]!r}?"
+            raise InputError(f"in the override of {key}: {cause}") from None
+    return items
+
+
+def _strategies(items: list[Item], settings: list[Setting]) -> dict[str, Contender]:
+    strategies: dict[str, Contender] = {}
+    spaces = {id(setting.space): setting.space for setting in settings}.values()
+    for index, item in enumerate(items):
+        with at("strategy", index):
+            for label, strategy in item.strategies():
+                if label.casefold() in map(str.casefold, strategies):
+                    raise InputError(
+                        f"duplicate label {label!r}; give each strategy its own `label`"
+                    )
+                for space in spaces:
+                    strategy.check(space)
+                strategies[label] = strategy
+    return strategies

@@ -1,0 +1,1 @@
+"""A result folder: its database, its logs and what its runs mean."""

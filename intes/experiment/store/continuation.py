@@ -1,0 +1,75 @@
+"""How an experiment goes on in a folder that already holds runs."""
+
+import shlex
+from collections.abc import Sequence
+from dataclasses import replace
+from fnmatch import fnmatchcase
+from pathlib import Path
+
+from intes.errors import InputError, suggest
+from intes.experiment.plan import Experiment
+from intes.experiment.records import Cell, RunKey
+from intes.experiment.store.manifest import ConflictError, Manifest
+from intes.strategies.registry import BuiltinStrategy
+
+
+def continued(
+    experiment: Experiment, stored: Manifest, finished: set[RunKey]
+) -> tuple[Experiment, list[str]]:
+    """The experiment as the `finished` runs were made, and what the user should hear of that.
+
+    Where a release has changed a strategy or a problem, old and new runs must not share a name.
+    """
+    labels, problems = {key.strategy for key in finished}, {key[1:3] for key in finished}
+    names, strategies, notes = {name for name, _ in problems}, dict(experiment.strategies), []
+    for label, strategy in experiment.strategies.items():
+        if label in labels and isinstance(strategy, BuiltinStrategy):
+            strategies[label] = older = strategy.continuing(stored.strategies[label])
+            if older is not strategy:
+                notes.append(
+                    f"{label} goes on as revision {older.revision}, which made its stored runs. "
+                    f"For the current one, add --redo {shlex.quote(label)}"
+                )
+    settings = []
+    for setting in experiment.settings:
+        if (key := (setting.info.name, setting.info.dimension))[0] in names:
+            info = stored.problems[key] if key in problems else None
+            setting = setting.continuing(stored.definitions[key[0]], info)
+        settings.append(setting)
+    return replace(experiment, strategies=strategies, settings=settings), notes
+
+
+def cells_to_redo(experiment: Experiment, cells: set[Cell], redo: Sequence[str]) -> set[Cell]:
+    """Each word is a label, a pattern of labels, a grid's title or a problem's name."""
+    problems, dropped = {setting.info.name for setting in experiment.settings}, set()
+    for word in redo:
+        labels = {word} & experiment.strategies.keys()
+        labels |= {label for g in experiment.grids if g.title == word for label in g.labels}
+        if not labels and word in problems:
+            dropped |= {cell for cell in cells if cell.problem == word}
+            continue
+        labels = labels or {label for label in experiment.strategies if fnmatchcase(label, word)}
+        if not labels:
+            hint = suggest(word, [*experiment.strategies, *sorted(problems)])
+            raise InputError(f"--redo: the spec has no strategy or problem {word!r}; {hint}")
+        dropped |= {cell for cell in cells if cell.strategy in labels}
+    return dropped
+
+
+def refusal(folder: Path, conflict: ConflictError, spared: set[Cell]) -> InputError:
+    """`spared` are the cells that --redo names, but that the spec would not run again."""
+    advice = "Restore that, or choose another folder with -o"
+    if lost := sorted(cell for cell in spared if {*cell[:2]} & {*conflict.names}):
+        advice = (
+            "--redo would lose runs that this spec does not repeat, such as those of "
+            "{} on {} at n = {}. Add them to the spec, or give what changed a new label or name"
+        ).format(*lost[0])
+    elif conflict.names:
+        flags = " ".join(f"--redo {shlex.quote(name)}" for name in conflict.names[:4])
+        advice = (
+            f"To replace just those runs, add {flags}{' ...' * (len(conflict.names) > 4)}. To keep "
+            "them, give what changed a new label or name, or choose another folder with -o"
+        )
+    return InputError(
+        f"{folder} holds runs that this spec would give another meaning: {conflict}. {advice}"
+    )

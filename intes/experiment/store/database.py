@@ -1,0 +1,272 @@
+"""runs.sqlite: the one source of truth. docs/outputs.md describes its format."""
+
+import contextlib
+import functools
+import itertools
+import json
+import sqlite3
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import asdict, astuple
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+
+from intes.engine.trace import Trace
+from intes.errors import CampaignError, InputError
+from intes.experiment.records import (
+    Campaign,
+    Cell,
+    Failure,
+    Grid,
+    InstanceKey,
+    Optimum,
+    ProblemInfo,
+    RunKey,
+    RunRecord,
+)
+from intes.experiment.spec.budget import Budget
+from intes.experiment.store.manifest import Manifest
+
+STORE = "runs.sqlite"
+FORMAT_VERSION = 2
+_APPLICATION_ID = int.from_bytes(b"INTS")
+_CELL = "strategy TEXT NOT NULL, problem TEXT NOT NULL, dimension INTEGER NOT NULL"
+_SCHEMA = f"""
+BEGIN;
+CREATE TABLE manifest (content TEXT NOT NULL);
+CREATE TABLE runs (
+    {_CELL}, run INTEGER NOT NULL,
+    seed INTEGER NOT NULL, seconds REAL NOT NULL,
+    evaluations INTEGER NOT NULL, last_value REAL NOT NULL,
+    improved_at BLOB NOT NULL, best_values BLOB NOT NULL, best_point BLOB NOT NULL,
+    sampled_at BLOB NOT NULL, step_sizes BLOB NOT NULL,
+    PRIMARY KEY (strategy, problem, dimension, run));
+CREATE TABLE failures (
+    {_CELL}, run INTEGER NOT NULL, traceback TEXT NOT NULL,
+    PRIMARY KEY (strategy, problem, dimension, run));
+CREATE TABLE logs (
+    {_CELL}, digest TEXT NOT NULL,
+    PRIMARY KEY (strategy, problem, dimension));
+PRAGMA application_id = {_APPLICATION_ID};
+PRAGMA user_version = 1;
+COMMIT;
+"""
+# What leads from each format to the next. A store is migrated only by a process that writes to it.
+_MIGRATIONS = {
+    1: """CREATE TABLE optima (
+        problem TEXT NOT NULL, dimension INTEGER NOT NULL, run INTEGER NOT NULL,
+        value REAL, proven INTEGER NOT NULL, target REAL, tolerance REAL NOT NULL,
+        PRIMARY KEY (problem, dimension, run))""",
+}
+_ARRAYS = {
+    "improved_at": "<i8",
+    "best_values": "<f8",
+    "best_point": "<i8",
+    "sampled_at": "<i8",
+    "step_sizes": "<f8",
+}
+_IN_CELL = "strategy = ? AND problem = ? AND dimension = ?"
+_WAIT_SECONDS = 120  # for a reader, such as `intes.load`, to let go
+
+
+class Store:
+    """Every change is one transaction, so a kill at any moment leaves whole runs only."""
+
+    def __init__(self, connection: sqlite3.Connection) -> None:
+        self._db = connection
+        self.manifest: Manifest | None = None
+
+    @classmethod
+    @contextlib.contextmanager
+    def open(cls, folder: Path, create: bool = False) -> Iterator[Self]:
+        """Without `create`, a folder that has no store yet reads as an empty one."""
+        path = folder / STORE
+        try:
+            location = path if create or path.exists() else ":memory:"
+            with contextlib.closing(sqlite3.connect(location, timeout=_WAIT_SECONDS)) as connection:
+                store = cls(connection)
+                store._read_manifest(path, create)
+                yield store
+        except sqlite3.OperationalError as error:
+            raise CampaignError(f"{path}: {error}") from None
+        except sqlite3.DatabaseError as error:
+            raise InputError(f"{path} is damaged, or not a store of intes: {error}") from None
+
+    def _read_manifest(self, path: Path, create: bool) -> None:
+        if not self._db.execute("SELECT 1 FROM sqlite_master").fetchone():
+            if not create:
+                return
+            self._db.executescript(_SCHEMA)
+        if self._db.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION_ID:
+            raise InputError(f"{path} is not a store of intes")
+        if (version := self._db.execute("PRAGMA user_version").fetchone()[0]) > FORMAT_VERSION:
+            raise InputError(
+                f"{path} has format {version}, from a newer intes; this one reads formats up to "
+                f"{FORMAT_VERSION}. Upgrade intes to open it"
+            )
+        for old in range(version, FORMAT_VERSION) if create else ():
+            script = f"BEGIN; {_MIGRATIONS[old]}; PRAGMA user_version = {old + 1}; COMMIT;"
+            self._db.executescript(script)
+        if row := self._db.execute("SELECT content FROM manifest").fetchone():
+            self.manifest = _decode_manifest(row[0])
+
+    def set_manifest(self, manifest: Manifest, dropped: Iterable[Cell] = ()) -> None:
+        """In the same transaction, forget the `dropped` cells, and optima that no longer apply."""
+        old = self.manifest
+        with self._db:
+            for table, cell in itertools.product(("runs", "failures", "logs"), dropped):
+                self._db.execute(f"DELETE FROM {table} WHERE {_IN_CELL}", cell)
+            for name, definition in old.definitions.items() if old else ():
+                if old and (old.seed, definition) != (
+                    manifest.seed,
+                    manifest.definitions.get(name),
+                ):
+                    self._db.execute("DELETE FROM optima WHERE problem = ?", [name])
+            manifest = manifest.with_optima(self.optima())
+            self._db.execute("DELETE FROM manifest")
+            self._db.execute("INSERT INTO manifest VALUES (?)", [_encode_manifest(manifest)])
+        self.manifest = manifest
+
+    def optima(self) -> dict[InstanceKey, Optimum]:
+        return {InstanceKey(*row[:3]): _optimum(row) for row in self._select_optima("")}
+
+    def add_optima(self, optima: Mapping[InstanceKey, Optimum]) -> None:
+        """One that is already stored stays as it is. `set_manifest` brings them into force."""
+        rows = [(*key, *astuple(optimum)) for key, optimum in optima.items()]
+        with self._db:
+            self._db.executemany("INSERT OR IGNORE INTO optima VALUES (?, ?, ?, ?, ?, ?, ?)", rows)
+
+    def _select_optima(self, condition: str, *values: object) -> list[Any]:
+        if not self._db.execute("SELECT 1 FROM sqlite_master WHERE name = 'optima'").fetchone():
+            return []
+        return self._db.execute(f"SELECT * FROM optima {condition}", values).fetchall()
+
+    def add(self, outcomes: Iterable[RunRecord | Failure]) -> None:
+        """Store finished and failed runs. A run that is already stored stays as it is."""
+        with self._db:
+            for outcome in outcomes:
+                if isinstance(outcome, Failure):
+                    row = (*outcome.key, outcome.traceback)
+                    self._db.execute("REPLACE INTO failures VALUES (?, ?, ?, ?, ?)", row)
+                    continue
+                trace = outcome.trace
+                arrays = (getattr(trace, n).astype(kind).tobytes() for n, kind in _ARRAYS.items())
+                numbers = outcome.seed, outcome.seconds, trace.evaluations, trace.last_value
+                self._db.execute(
+                    f"INSERT INTO runs VALUES ({', '.join('?' * 13)}) ON CONFLICT DO NOTHING",
+                    (*outcome.key, *numbers, *arrays),
+                )
+                self._db.execute(f"DELETE FROM failures WHERE {_IN_CELL} AND run = ?", outcome.key)
+
+    def finished(self) -> set[RunKey]:
+        if self.manifest is None:
+            return set()
+        rows = self._db.execute("SELECT strategy, problem, dimension, run FROM runs")
+        return {RunKey(*row) for row in rows}
+
+    def records(self, cell: Cell | None = None) -> Iterator[RunRecord]:
+        """The runs of one cell in order, or all runs."""
+        if (manifest := self.manifest) is None:
+            return
+        query = (
+            f"SELECT * FROM runs WHERE {_IN_CELL} ORDER BY run" if cell else "SELECT * FROM runs"
+        )
+        where = ("WHERE problem = ? AND dimension = ?", *cell[1:]) if cell else ("",)
+        optima = {row[:3]: _optimum(row) for row in self._select_optima(*where)}
+        budget = functools.cache(Budget.parse(manifest.budget).at)
+        for row in self._db.execute(query, cell or ()):
+            strategy, problem, dimension, run, seed, seconds, evaluations, last_value, *blobs = row
+            arrays: dict[str, Any] = {
+                name: np.frombuffer(blob, kind)
+                for (name, kind), blob in zip(_ARRAYS.items(), blobs, strict=True)
+            }
+            trace = Trace(evaluations=evaluations, last_value=last_value, **arrays)
+            info = manifest.problems[problem, dimension]
+            optimum = optima.get(info.instance_of(run))
+            yield RunRecord(strategy, info, run, seed, budget(dimension), seconds, trace, optimum)
+
+    def failures(self) -> list[Failure]:
+        """The planned runs whose last attempt failed."""
+        if self.manifest is None:
+            return []
+        planned = self.manifest.planned
+        rows = self._db.execute("SELECT * FROM failures ORDER BY 1, 2, 3, 4")
+        failures = (Failure(RunKey(*row[:4]), row[4]) for row in rows)
+        return [failed for failed in failures if failed.key.run <= planned.get(failed.key.cell, 0)]
+
+    def log_digest(self, cell: Cell) -> str | None:
+        row = self._db.execute(f"SELECT digest FROM logs WHERE {_IN_CELL}", cell).fetchone()
+        return str(row[0]) if row else None
+
+    def note_log(self, cell: Cell, digest: str) -> None:
+        """Joins the next transaction: if it is lost, the log is merely written again."""
+        self._db.execute("REPLACE INTO logs VALUES (?, ?, ?, ?)", (*cell, digest))
+
+    def commit(self) -> None:
+        self._db.commit()
+
+
+def read_campaign(folder: Path) -> Campaign:
+    with Store.open(folder) as store:
+        manifest = require_manifest(store, folder)
+        finished, failures = store.finished(), store.failures()
+    done = sum(key.run <= manifest.planned.get(key.cell, 0) for key in finished)
+    missing = sum(manifest.planned.values()) - done
+    return Campaign(
+        name=manifest.name,
+        strategies=manifest.strategies,
+        problems=manifest.definitions,
+        finished=len(finished),
+        missing=missing,
+        failures=failures,
+        spec=manifest.spec,
+        rank_by=manifest.rank_by,
+        options=manifest.options,
+        grids=manifest.grids,
+    )
+
+
+def read_cells(folder: Path) -> Iterator[list[RunRecord]]:
+    """The runs of each cell, by strategy and problem. The folder may be in use meanwhile."""
+    with Store.open(folder) as store:
+        manifest = require_manifest(store, folder)
+        cells = {key.cell for key in store.finished()}
+        for strategy in manifest.strategies:
+            for info in sorted(manifest.problems.values(), key=lambda info: info.order):
+                if (cell := Cell(strategy, info.name, info.dimension)) in cells:
+                    yield list(store.records(cell))
+
+
+def require_manifest(store: Store, folder: Path) -> Manifest:
+    if store.manifest is None:
+        cause = "it is a file" if folder.is_file() else "there is no such folder"
+        cause = f"it has no {STORE} of intes" if folder.is_dir() else cause
+        raise InputError(f"{folder} is not a result folder: {cause}")
+    return store.manifest
+
+
+def _optimum(row: tuple[Any, ...]) -> Optimum:
+    value, proven, target, tolerance = row[3:]
+    return Optimum(value, bool(proven), target, tolerance)
+
+
+def _encode_manifest(manifest: Manifest) -> str:
+    return json.dumps(
+        vars(manifest)
+        | {
+            "problems": [asdict(info) for info in manifest.problems.values()],
+            "planned": [[*cell, runs] for cell, runs in manifest.planned.items()],
+            "grids": [astuple(grid) for grid in manifest.grids],
+        }
+    )
+
+
+def _decode_manifest(text: str) -> Manifest:
+    content = json.loads(text)
+    problems = (ProblemInfo(**fields) for fields in content["problems"])
+    content["problems"] = {(info.name, info.dimension): info for info in problems}
+    content["planned"] = {Cell(*row[:3]): row[3] for row in content["planned"]}
+    grids = content.get("grids", [])
+    content["grids"] = [Grid(title, tuple(keys), tuple(labels)) for title, keys, labels in grids]
+    return Manifest(**content)

@@ -1,0 +1,50 @@
+"""Carries out one run, in whichever process."""
+
+import random
+import time
+import traceback
+import warnings
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from intes.engine.own_loop import drive
+from intes.engine.recorder import Recorder
+from intes.engine.search import pursue
+from intes.engine.trace import Trace
+from intes.errors import InputWarning
+from intes.experiment.plan import Task
+from intes.experiment.records import Failure, RunRecord
+from intes.strategies.own.algorithm import OwnLoop
+
+Outcome = RunRecord | Failure
+
+
+def execute(task: Task) -> Outcome:
+    """Whatever the user's code raises fails this run and no other."""
+    info, seed = task.setting.info, task.seeds()[1]
+    if task.runs_users_code:  # which may draw from the global generators
+        random.seed(seed)
+        np.random.seed(seed % 2**32)  # noqa: NPY002
+    try:
+        with threadpool_limits(1):  # runs fill the cores, and threads would change sums
+            started = time.perf_counter()
+            trace = _trace(task, seed)
+            seconds = time.perf_counter() - started
+    except (Exception, SystemExit):
+        return Failure(task.key, traceback.format_exc().encode(errors="replace").decode())
+    return RunRecord(task.label, info, task.run, seed, task.budget, seconds, trace, task.optimum)
+
+
+def _trace(task: Task, seed: int) -> Trace:
+    space, objective = task.setting.space, task.objective()
+    recorder = Recorder(
+        space.dimension, task.budget, task.target, objective.maximize, task.tolerance
+    )
+    if isinstance(task.strategy, OwnLoop):
+        drive(task.strategy.solve, objective, space, recorder, seed)
+    else:
+        with warnings.catch_warnings(action="ignore", category=InputWarning):  # said with the spec
+            strategy = task.strategy.create(space, seed)
+        pursue(strategy, objective, recorder)
+    return recorder.trace()

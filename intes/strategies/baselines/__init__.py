@@ -1,0 +1,1 @@
+"""Simple strategies that any other should beat."""

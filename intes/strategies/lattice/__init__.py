@@ -1,0 +1,1 @@
+"""`lattice`, a CMA-ES in a reduced basis. docs/lattice.md explains it."""

@@ -1,0 +1,184 @@
+"""The two phases of the CMA-ES.
+
+The *warm* phase never lets a coordinate's spread fall to where rounding freezes it, so the
+covariance and the mean keep learning. When it stops gaining, a copy of it is *quenched*: its step
+size may fall freely, until it settles on a point. The warm phase can then go on where it stopped.
+"""
+
+import copy
+import math
+
+import numpy as np
+
+from intes.arrays import Floats, Ints
+from intes.kernels.covariance import AVERAGE, MEAN
+from intes.strategies.lattice.distribution import LatticeModel
+from intes.strategies.lattice.parameters import Parameters
+from intes.strategies.lattice.phases.common import Stall
+from intes.strategies.lattice.sampling import Sampler
+
+MAX_POPULATION = 4096
+
+WARM_SPREAD = 0.4  # the warm phase's floor for every spread, in lattice steps
+NEAR_SPREAD = 0.7  # below this the lattice is felt: reduce its basis, and decode the mean
+SCOUT_SPREAD = 1.5  # by now a search has chosen its basin
+LIFT = 0.2  # the fastest rise of log σ to the floor, and how far above it still counts as on it
+PLATEAU_CHANGE = 0.3  # of log σ, in a generation whose values are all equal
+LEVEL_GENERATIONS = 3
+AVERAGING = 3  # the mean is averaged over about the last third of the time on the floor
+DECODE_EVERY = 4  # generations
+REDUCE_EVERY = 2  # updates of the factor
+
+GROW_EVERY = 300  # generations between doublings of the population
+GROWN_POPULATION = 1.25  # its limit, per dimension
+
+FIRST_PATIENCE = 0.5  # idle generations on the floor before a quench, per dimension
+PATIENCE_GROWTH = 1.5
+QUENCH_IDLE_SHARE = 0.25  # a quench that has long been gaining is not given up at its first lull
+
+
+def doubled(population: int, limit: float) -> int:
+    return 2 * population if 2 * population <= min(limit, MAX_POPULATION) else population
+
+
+class Search:
+    """The generations of one CMA-ES, from its start until it is given up."""
+
+    def __init__(
+        self,
+        model: LatticeModel,
+        sampler: Sampler,
+        population: int,
+        reduction: bool,
+        widest_on_plateau: float = math.inf,
+    ) -> None:
+        self.model, self._sampler, self._reduction = model, sampler, reduction
+        self.n = len(model.anchor)
+        self.parameters = Parameters.create(self.n, population)
+        self.progress = Stall()  # in evaluations
+        self.generation = 0
+        self.broken = False  # floating point has run out of room
+        self.on_floor = False
+        self.level = 0  # generations in a row that only repeated the best value, at full width
+        self._widest_on_plateau = widest_on_plateau
+        self.finest = float(model.spreads.min())
+        self._decoded = b""
+
+    @property
+    def stranded(self) -> bool:
+        """Whether it is on a plateau that is wider than its steps may get."""
+        return self.level >= LEVEL_GENERATIONS
+
+    def propose(self) -> Ints:
+        model = self.model
+        self._normals, self._coordinates = self._sampler.draw(model, self.parameters.population)
+        points = model.points(self._coordinates)
+        due = self.finest < NEAR_SPREAD and self.generation % DECODE_EVERY == 0
+        if due or self.generation == 0:
+            decoded = model.points(self._sampler.decode(model))
+            if decoded.tobytes() != self._decoded:
+                self._decoded = decoded.tobytes()
+                points = np.concatenate([decoded, points])
+        return points
+
+    def learn(
+        self, values: Floats, averaging: float, may_widen: bool, floor: bool
+    ) -> tuple[float, float]:
+        """Learn from a generation. Return its best and its median value."""
+        model, offspring = self.model, values[-len(self._normals) :]
+        order = offspring.argsort()
+        best, median = float(offspring[order[0]]), float(offspring[order[len(order) // 2]])
+        self.progress.note(min(best, float(values[0])), len(values))
+        self.generation += 1
+
+        level, self.level = self.level, 0
+        if best != offspring[order[-1]]:
+            drawn = self._normals, self._coordinates
+            change = model.learn(*drawn, offspring, order, self.parameters, averaging)
+        elif self.progress.record < best or not may_widen:
+            # A plateau gives no direction. Look closer if something better is known, else wider.
+            change = -PLATEAU_CHANGE
+        elif model.deviations.max() < self._widest_on_plateau:
+            change = PLATEAU_CHANGE
+        else:
+            change, self.level = 0.0, level + 1
+        self.finest = model.sigma * float(model.factor.diagonal().min())
+        to_floor = math.log(WARM_SPREAD / self.finest)
+        self.on_floor = change < to_floor + LIFT
+        model.sigma *= math.exp(max(change, min(to_floor, LIFT)) if floor else change)
+
+        updates, stale = divmod(self.generation, self.parameters.refactor_every)
+        if not stale:
+            self.broken = not model.sound
+            if not self.broken:
+                near = self.finest < NEAR_SPREAD and updates % REDUCE_EVERY == 0
+                model.refactor(reduce=near and self._reduction)
+        return best, median
+
+
+class Warm:
+    """Learns the shape of the problem, until the median of its generations stops falling."""
+
+    def __init__(self, search: Search, floor: bool) -> None:
+        self._search, self._floor = search, floor
+        self.model = search.model
+        self._medians = Stall()
+        self._patience = FIRST_PATIENCE * search.n
+        self._on_floor = self._waited = 0
+
+    def resume(self) -> None:
+        """Go on after a quench, with more patience."""
+        self._search.model = self.model
+        self._patience = max(PATIENCE_GROWTH * self._patience, self._search.n)
+        self._medians.idle = self._waited = 0
+
+    def propose(self) -> Ints:
+        return self._search.propose()
+
+    def update(self, values: Floats) -> bool:
+        search, averaging = self._search, min(1.0, AVERAGING / (self._on_floor + 1))
+        _, median = search.learn(values, averaging, may_widen=True, floor=self._floor)
+        if search.broken or search.stranded:
+            return True
+        if search.generation % GROW_EVERY == 0:
+            population = doubled(search.parameters.population, GROWN_POPULATION * search.n)
+            search.parameters = Parameters.create(search.n, population)
+        self._medians.note(median)
+        self._on_floor += search.on_floor
+        self._waited = self._waited + search.on_floor if self._medians.idle else 0
+        # Noise or a plateau can keep a search off the floor for ever.
+        adrift = self._medians.idle > 200 + 10 * self._patience
+        return self._waited > self._patience or adrift
+
+
+class Scout:
+    """The first part of a warm phase, which shows what basin a search is falling into."""
+
+    def __init__(self, search: Search, warm: Warm) -> None:
+        self._search, self._warm = search, warm
+
+    def propose(self) -> Ints:
+        return self._warm.propose()
+
+    def update(self, values: Floats) -> bool:
+        return self._warm.update(values) or self._search.finest < SCOUT_SPREAD
+
+
+class Quench:
+    """Lets a copy of the search's model settle, from its averaged mean."""
+
+    def __init__(self, search: Search, lull: float) -> None:
+        self._search, self._lull = search, lull
+        search.model = copy.deepcopy(search.model)
+        search.model.vectors[MEAN] = search.model.vectors[AVERAGE]
+        self.progress = Stall()
+
+    def propose(self) -> Ints:
+        return self._search.propose()
+
+    def update(self, values: Floats) -> bool:
+        search = self._search
+        best, _ = search.learn(values, 1.0, may_widen=False, floor=False)
+        self.progress.note(best)
+        lull = self._lull + self._lull * search.n / search.parameters.population
+        return search.broken or self.progress.idle > lull + QUENCH_IDLE_SHARE * self.progress.age

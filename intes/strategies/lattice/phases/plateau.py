@@ -1,0 +1,44 @@
+"""The phase for a region in which all values are equal."""
+
+import numpy as np
+
+from intes.arrays import Floats, Ints
+from intes.kernels.nearest_plane import place
+from intes.strategies.lattice.phases.common import Best, Ground
+
+# Generation g draws at g^power times the start's scale. A widening by a constant factor would
+# pass every scale in a moment, and soon reach numbers whose squares overflow in the objective.
+USUAL_POWER = 0.5
+OTHER_POWERS = (-1.0, 1.5)
+OTHER_SHARE = 1 / 3
+BATCH = 8
+
+
+class Plateau:
+    """Looks ever farther, slowly, for a point with another value."""
+
+    def __init__(self, ground: Ground) -> None:
+        self._ground, self._generation = ground, 0
+        self.deviations = ground.deviations
+
+    def around(self, best: Best) -> None:
+        """Search about this point, and go on at the scale that was reached before."""
+        self._best, self._level = best, best.value
+
+    @property
+    def gained(self) -> bool:
+        return self._best.value < self._level
+
+    def propose(self) -> Ints:
+        ground, rng = self._ground, self._ground.rng
+        self._generation += 1
+        power = rng.uniform(*OTHER_POWERS) if rng.random() < OTHER_SHARE else USUAL_POWER
+        wanted = ground.deviations * self._generation**power
+        self.deviations = np.maximum(np.minimum(wanted, ground.high - ground.low), 0.5)
+        steps = np.rint(self.deviations * rng.standard_normal((BATCH, ground.n)))
+        self._points = place(steps, np.eye(ground.n), self._best.point, ground.low, ground.high)
+        return self._points
+
+    def update(self, values: Floats) -> bool:
+        self._best.note(self._points, values)
+        return bool((values != self._level).any())

@@ -1,0 +1,86 @@
+"""`lattice`: a CMA-ES that searches in a reduced basis of the integer lattice.
+
+Its phases and their schedule are in `phases`. See docs/lattice.md.
+"""
+
+import math
+from typing import Annotated
+
+from pydantic import Field
+
+from intes.arrays import Floats, Ints
+from intes.errors import InputError
+from intes.inputs.values import Flag, Integer, Settings, one_of
+from intes.space import Space
+from intes.strategies.base import Strategy
+from intes.strategies.lattice.distribution import LatticeModel
+from intes.strategies.lattice.narrow import Rivalry
+from intes.strategies.lattice.parameters import default_population
+from intes.strategies.lattice.phases.common import Ground
+from intes.strategies.lattice.phases.gaussian import MAX_POPULATION
+from intes.strategies.lattice.portfolio import Portfolio
+from intes.strategies.lattice.sampling import Sampler
+from intes.strategies.lattice.schedule import Alternation, Method
+from intes.strategies.revisions import revision_field
+
+MAX_DIMENSION = 2048
+LULL, LULL_PER_DIMENSION = 20.0, 0.8  # in few dimensions a descent ends a quench more cheaply
+
+
+class LatticeOptions(Settings):
+    population: Annotated[Integer, Field(ge=4, le=MAX_POPULATION)] | None = Field(
+        None, alias="lambda", description="first population size (default 4 + 3 ln n); it grows"
+    )
+    distribution: Annotated[str, one_of("TN", "DG")] = Field(
+        "TN", description="steps in the reduced basis: TN (rounded normal; default) or DG"
+    )
+    reduction: Flag = Field(True, description="learn a reduced basis; false keeps the axes")
+    rounding: Annotated[str, one_of("nearest-plane", "plain")] = Field(
+        "nearest-plane", description="nearest-plane, or plain for each coordinate on its own"
+    )
+    floor: Flag = Field(True, description="keep steps wider than the lattice's grain to learn")
+    revision: Integer = revision_field(2, "1 is the CMA-ES alone, without the other phases")
+
+
+class Lattice(Strategy[LatticeOptions]):
+    """CMA-ES in a learned unimodular basis, for exact optima of ill-conditioned problems."""
+
+    Options = LatticeOptions
+
+    def __init__(self, space: Space, seed: int | None, options: LatticeOptions) -> None:
+        super().__init__(space, seed, options)
+        self._ground = Ground(space, self.rng)
+        n, by_planes = self._ground.n, options.rounding == "nearest-plane"
+        sampler = Sampler(n, self.rng, options.distribution == "DG", by_planes)
+        population = options.population or default_population(n)
+        first = options.revision == 1
+        lull = LULL if first else min(LULL, LULL_PER_DIMENSION * n)
+        method = Method(sampler, population, options.reduction, options.floor, lull, first)
+        self.schedule: Alternation | Rivalry
+        if first:
+            self.schedule = Alternation(self._ground, method)
+        else:
+            kind = Rivalry if self._ground.narrow else Portfolio
+            self.schedule = kind(self._ground, method)
+
+    @classmethod
+    def check(cls, space: Space, options: LatticeOptions) -> None:
+        if space.dimension > MAX_DIMENSION:
+            raise InputError(
+                f"lattice keeps n×n matrices and takes at most {MAX_DIMENSION} dimensions, "
+                f"got {space.dimension}; uncorrelatedDG has no such limit"
+            )
+
+    @property
+    def step_size(self) -> float:
+        return math.sqrt(2 / math.pi) * float(self.model.deviations.sum())
+
+    @property
+    def model(self) -> LatticeModel:
+        return self.schedule.search.model
+
+    def _propose(self) -> Ints:
+        return self._ground.whole(self.schedule.propose())
+
+    def _update(self, values: Floats) -> None:
+        self.schedule.update(values)

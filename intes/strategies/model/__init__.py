@@ -1,0 +1,1 @@
+"""`model`, which identifies a quadratic from its values and solves it."""

@@ -1,0 +1,156 @@
+"""The stages of `model`: test, measure, solve, verify, and measure again from the answer."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from intes.arrays import Floats, Ints
+from intes.space import Box
+from intes.strategies.model.fit import Fit
+from intes.strategies.model.probes import Probes, could_be_quadratic
+from intes.strategies.model.search import ModelSearch
+
+LARGEST_VALUE = 1e150  # beyond this a value marks a failed or an infeasible point
+VISIBLE_BEND = 1e-4  # steps are lengthened until curvature makes up this share of the values,
+STRETCH, STRETCHES = 1000, 4  # by at most this factor, this many times
+ROUNDS = 4
+
+# In a narrow box values are few, and often agree by chance. So it takes more evidence.
+LINES, MOST_CUBES = 2, 24
+ROOMY_CHECKS, NARROW_CHECKS = 3, 34
+
+
+class Inquiry:
+    """Asks for `points` and is told their values, until `points` is None.
+
+    Each stage takes the values of the last points, and names the next points and the stage that
+    takes theirs. A stage that names none ends the inquiry. (A generator could not be pickled.)
+    """
+
+    def __init__(self, base: Ints, lengths: Floats, bounds: Box, rng: np.random.Generator) -> None:
+        self._bounds, self._rng, self._rounds = bounds, rng, 0
+        self._unit = 0.0  # a power of two near the first values, so that no scale of f underflows
+        self._fit: Fit
+        self.probes = Probes.around(base, lengths, bounds)
+        self.points: Ints | None = None
+        self._ask(self.probes.third_difference(rng), partial(self._first_test, STRETCHES))
+
+    def tell(self, values: Floats) -> None:
+        self.points = None
+        if (largest := float(np.abs(values).max())) < LARGEST_VALUE:
+            self._unit = self._unit or math.ldexp(1.0, math.frexp(largest)[1])
+            if largest < LARGEST_VALUE * self._unit:
+                self._stage(values / self._unit)
+
+    def _ask(self, points: Ints, stage: Callable[[Floats], None]) -> None:
+        self.points, self._stage = points, stage
+
+    def _first_test(self, stretches: int, values: Floats) -> None:
+        """Far from the minimum, short steps would lose the curvature in the values' rounding."""
+        plateau = self.probes.roomy and not np.ptp(values)  # it gives no scale for longer steps
+        if plateau or not could_be_quadratic(values):
+            return
+        probes, size = self.probes, np.abs(values).max()
+        bend = abs(values[0] - values[1] - values[2] + values[3])
+        if stretches and bend < VISIBLE_BEND * size:
+            factor = 10 * math.sqrt(VISIBLE_BEND / max(bend / size, STRETCH**-4))
+            lengths = min(factor, STRETCH) * np.abs(probes.first).astype(np.float64)
+            self.probes = Probes.around(probes.base, lengths, self._bounds)
+        if (self.probes.gaps > 4 * probes.gaps).any():
+            stage = partial(self._first_test, stretches - 1)
+            self._ask(self.probes.third_difference(self._rng), stage)
+        else:
+            self._ask(self.probes.base[None], self._measure_axes)
+
+    def _measure_axes(self, at_base: Floats) -> None:
+        probes = self.probes
+        points = np.vstack([probes.along_axes(probes.first), probes.along_axes(probes.second)])
+        self._ask(points, partial(self._fit_axes, float(at_base[0])))
+
+    def _fit_axes(self, at_base: float, values: Floats) -> None:
+        probes = self.probes
+        fit = Fit.from_axes(probes, at_base, *np.split(values, [len(probes.base)]))
+        if self._rounds and not self._fit.separable:
+            fit.keep_curvature(self._fit)
+        self._fit = fit
+        count = ROOMY_CHECKS if probes.roomy else min(len(probes.base) + 10, NARROW_CHECKS)
+        corner = (probes.base + probes.first)[None]
+        self._check(corner, partial(self._check_further, count), self._doubt)
+
+    def _check(
+        self, points: Ints, passed: Callable[[], None], failed: Callable[[], None] | None = None
+    ) -> None:
+        """Compare the fit with f at these points."""
+        self._ask(points, partial(self._compare, points, passed, failed))
+
+    def _compare(
+        self,
+        points: Ints,
+        passed: Callable[[], None],
+        failed: Callable[[], None] | None,
+        values: Floats,
+    ) -> None:
+        if self._fit.explains(points, values):
+            passed()
+        elif failed:
+            failed()
+
+    def _check_further(self, count: int) -> None:
+        passed = partial(self._check_further, count - 1) if count > 1 else self._solve
+        self._check(self.probes.scattered(self._rng, 1), passed, self._doubt)
+
+    def _doubt(self) -> None:
+        """f is not separable. The pairs are dear, so test again whether it is quadratic."""
+        n = len(self.probes.base)
+        if self._fit.separable and n > 1:
+            # Cubes take at most 2n evaluations, and a seventh of what the pairs will take.
+            self._test(LINES if self.probes.roomy else min(n // 4, n * n // 120, MOST_CUBES))
+
+    def _test(self, count: int, values: Floats | None = None) -> None:
+        if values is not None and not could_be_quadratic(values):
+            return
+        if count:
+            self._ask(self.probes.third_difference(self._rng), partial(self._test, count - 1))
+        else:
+            self._measure_pairs(1)
+
+    def _measure_pairs(self, j: int) -> None:
+        if j < len(self.probes.base):
+            self._ask(self.probes.pairs(j), partial(self._fit_pairs, j))
+        else:
+            self._solve()
+
+    def _fit_pairs(self, j: int, values: Floats) -> None:
+        self._fit.add_pairs(j, values)
+        known = j + 1
+        if known > 2 and (known.bit_count() == 1 or not self.probes.roomy):
+            point = self.probes.scattered(self._rng, 1, moved=known)
+            self._check(point, partial(self._measure_pairs, known))
+        else:
+            self._measure_pairs(known)
+
+    def _solve(self) -> None:
+        self._search = ModelSearch(self._fit, self._bounds, self._rng)
+        self._best, self._lowest = self.probes.base, self._fit.value
+        self._offer()
+
+    def _offer(self) -> None:
+        if (point := self._search.improve()) is not None:
+            self._ask(point[None], partial(self._verify, point))
+            return
+        self._rounds += 1
+        probes, bends = self.probes, np.abs(self._fit.curvature.diagonal())
+        if self._rounds < ROUNDS and self._lowest < self._fit.value and probes.second.any():
+            # The values here are smaller, and so are their errors, unless long steps swell them.
+            with np.errstate(all="ignore"):
+                lengths = np.fmin(np.sqrt(abs(self._lowest) / bends), np.abs(probes.first))
+            self.probes = Probes.around(self._best, lengths, self._bounds)
+            self._measure_axes(np.array([self._lowest]))
+
+    def _verify(self, point: Ints, values: Floats) -> None:
+        if values[0] < self._lowest:
+            self._best, self._lowest = point, float(values[0])
+        if self._fit.explains(point[None], values):
+            self._offer()

@@ -1,0 +1,148 @@
+"""Minimises a fitted quadratic within bounds. This takes time, but no evaluation."""
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+from scipy.optimize import lsq_linear
+
+from intes.arrays import Floats, Ints
+from intes.exact.convex import MAX_COUPLED, closest
+from intes.kernels.model_annealing import BEST, anneal_model
+from intes.space import LIMIT, Box
+from intes.strategies.model.fit import Fit
+
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+NODES = 300_000_000  # for the exact solver where no bound binds,
+BOUNDED_NODES = 2_000_000  # and for each of its calls where one does
+BOUNDED_CALLS = 12
+STIFFNESS = 100  # of the term that holds a coordinate to two values, over the other terms
+
+FIRST_SWEEPS, REPEATS = 16, 8  # of an annealing run; after this many runs their length doubles,
+SWEEPS_PER_COORDINATE, MOST_MOVES = 100, 3_000_000  # up to these limits
+HOT, COLD = 0.3, 0.02  # temperatures, as shares of the mean cost of a move out of a local minimum
+_NOISE = 2**15
+
+
+class ModelSearch:
+    """Gives ever better points of the model, with rising effort. Inside, y is x − base."""
+
+    def __init__(self, fit: Fit, bounds: Box, rng: np.random.Generator) -> None:
+        self._fit, self._rng = fit, rng
+        self._low, self._high = ((side - fit.probes.base).astype(np.float64) for side in bounds)
+        self._best = np.zeros(len(fit.slope))
+        self._attempts: list[Callable[[], Floats]] = [self._separately]
+        if not fit.separable:
+            n = len(self._best)
+            doublings = np.log2(min(SWEEPS_PER_COORDINATE * n, MOST_MOVES / n) / FIRST_SWEEPS)
+            lengths = np.repeat(FIRST_SWEEPS << np.arange(int(doublings) + 1), REPEATS)
+            self._attempts = [self._as_convex, *(partial(self._anneal, k) for k in lengths)]
+
+    def improve(self) -> Ints | None:
+        """A point that the model puts below the base and all earlier ones, or None at the end."""
+        while self._attempts:
+            y = self._attempts.pop(0)().clip(self._low, self._high)
+            if self._gain(y) > 0:
+                self._best = y
+                return self._fit.probes.base + y.astype(np.int64)
+        return None
+
+    def _gain(self, y: Floats) -> float:
+        """How far y lies below the best point, without the cancellation of two large values."""
+        fit = self._fit
+        return float((self._best - y) @ (fit.slope + fit.curvature @ (self._best + y)))
+
+    def _separately(self) -> Floats:
+        fit = self._fit
+        bends, grain = fit.curvature.diagonal(), fit.grain**2 + np.finfo(float).tiny
+        bends = np.where(np.abs(bends) > grain, bends, grain)
+        with np.errstate(over="ignore"):
+            vertex = np.rint(-fit.slope / bends / 2).clip(self._low, self._high)
+        choices = np.array([self._best, vertex, self._low, self._high])
+        best = (choices * (fit.slope + bends * choices)).argmin(axis=0)
+        return np.asarray(np.choose(best, choices))
+
+    def _as_convex(self) -> Floats:
+        """The exact solver's point, if the model is convex apart from its binary coordinates."""
+        binary = self._high - self._low == 1
+        held = np.where(binary, self._low, np.nan)
+        if binary.all() or (bowl := self._bowl(held)) is None:
+            return self._best
+        factor, center = bowl
+        if ((self._low - 1 <= center) & (center <= self._high + 1)).all():
+            y = _closest(factor, center, NODES)
+            if ((self._low <= y) & (y <= self._high)).all():
+                self._attempts.clear()
+                return y
+        if len(center) > MAX_COUPLED:
+            return np.rint(center)
+        relaxed = lsq_linear(factor, factor @ center, (self._low, self._high), "bvls")
+        held[relaxed.active_mask < 0] = self._low[relaxed.active_mask < 0]
+        held[relaxed.active_mask > 0] = self._high[relaxed.active_mask > 0] - 1
+        return self._with_bounds(held, np.rint(relaxed.x))
+
+    def _with_bounds(self, held: Floats, best: Floats) -> Floats:
+        """Hold the coordinates that press on a bound to two values each, and let those slide."""
+        tried: set[bytes] = set()
+        while len(tried) < BOUNDED_CALLS and held.tobytes() not in tried:
+            tried.add(held.tobytes())
+            if (bowl := self._bowl(held)) is None:
+                break
+            y = _closest(*bowl, BOUNDED_NODES)
+            inside = y.clip(self._low, self._high)
+            best = max(best, inside, key=self._gain)
+            if (inside == y).all():
+                held = np.where(y > held, held + 1, held - 1)
+            else:
+                held = np.where(inside == y, held, y)
+            held = held.clip(self._low, self._high - 1)
+        return best
+
+    def _bowl(self, held: Floats) -> tuple[Floats, Floats] | None:
+        """The model as ‖factor·(y − center)‖², or None if it is not convex.
+
+        Where `held` is not NaN, a stiff term is added that is zero at held and held + 1.
+        """
+        fit, at = self._fit, np.nan_to_num(held)
+        reach = np.maximum(np.abs(at), fit.probes.gaps)
+        pressure = np.abs(fit.slope) + 2 * np.abs(fit.curvature) @ reach
+        stiffness = np.where(np.isnan(held), 0, STIFFNESS * pressure)
+        slope = (fit.slope - stiffness * (2 * at + 1)) / fit.grain
+        scaled = (fit.curvature + np.diag(stiffness)) / np.outer(fit.grain, fit.grain)
+        values, axes = np.linalg.eigh(scaled)
+        if values[0] < -len(values):
+            return None
+        values = np.maximum(values, 1)  # a flat direction gets the curvature that rounding hides
+        center = -(axes @ (slope @ axes / values)) / fit.grain / 2
+        return np.sqrt(values)[:, None] * axes.T * fit.grain, center.clip(-LIMIT, LIMIT)
+
+    def _anneal(self, sweeps: int) -> Floats:
+        start = self._sweep(self._best, np.zeros(10))
+        bends = self._fit.curvature.diagonal()
+        across = self._low + self._high - 2 * start
+        costs = np.where(bends > 0, bends, across * (self._gradient(start) + across * bends))
+        if not len(costs := costs[costs > 0]):
+            costs = np.abs(self._fit.curvature).max(axis=0)
+        cold = min(COLD * costs.mean(), HOT * np.quantile(costs, 0.1))
+        cooling = (
+            HOT * costs.mean() * (cold / (HOT * costs.mean() or 1)) ** np.linspace(0, 1, sweeps)
+        )
+        return max(start, self._sweep(start, np.append(cooling, np.zeros(10))), key=self._gain)
+
+    def _gradient(self, y: Floats) -> Floats:
+        return self._fit.slope + 2 * self._fit.curvature @ y
+
+    def _sweep(self, y: Floats, temperatures: Floats) -> Floats:
+        state = np.array([y, self._gradient(y), self._low, self._high, y])
+        noise = self._rng.laplace(size=min(_NOISE, len(y) * len(temperatures)) + 2 * len(y))
+        starts = self._rng.integers(len(noise) - 2 * len(y), size=len(temperatures))
+        anneal_model(self._fit.curvature, state, temperatures, noise, starts)
+        return np.asarray(state[BEST])
+
+
+def _closest(factor: Floats, center: Floats, nodes: int) -> Floats:
+    x = closest(factor, center, nodes).x
+    assert x is not None
+    return x.astype(np.float64)

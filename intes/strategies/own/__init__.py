@@ -1,0 +1,1 @@
+"""Users' own optimisers, held to the rules that the built-in ones keep."""

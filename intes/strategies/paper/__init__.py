@@ -1,0 +1,1 @@
+"""The strategies of Shir and Emmerich's paper, and their ancestor."""

@@ -1,0 +1,46 @@
+"""The standard IES with rotated steps. The rotation is `kernels.rotation`."""
+
+import math
+from typing import Annotated
+
+from pydantic import Field
+
+from intes.inputs.values import Real, one_of
+from intes.kernels.rotation import Angles, new_angles
+from intes.kernels.simd import padded
+from intes.space import Space
+from intes.strategies.base import check_memory
+from intes.strategies.paper.uncorrelated import PopulationOptions, Uncorrelated
+
+
+class CorrelatedOptions(PopulationOptions):
+    distribution: Annotated[str, one_of("DG", "TN")] = Field(
+        "DG", description="the step law: DG or TN"
+    )
+    beta: Real = Field(
+        0.0873, ge=0, le=2 * math.pi, description="an angle's mutation strength, in radians"
+    )
+
+
+class Correlated(Uncorrelated):
+    """A (15,100) strategy that self-adapts n step sizes and n(n-1)/2 rotation angles."""
+
+    Options = CorrelatedOptions
+    options: CorrelatedOptions
+
+    @classmethod
+    def check(cls, space: Space, options: PopulationOptions) -> None:
+        super().check(space, options)
+        n = space.dimension
+        check_memory(f"the angles at dimension {n}", 4 * n * (n - 1) * padded(options.mu))
+
+    def _new_angles(self) -> Angles:
+        options = self.options
+        return new_angles(
+            self.rng,
+            self.space.dimension,
+            parents=options.mu,
+            offspring=options.lambda_,
+            beta=options.beta,
+            averaged=options.recombination == "intermediate",
+        )

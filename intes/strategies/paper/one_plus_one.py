@@ -1,0 +1,60 @@
+"""The (1+1)-IES. Its inner loop is `kernels.one_plus_one`."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import numba
+import numpy as np
+
+from intes.arrays import Floats, Ints
+from intes.kernels.buffers import pad
+from intes.kernels.one_plus_one import Climber, accept, mutate
+from intes.kernels.rotation import new_angles
+from intes.space import Space
+from intes.strategies.base import Strategy
+from intes.strategies.paper.steps import StepOptions
+
+
+class OnePlusOne(Strategy[StepOptions]):
+    """One parent, one child and one step size, under the 1/5th success rule.
+
+    The rule's window of 50 and factor of 0.827 are those of the paper's authors' code.
+    """
+
+    Options = StepOptions
+
+    def __init__(self, space: Space, seed: int | None, options: StepOptions) -> None:
+        super().__init__(space, seed, options)
+        floor, first, ceiling = options.mean_steps(space)
+        self.state = Climber(
+            points=pad(space.sample_start(self.rng, 1).repeat(2, axis=0), np.int64),
+            stepper=options.stepper(space, new_angles(self.rng), self.rng),
+            floor=float(floor[0]),
+            ceiling=float(ceiling.max()),
+            mean_step=np.array([first.mean()]),
+            values=np.zeros(2),
+            counts=np.zeros(2, np.int64),
+        )
+
+    @property
+    def step_size(self) -> float:
+        return float(self.state.mean_step[0]) * self.space.dimension
+
+    def _propose(self) -> Ints:
+        self._row = self._kernels[0](self.state)[0]
+        return self.state.points[self._row : self._row + 1, : self.space.dimension]
+
+    def _update(self, values: Floats) -> None:
+        self.state.values[self._row] = values[0]
+        self._kernels[1](self.state)
+
+    @cached_property
+    def _kernels(self) -> list[Callable[[Climber], Any]]:
+        """`mutate` and `accept`, typed once: to type the state takes far longer than a step."""
+        signature = (numba.typeof(self.state),)
+        kernels: list[Any] = [mutate, accept]
+        return kernels if numba.config.DISABLE_JIT else [k.compile(signature) for k in kernels]
+
+    def __getstate__(self) -> dict[str, object]:
+        return {name: value for name, value in vars(self).items() if name != "_kernels"}

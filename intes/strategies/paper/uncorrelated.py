@@ -1,0 +1,90 @@
+"""The standard IES with one step size per coordinate. Its inner loop is `kernels.population`."""
+
+import math
+from typing import Annotated, ClassVar, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from intes.arrays import Floats, Ints
+from intes.inputs.values import FieldError, Integer, one_of
+from intes.kernels.buffers import aligned
+from intes.kernels.population import Population, breed, select
+from intes.kernels.rotation import Angles, new_angles
+from intes.kernels.simd import LANES, padded
+from intes.kernels.stepping import pad_means
+from intes.space import Space
+from intes.strategies.base import Strategy, check_memory
+from intes.strategies.paper.steps import StepOptions
+
+MAX_POPULATION = 100_000
+
+
+class PopulationOptions(StepOptions):
+    mu: Integer = Field(15, ge=1, le=MAX_POPULATION, description="parents")
+    lambda_: Integer = Field(100, ge=1, le=MAX_POPULATION, alias="lambda", description="offspring")
+    selection: Annotated[str, one_of("comma", "plus")] = Field(
+        "comma", description="comma, or plus to let parents survive"
+    )
+    recombination: Annotated[str, one_of("discrete", "intermediate")] = Field(
+        "discrete", description="of step sizes and angles: discrete or intermediate"
+    )
+
+    @model_validator(mode="after")
+    def _enough_offspring(self) -> Self:
+        if self.selection == "comma" and self.mu > self.lambda_:
+            cause = f"comma selection cannot take {self.mu} parents from lambda = {self.lambda_}"
+            raise FieldError(("mu",), cause)
+        return self
+
+
+class Uncorrelated(Strategy[PopulationOptions]):
+    """A (15,100) strategy that self-adapts one step size per coordinate."""
+
+    Options: ClassVar[type[PopulationOptions]] = PopulationOptions
+
+    def __init__(self, space: Space, seed: int | None, options: PopulationOptions) -> None:
+        super().__init__(space, seed, options)
+        n, mu, first_parent = space.dimension, options.mu, padded(options.lambda_)
+        shape = (first_parent + 2 * mu, padded(n))
+        self._parents = np.s_[first_parent : first_parent + mu, :n]
+        points, means = aligned(shape, np.int64), aligned(shape, np.float32)
+        floor, means[:], ceiling = map(pad_means, options.mean_steps(space))
+        points[self._parents] = space.sample_start(self.rng, mu)
+        self.state = Population(
+            stepper=options.stepper(space, self._new_angles(), self.rng),
+            offspring=options.lambda_,
+            first_parent=first_parent,
+            plus=options.selection == "plus",
+            averaged=options.recombination == "intermediate",
+            global_rate=1 / math.sqrt(2 * n),
+            local_rate=1 / math.sqrt(2 * math.sqrt(n)),
+            floor=floor,
+            ceiling=ceiling,
+            points=points,
+            means=means,
+            values=np.zeros(len(points)),
+            generation=np.zeros(1, np.int64),
+            couples=aligned((2, padded(first_parent // 2) + LANES), np.int32),
+            global_noise=aligned((first_parent + LANES,), np.float32),
+            chosen=np.zeros(mu, np.int64),
+        )
+
+    @classmethod
+    def check(cls, space: Space, options: PopulationOptions) -> None:
+        check_memory("the population", 12 * (options.lambda_ + 2 * options.mu) * space.dimension)
+
+    @property
+    def step_size(self) -> float:
+        return float(self.state.means[self._parents].sum(dtype=np.float64)) / self.options.mu
+
+    def _new_angles(self) -> Angles:
+        return new_angles(self.rng)
+
+    def _propose(self) -> Ints:
+        self._rows = slice(*breed(self.state))
+        return self.state.points[self._rows, : self.space.dimension]
+
+    def _update(self, values: Floats) -> None:
+        self.state.values[self._rows] = values
+        select(self.state)

@@ -1,0 +1,1 @@
+"""Other people's optimisers, behind ask/tell."""

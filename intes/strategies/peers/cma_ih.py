@@ -1,0 +1,98 @@
+"""`cma-ih`: the `cma` package with its integer handling, on every coordinate.
+
+Its population size and stopping rules are the package's own for integer problems.
+"""
+
+import contextlib
+import functools
+import math
+import warnings
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from pydantic import Field
+
+from intes.arrays import Floats, Ints
+from intes.inputs.values import Flag, Integer
+from intes.space import LIMIT
+from intes.strategies.peers.peer import Peer, PeerOptions
+from intes.strategies.revisions import revision_field
+
+
+class CmaIhOptions(PeerOptions):
+    diagonal_decoding: Flag | None = Field(
+        None, description="learn each coordinate's scale faster (default: true)"
+    )
+    revision: Integer = revision_field(2, "in 1, diagonal_decoding is false by default")
+
+
+class CmaIh(Peer[CmaIhOptions]):
+    """CMA-ES with integer handling, from the `cma` package."""
+
+    Options = CmaIhOptions
+    package = "cma"
+    oldest_version = "4.0"
+
+    def _begin(self, start: Ints, population: int | None) -> int:
+        deviations = np.maximum(self.widths / 4, 0.5)
+        diagonal = self.options.diagonal_decoding
+        options = {
+            "CMA_diagonal_decoding": int(
+                self.options.revision > 1 if diagonal is None else diagonal
+            ),
+            "integer_variables": list(range(len(start))),
+            "CMA_stds": deviations / deviations.max(),
+            "randn": functools.partial(_normals, self.rng),
+            "seed": math.nan,
+            "tolfacupx": math.inf,  # the optimum may lie far beyond the start box
+            "signals_filename": "",
+            "verbose": -9,
+        }
+        if population:
+            options["popsize"] = population
+        if self.space.bounded:
+            low = np.where(self.low > -LIMIT, self.low - 0.5, -np.inf)
+            high = np.where(self.high < LIMIT, self.high + 0.5, np.inf)
+            options["bounds"] = [low.tolist(), high.tolist()]
+        with self._contained():
+            import cma
+
+            self._search = cma.CMAEvolutionStrategy(start.astype(float), deviations.max(), options)
+        if len(start) == 1:  # the package takes a scaling of length 1 for one not yet set up
+            self._search.sigma_vec.set_i = functools.partial(_set_scale, self._search.sigma_vec)
+        return int(self._search.popsize)
+
+    def _draw(self) -> Floats:
+        with self._contained():
+            self._solutions = self._search.ask()
+        return np.array(self._solutions)
+
+    def _learn(self, values: Floats) -> bool:
+        with self._contained():
+            self._search.tell(self._solutions, values.tolist())
+            # On a plateau, diagonal decoding can leave NaN, which the package does not notice.
+            return bool(self._search.stop()) or not self._mean_steps().max() <= LIMIT
+
+    def _mean_steps(self) -> Floats:
+        return np.asarray(math.sqrt(2 / math.pi) * self._search.stds)
+
+    @contextlib.contextmanager
+    def _contained(self) -> Iterator[None]:
+        """`cma` warns as it goes, and draws a few numbers from NumPy's global generator."""
+        users_state = np.random.get_state()  # noqa: NPY002
+        np.random.seed(self.rng.integers(2**32))  # noqa: NPY002
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                yield
+        finally:
+            np.random.set_state(users_state)  # noqa: NPY002
+
+
+def _normals(rng: np.random.Generator, *shape: int) -> Floats:
+    return rng.standard_normal(shape)
+
+
+def _set_scale(decoding: Any, index: int, scale: float) -> None:
+    decoding.is_identity = False
+    decoding.scaling[index] = scale

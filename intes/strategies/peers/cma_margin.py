@@ -1,0 +1,68 @@
+"""`cma-margin`: CMA-ES with margin, `cmaes.CMAwM`, with its default population and margin."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from intes.arrays import Floats, Ints
+from intes.space import LIMIT
+from intes.strategies.peers.peer import Peer, PeerOptions
+
+# The package stops once a step exceeds 1e4 in absolute terms, even on its way to the optimum.
+# So its verdict counts only for steps well below that.
+_SHORT_STEP = 1e3
+# It counts a coordinate's values in floats, and loses the last one if half a step is rounded off.
+_REACH = 2**50
+
+
+class CmaMargin(Peer[PeerOptions]):
+    """CMA-ES with margin, from the `cmaes` package."""
+
+    package = "cmaes"
+    oldest_version = "0.13.1"  # earlier ones list every value within the bounds
+
+    def __getstate__(self) -> tuple[dict[str, Any], dict[str, Any]]:
+        # The package's own pickle drops its generator, and the lower half of its covariance.
+        return vars(self), vars(self._search._cma) if len(self._free) else {}
+
+    def __setstate__(self, state: tuple[dict[str, Any], dict[str, Any]]) -> None:
+        vars(self).update(state[0])
+        if state[1]:
+            vars(self._search._cma).update(state[1])
+
+    def _begin(self, start: Ints, population: int | None) -> int:
+        from cmaes import CMAwM
+
+        deviations = np.maximum(self.widths / 4, 0.5)
+        bounds = np.stack([self.low, self.high]).clip(start - _REACH, start + _REACH)
+        self._search = CMAwM(
+            mean=start.astype(float),
+            sigma=deviations.max(),
+            bounds=bounds.T.astype(float),
+            steps=np.ones(len(start)),
+            seed=int(self.rng.integers(2**32)),
+            population_size=population,
+            cov=np.diag((deviations / deviations.max()) ** 2),
+        )
+        self._steps = math.sqrt(2 / math.pi) * deviations
+        return int(self._search.population_size)
+
+    def _draw(self) -> Floats:
+        with np.errstate(all="ignore"):
+            drawn = [self._search.ask() for _ in range(self.population)]
+        points, self._raw = zip(*drawn, strict=True)
+        self._steps = np.abs(self._raw - self._search.mean).mean(axis=0)
+        return np.array(points)
+
+    def _learn(self, values: Floats) -> bool:
+        if not self._steps.max() < 1024 * LIMIT:  # the package refuses numbers beyond 1e32
+            return True
+        with np.errstate(all="ignore"):
+            self._search.tell(list(zip(self._raw, values.tolist(), strict=True)))
+            stopped = np.linalg.norm(self._steps) < _SHORT_STEP and self._search.should_stop()
+        # The margin keeps values apart, so the package's own rules seldom see a stall.
+        return bool(stopped) or self.stagnant
+
+    def _mean_steps(self) -> Floats:
+        return self._steps

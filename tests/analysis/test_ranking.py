@@ -1,0 +1,182 @@
+import itertools
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from conftest import ROOT
+from scipy import stats
+from synthetic import records, sample
+
+import intes
+from benchmarks.false_leads import false_lead_rates
+from intes.analysis.prose.remarks import remarks
+from intes.analysis.prose.verdicts import verdict
+from intes.analysis.prose.wording import rank_text, standings
+from intes.analysis.statistics.rank_sums import stratified_p
+from intes.analysis.statistics.ranking import Contest, contests_of, pairwise_table
+from intes.analysis.statistics.samples import Sample
+from intes.analysis.tables.frames import best_table, runs_table, summary_table
+from intes.experiment.records import Optimum
+
+OWN = {"hessian": None, "target": None, "floor": None}
+
+
+def contest(by="final", **runs):
+    return contests_of([sample(name, own) for name, own in runs.items()], by)[0]
+
+
+def solved_at(*times):
+    return [{1: 9.0, time: 0.0} for time in times]
+
+
+def test_ties_do_not_chain_through_neighbours():
+    rng = np.random.default_rng(1)
+    samples = [
+        sample(f"s{place}", rng.lognormal(0.25 * place, 1, 10), number)
+        for place in range(10)
+        for number in range(4)
+    ]
+    ladder = contests_of(samples)[0]
+    table = ladder.table.set_index("strategy")
+    assert not any(ladder.lead(*pair).verdict for pair in itertools.pairwise(ladder.scores))
+    assert table["tier"]["s0"] == 1 < table["tier"]["s5"] < table["tier"]["s9"]
+    assert table["score"].between(table["score_low"], table["score_high"]).all()
+    assert table["rank"].between(table["best_rank"], table["worst_rank"]).all()
+    for pair in pairwise_table([ladder]).query("supported == 1").itertuples():
+        assert table["tier"][pair.strategy] < table["tier"][pair.opponent]
+        assert rank_text(ladder, pair.strategy) != rank_text(ladder, pair.opponent)
+
+
+def test_the_published_runs_are_not_called_tied_across_a_wide_gap():
+    runs = pd.read_csv(ROOT / "results/published/paper/sensitivity-start/runs.csv")
+    cells = runs.groupby(["strategy", "function_id", "hessian"])["best_f"]
+    for ranking in contests_of([sample(s, list(f), *problem) for (s, *problem), f in cells]):
+        table = ranking.table
+        assert table["score"].between(table["score_low"], table["score_high"]).all()
+        if ranking.subset == "separable":
+            apart = "correlatedDG", "correlatedTN/wide"
+            assert [round(ranking.scores[name][0], 2) for name in apart] == [0.96, 0.43]
+            assert len({ranking.tiers[name] for name in apart}) == 2
+            assert len({rank_text(ranking, name) for name in apart}) == 2
+
+
+def test_a_collection_of_problems_gets_one_overall_ranking():
+    def collection(*sizes):
+        return [
+            sample(name, [value, value + 1], number, problem={"dimension": n})
+            for name, value in (("a", 1), ("b", 5))
+            for number, n in sizes
+        ]
+
+    *each, overall = contests_of(collection(*enumerate(range(10, 16))))
+    assert (overall.dimension, len(overall.problems), overall.beaten["a"]) == (0, 6, {"b"})
+    assert not any(contest.beaten["a"] for contest in each)
+    assert all(contest.dimension for contest in contests_of(collection((1, 4), (1, 8))))
+
+
+def test_a_clean_tie_reads_as_one():
+    clean = contest(a=range(1, 11), b=range(20, 30), c=range(20, 30), d=range(40, 50))
+    assert standings(clean)["rank"] == ["1", "=2", "=2", "4"]
+    assert verdict(clean) == ["a wins, ahead of b (p < 0.001)."]
+    overlapping = contest(a=range(1, 11), b=range(4, 14), c=range(7, 17))
+    assert standings(overlapping)["rank"] == ["1–2", "1–3", "2–3"]
+    assert "too few" in verdict(contest(a=[1, 2, 3], b=[7, 8, 9]))[0]
+
+
+@pytest.mark.parametrize(("design", "campaigns"), [((3, 8, 1, 1), 60), ((6, 5, 2, 1), 30)])
+def test_equal_strategies_are_rarely_separated(design, campaigns):
+    assert max(false_lead_rates(design, campaigns).values()) <= 0.05
+
+
+def test_the_correction_counts_pairs_and_rankings():
+    three = contest(a=range(1, 7), b=range(11, 17), c=range(21, 27))
+    assert three.lead("a", "c").p_value == pytest.approx(2 / 924)
+    assert three.lead("a", "c").p_corrected == pytest.approx(3 * 2 / 924)
+    samples = [
+        sample(name, range(first, first + 6), number, hessian)
+        for name, first in (("a", 1), ("b", 11))
+        for number, hessian in enumerate(["H-1", "H-3"])
+    ]
+    assert contests_of(samples)[1].lead("a", "b").p_corrected == pytest.approx(3 * 2 / 924)
+
+
+def test_the_exact_test_counts_every_reshuffling():
+    pairs = [([0, 0], [0, 1, 1, 3]), ([1, 2], [2, 2, 5, 7])]
+    sums = []
+    for first, second in pairs:
+        ranks = stats.rankdata(first + second) - 3.5
+        sums.append([sum(chosen) for chosen in itertools.combinations(ranks, 2)])
+    totals = abs(np.add.outer(*sums))
+    p_value, direction = stratified_p([(np.array(a), np.array(b)) for a, b in pairs])
+    assert (p_value, direction) == (pytest.approx((totals >= totals[0, 0]).mean()), 1)
+
+
+def test_speed_is_told_in_a_tie_and_ranked_on_request():
+    runs = {"slow": solved_at(*range(80, 89)), "fast": solved_at(*range(17, 26))}
+    assert standings(contest(**runs))["rank"] == ["=1", "=1"]
+    assert standings(contest(**runs))["ERT"] == ["84", "21"]
+    assert "fast has the best ERT, 21: 4.0 times as fast as slow." in verdict(contest(**runs))[1]
+    for by in ("runtime", "aocc"):
+        assert contest(by, **runs).beaten == {"fast": {"slow"}, "slow": set()}
+    assert "not significant" in verdict(contest(a=solved_at(20, 50), b=solved_at(30, 45)))[1]
+
+
+def test_runtime_puts_the_value_first_and_ignores_overshooting():
+    assert next(iter(contest("runtime", early=[{1: 5}], good=[{1: 9, 90: 4}]).scores)) == "good"
+    goal = {"target": 5.0}
+    samples = [sample("lucky", [{1: 9, 50: 1}], problem=goal), sample("quick", [5], problem=goal)]
+    assert list(contests_of(samples, "runtime")[0].scores) == ["quick", "lucky"]
+
+
+@pytest.mark.parametrize("by", ["final", "runtime", "aocc"])
+def test_some_infinite_runs_are_better_than_all(by):
+    ranking = contest(by, never=[np.inf] * 20, mostly=[np.inf] * 4 + [3.0] * 16)
+    assert ranking.beaten["mostly"] == {"never"}
+
+
+def test_infeasible_runs_say_so():
+    rows = OWN | {"constrained": True}
+    samples = [sample("a", [np.inf, 4], problem=rows), sample("b", [np.inf] * 2, 2, problem=rows)]
+    assert runs_table(samples)["feasible"].tolist() == [False, True, False, False]
+    assert summary_table(samples)["feasible_runs"].tolist() == [1, 0]
+    assert best_table(samples)["x"].isna().tolist() == [False, True]
+    assert remarks(samples)[0].startswith("3 runs found no feasible point")
+    assert standings(Contest.among("all", 8, samples))["feasible"] == ["50%", "0%"]
+
+
+def test_a_beaten_target_is_pointed_out():
+    stated = OWN | {"target": 10.0, "floor": 10.0}
+    samples = [sample("a", [10, 12], maximize=True, problem=stated)]
+    assert runs_table(samples)["beats_target"].tolist() == [False, True]
+    assert "Run 2 of a beats the target 10 on p1 (n = 8) with 12" in remarks(samples)[0]
+    assert not remarks([sample("a", [0, 3], target=5)])
+
+
+def test_each_run_is_judged_by_its_own_target():
+    cell = records("a", [{1: 9, 10: 3}, 3, 3], changes=OWN | {"varies_by_run": True})
+    optima = [Optimum(3.0, True, 3.0, 0), Optimum(1.0, True, 1.0, 0), Optimum(2.0, False, None, 0)]
+    mixed = Sample.of([replace(r, optimum=o) for r, o in zip(cell, optima, strict=True)])
+    assert (mixed.success_rate, mixed.ert) == (0.5, 110)
+    assert runs_table([mixed])["gap_to"].tolist() == ["optimum", "optimum", "best found"]
+
+
+def test_views_of_a_folder_without_a_target(project):
+    project.write("f.py", "def f(x):\n    return float((x**2).sum()) + 7\n")
+    strategies = ["lattice", {"name": "uncorrDG", "label": "u[1]"}, "uncorrTN"]
+    own = {"problem": {"callable": "f.py:f"}, "hessian": None, "condition": None}
+    printed = project.run("-j", 1, strategy=strategies, budget=600, dimension=2, **own).stdout
+    results = intes.load("out")
+    assert printed.split("Best values found")[1].split()[6:9] == ["f", "2", "7"]
+    assert "Gaps there are to the best value found" in printed
+    assert results.best[["best_f", "x"]].to_numpy().tolist() == [[7, "0 0"]]
+    assert (results.runs["gap"] == results.runs["best_f"] - 7).all()
+    assert set(results.summary["gap_to"]) == {"best found"}
+    aimed = intes.load("out", target=7).summary["aocc"]
+    assert aimed.tolist() == results.summary["aocc_best_found"].tolist()
+    assert intes.load("out", budget="5*n").runs["evaluations"].max() == 10
+    assert intes.load("out", budget=10).best["x"].isna().all()
+    assert set(intes.load("out", by="aocc").ranking["by"]) == {"aocc"}
+    assert intes.load("out", only=["u[1]", "*TN"]).labels == ["u[1]", "uncorrelatedTN"]
+    assert "'lattice'?" in project.cli("report", "out", "--only", "latice", code=2).stderr
+    assert "'runtime'?" in project.cli("report", "out", "--by", "time", code=2).stderr
