@@ -148,6 +148,20 @@ def test_a_rotated_valley_is_solved_in_a_tight_box():
     assert best_value(f, 32, 40_000, bounds=(0, 20)) == 0
 
 
+def test_the_parts_of_one_long_valley_are_not_taken_for_basins():
+    # As in GNSS: three directions are 1000 times as uncertain as the others. Quick restarts land
+    # elsewhere in the valley and are given up; with them, none of these runs is solved.
+    rng = np.random.default_rng(1)
+    along, centre = rng.normal(size=(12, 3)), rng.uniform(-1000, 1000, 12)
+    hessian = np.linalg.inv(0.01 * np.eye(12) + 1e4 * along @ along.T)
+
+    def valley(x):
+        return (((x - centre) @ hessian) * (x - centre)).sum(axis=1)
+
+    target = valley(intes.solve((hessian + hessian.T) / 2, centre).x[None])[0] * (1 + 1e-6)
+    assert sum(best_value(valley, 12, 15_000, target, seed) <= target for seed in range(8)) >= 4
+
+
 def test_quick_restarts_find_the_deepest_of_many_smooth_basins():
     centres = np.random.default_rng(7).integers(-45, 45, size=(12, 6))
 
@@ -181,7 +195,7 @@ RUNS = {
         {"start": (-90, -90), "bounds": (-99, 99)},
         "Edges Plateau Funnel Lines",
     ),
-    "smooth": (bowl, 6, {}, "Warm Survey Descent Scout"),
+    "smooth": (bowl, 6, {}, "Warm Surveys Descent Scout"),
     "binary": (lambda x: np.rint(100 * COUPLED(x)), 10, {"bounds": (0, 1)}, "Walk Survey"),
 }
 

@@ -8,7 +8,7 @@ import pytest
 import intes
 from intes.strategies.registry import BuiltinStrategy
 
-REVISED = ["lattice", "ines", "cma-ih"]
+NEWEST = {"lattice": 3, "ines": 2, "cma-ih": 2}
 
 
 def leading_ones(x):
@@ -46,11 +46,27 @@ def test_revision_1_asks_for_the_released_points(name, f, n, generations, settin
     assert digest_of_points(name, f, n, generations, revision=1, **settings) == released
 
 
-@pytest.mark.parametrize("name", REVISED)
+def rough(x):
+    return np.abs(x - 7).max(axis=1) + (x % 3).sum(axis=1)
+
+
+@pytest.mark.parametrize(
+    ("f", "n", "generations", "bounds", "released"),
+    [
+        (valley, 3, 30, None, "21773617f925"),
+        (rough, 4, 600, (-20, 20), "b2f6a1a89a1e"),
+        (leading_ones, 12, 50, (0, 1), "fb2963e37814"),
+    ],
+)
+def test_lattice_2_asks_for_the_released_points(f, n, generations, bounds, released):
+    assert digest_of_points("lattice", f, n, generations, bounds=bounds, revision=2) == released
+
+
+@pytest.mark.parametrize("name", NEWEST)
 def test_only_a_later_revision_shows_in_the_definition(name):
     first, newest = (BuiltinStrategy.parse(name, {"lambda": 8} | r) for r in ({"revision": 1}, {}))
     assert first.definition == {"name": name, "lambda": 8}
-    assert newest.definition == {"name": name, "lambda": 8, "revision": 2}
+    assert newest.definition == {"name": name, "lambda": 8, "revision": NEWEST[name]}
     for strategy in (first, newest):
         dumped = strategy.options.model_dump(by_alias=True, exclude_none=True)
         assert dumped["revision"] == strategy.revision
@@ -62,9 +78,9 @@ def test_only_a_later_revision_shows_in_the_definition(name):
     [
         ({}, {"name": "lattice"}, 1),
         ({}, {"name": "lattice", "revision": 2}, 2),
-        ({}, {"name": "lattice", "revision": 99}, 2),
-        ({}, {"name": "ines"}, 2),
-        ({}, {"class": "mine.py:Mine"}, 2),
+        ({}, {"name": "lattice", "revision": 99}, 3),
+        ({}, {"name": "ines"}, 3),
+        ({}, {"class": "mine.py:Mine"}, 3),
         ({"revision": 2}, {"name": "lattice"}, 2),
         ({"revision": 1}, {"name": "lattice", "revision": 2}, 1),
     ],
@@ -80,5 +96,5 @@ def test_a_strategy_that_never_changed_continues_as_it_is():
 
 
 def test_an_unknown_revision_is_refused():
-    with pytest.raises(intes.InputError, match=r"revision.*2"):
-        intes.create_strategy("lattice", 3, revision=3)
+    with pytest.raises(intes.InputError, match=r"revision.*3"):
+        intes.create_strategy("lattice", 3, revision=4)

@@ -1,42 +1,117 @@
-"""The order of all phases: revision 2 of `lattice`."""
+"""The order of the phases of `lattice`, and its rule for restarts.
 
-import copy
+An *attempt* is one CMA-ES, from its start until it is given up. It runs in rounds. In each, the
+CMA-ES learns, and then the other phases finish what it leaves undone.
+"""
+
 import math
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from intes.arrays import Floats, Ints
-from intes.strategies.lattice.phases.common import Best, Ground, Phase, Ration
+from intes.strategies.lattice.method import Method, restarted
+from intes.strategies.lattice.phases.common import Best, Ground, Phase, Ration, Stall
 from intes.strategies.lattice.phases.funnel import RIM, Elite, Funnel
-from intes.strategies.lattice.phases.gaussian import Scout, doubled
+from intes.strategies.lattice.phases.gaussian import Quench, Scout, Search, Warm
 from intes.strategies.lattice.phases.local import LINE_POINTS, Descent, Edges, Lines
 from intes.strategies.lattice.phases.plateau import Plateau
-from intes.strategies.lattice.phases.survey import Sample, Survey, sample_size
-from intes.strategies.lattice.schedule import RESTARTED_POPULATION, Alternation, Method, Step
+from intes.strategies.lattice.phases.survey import Sample, Surveys, sample_size
 
-REPEATS = 2  # rounds in a row without a gain that end the leading search; any other gets one
+REPEATS = 2  # rounds in a row without a gain that end the leading attempt; any other gets one
 LINES_SHARE_PER_DIMENSION, LINES_GROWTH = 1 / 6, 8.0
 # A fit's time per point grows with the dimension, and so do the evaluations between two surveys.
 SURVEY_SHARE_PER_DIMENSION, SURVEY_GROWTH = 0.2, 1.3
-SURVEY_WIDTH = 1.3  # of its sample, over the warm phase's
 MOST_SURVEYED = 160
 # A large population averages over a rugged basin, but among smooth ones many quick tries win.
-SMALL_SHARE = 20  # their evaluations for each of a large restart, if the last basin was smooth
-SMALLEST_SCALE = 0.2  # of a small restart's first steps
+QUICK_SHARE = 20  # their evaluations for each of the other attempts, if the last basin was smooth
+SMALLEST_SCALE = 0.2  # of a quick attempt's first steps
 SAME_BASIN = 5  # deviations of a scout's steps
 
 
-class Portfolio(Alternation):
-    """Rounds of the CMA-ES, each followed by the phases that finish what it leaves undone."""
+@dataclass
+class Attempt:
+    warm: Warm
+    best: Best
+    quick: bool = False
+    from_plateau: bool = False
+    stage: int = 0  # how far its round has come
+    rounds: Stall = field(default_factory=Stall)
+    descended: float = math.inf  # the value that its last descent ended at
+    solved_basis: Ints | None = None  # if a survey has solved its basin
+
+
+class Portfolio:
+    """Attempts, one after the other, each in rounds of all phases."""
+
+    def _next_phase(self) -> Phase:
+        """The first phase of the round that is still to come, and due."""
+        stages = (
+            self._scout,  # a quick attempt first shows which basin it falls into
+            self._warm_up,  # the CMA-ES learns, with steps wider than the lattice's grain
+            self._cross_plateau,  # if all values tie
+            self._survey,  # fit a quadratic to ranks, and try its minima
+            self._quench,  # unless that fit was exact, a copy of the CMA-ES settles
+            self._descend,  # step to better neighbours
+            self._follow_funnel,  # look beyond the best points
+            self._scan_lines,  # look along each axis
+            self._descend,  # again, if those two have gained
+        )
+        while True:
+            if self._attempt.stage == len(stages):
+                self._end_round()
+            self._attempt.stage += 1
+            if (phase := stages[self._attempt.stage - 1]()) is not None:
+                return phase
+
+    def _end_phase(self, ended: Phase) -> None:
+        """Keep what a phase has found out, and give up an attempt that has no prospects."""
+        attempt = self._attempt
+        if self.search.broken or (isinstance(ended, Scout) and self._is_outrun()):
+            self._restart()
+        elif isinstance(ended, Plateau):
+            self._leave_plateau()
+        elif isinstance(ended, Surveys):
+            self._smooth, attempt.solved_basis = ended.smooth, ended.solved_basis
+        elif isinstance(ended, Descent):
+            attempt.descended = attempt.best.value
+
+    def _end_round(self) -> None:
+        """An attempt goes on while it gains, and a little longer if it holds the record."""
+        attempt = self._attempt
+        attempt.rounds.note(attempt.best.value)
+        patience = REPEATS if self._leading else 0 if attempt.quick else 1
+        if attempt.rounds.idle >= patience or attempt.solved_basis is not None:
+            self._restart()
+        else:
+            attempt.warm.resume()
+            attempt.stage = 0
+
+    def _restart(self) -> None:
+        """After a smooth basin mostly a quick attempt, and else one with twice the population."""
+        ground = self._ground
+        self._largest = max(self._largest, self.search.parameters.population)
+        if self._smooth and self._quickly < QUICK_SHARE * (self._evaluations - self._quickly):
+            deviations = ground.deviations * SMALLEST_SCALE ** ground.rng.random()
+            self._begin(ground.start(), np.maximum(deviations, 0.5), quick=True)
+        else:
+            self._largest = restarted(self._largest, ground.n)
+            self._begin(ground.start(), ground.deviations, self._largest)
 
     def __init__(self, ground: Ground, method: Method) -> None:
-        self._evaluations, self._record = 0, Best(ground.low)
-        self._elite, self._plateau = Elite(ground.n), Plateau(ground)
+        self._ground, self._method = ground, method
+        self._evaluations = self._quickly = 0  # in all, and in quick attempts
+        self._record, self._elite = Best(ground.low), Elite(ground.n)
+        self._plateau = Plateau(ground)
         self._lines = Ration(max(1, LINES_SHARE_PER_DIMENSION * ground.n), LINES_GROWTH)
         self._surveys = Ration(max(1, SURVEY_SHARE_PER_DIMENSION * ground.n), SURVEY_GROWTH)
-        self._small, self._smooth, self._largest = False, False, method.population
-        self._spent = {True: 0, False: 0}  # by small restarts, and by the other searches
-        super().__init__(ground, method)
+        self._smooth, self._largest = False, method.population
+        self._begin(start := ground.start(), ground.deviations)
+        self.phase: Phase = Edges(ground, Best(start)) if ground.boxed.any() else self._next_phase()
+
+    @property
+    def search(self) -> Search:
+        return self._attempt.warm.search
 
     def propose(self) -> Ints:
         self._points = self.phase.propose()
@@ -45,105 +120,72 @@ class Portfolio(Alternation):
     def update(self, values: Floats) -> None:
         over = self.phase.update(values)
         self._evaluations += len(values)
-        self._spent[self._small] += len(values)
+        self._quickly += len(values) * self._attempt.quick
         self._elite.note(self._points, values)
-        if not isinstance(self.phase, Edges) and self._best.note(self._points, values):
+        # A corner says little about the inside, so no attempt goes on from there.
+        if not isinstance(self.phase, Edges) and self._attempt.best.note(self._points, values):
             self._record.note(self._points, values)
         if over:
-            self._advance()
+            self._end_phase(self.phase)
+            self.phase = self._next_phase()
 
-    def _opening(self) -> list[Step]:
-        return [self._try_edges, *self._round()]
-
-    def _round(self) -> list[Step]:
-        return [
-            *(self._scout, self._race, self._warm_up, self._cross_plateau, self._leave_plateau),
-            *(self._survey, self._cool_down, self._descend),
-            *(self._follow_funnel, self._scan_lines, self._descend, self._judge),
-        ]
-
-    def _begin(self, start: Ints, deviations: Floats, population: int) -> None:
-        super()._begin(start, deviations, population)
-        self._best = Best(start)  # of this search
-        self._descended = math.inf  # the value that the last descent ended at
-        self._solved_basis: Ints | None = None  # if a survey has solved this basin
-        self._from_plateau = False
+    def _begin(
+        self, start: Ints, deviations: Floats, population: int | None = None, quick: bool = False
+    ) -> None:
+        method = self._method
+        warm = method.begin(self._ground, start, deviations, population or method.population)
+        self._attempt = Attempt(warm, Best(start), quick)
 
     @property
     def _leading(self) -> bool:
-        return self._best.value <= self._record.value
+        return self._attempt.best.value <= self._record.value
 
-    def _try_edges(self) -> Phase | None:
-        # A corner says little about the inside, so no search goes on from there.
-        return Edges(self._ground, Best(self._best.point)) if self._ground.boxed.any() else None
-
-    def _scout(self) -> Phase | None:
-        self._scouting = self._small and not self.search.generation
-        return Scout(self.search, self._warm) if self._scouting else None
-
-    def _race(self) -> None:
-        """Give up a scout that is in another basin than the record, and behind it."""
-        if self._scouting and not self._leading and not self.search.stranded:
-            distances = np.abs(self._best.point - self._record.point)
-            if (distances > SAME_BASIN * self.search.model.deviations).any():
-                self._restart()
-
-    def _cross_plateau(self) -> Phase | None:
-        if not self.search.stranded:
-            return None
-        self._plateau.around(self._best)
-        return self._plateau
+    def _is_outrun(self) -> bool:
+        """Whether the attempt is in another basin than the record, and behind it."""
+        if self._leading or self.search.stranded:
+            return False
+        distances = np.abs(self._attempt.best.point - self._record.point)
+        return bool((distances > SAME_BASIN * self.search.model.deviations).any())
 
     def _leave_plateau(self) -> None:
-        if not self.search.stranded:
-            return
-        if self._from_plateau and not self._plateau.gained:
+        if self._attempt.from_plateau and not self._plateau.gained:
             self._restart()
             return
         deviations = self._plateau.deviations / (4 if self._plateau.gained else 1)
-        self._begin(self._best.point, np.maximum(deviations, 0.5), self._method.population)
-        self._small, self._from_plateau = False, True
+        self._begin(self._attempt.best.point, np.maximum(deviations, 0.5))
+        self._attempt.from_plateau = True
+
+    # The stages of a round. Each gives its phase, or None if that is not due.
+
+    def _scout(self) -> Phase | None:
+        due = self._attempt.quick and not self.search.generation
+        return Scout(self._attempt.warm) if due else None
+
+    def _warm_up(self) -> Phase:
+        return self._attempt.warm
+
+    def _cross_plateau(self) -> Phase | None:
+        return self._plateau.around(self._attempt.best) if self.search.stranded else None
 
     def _survey(self) -> Phase | None:
-        n = self._ground.n
-        if n > MOST_SURVEYED or not self._surveys.grant(self._evaluations, sample_size(n)):
+        ground, best = self._ground, self._attempt.best
+        cost = sample_size(ground.n)
+        if ground.n > MOST_SURVEYED or not self._surveys.grant(self._evaluations, cost):
             return None
-        model = copy.copy(self.search.model)
-        model.sigma *= SURVEY_WIDTH
-        _, coordinates = self._method.sampler.draw(model, sample_size(n))
-        points = model.points(coordinates)
-        sample = Sample.along_axes(self._ground, self._best.point, np.arange(n), points)
-        self._steps.appendleft(self._read_survey)
-        return Survey(self._ground, self._best, sample)
+        points = self.search.sample_widely(cost)
+        sample = Sample.along_axes(ground, best.point, np.arange(ground.n), points)
+        return Surveys(ground, best, sample)
 
-    def _read_survey(self) -> None:
-        assert isinstance(self.phase, Survey)
-        self._smooth = self.phase.exact
-        if self._smooth:
-            self._steps.appendleft(self._refine_survey)
-
-    def _refine_survey(self) -> Phase | None:
-        assert isinstance(self.phase, Survey)
-        if len(self.phase.basis) == self._ground.n:
-            self._solved_basis = self.phase.basis
-            if self.phase.widenings > 1:  # one long valley, whose parts would pass for basins
-                self._smooth = False
-        if (survey := self.phase.sequel()) is not None:
-            self._steps.appendleft(self._refine_survey)
-        return survey
-
-    def _cool_down(self) -> Phase | None:
-        return super()._cool_down() if self._solved_basis is None else None
+    def _quench(self) -> Phase | None:
+        due = self._attempt.solved_basis is None
+        return Quench(self.search, self._method.lull) if due else None
 
     def _descend(self) -> Phase | None:
-        if self._best.value == self._descended:
+        attempt = self._attempt
+        if attempt.best.value == attempt.descended:
             return None
-        self._steps.appendleft(self._note_descent)
-        basis = self.search.model.basis if self._solved_basis is None else self._solved_basis
-        return Descent(self._ground, self._best, basis)
-
-    def _note_descent(self) -> None:
-        self._descended = self._best.value
+        basis = self.search.model.basis if attempt.solved_basis is None else attempt.solved_basis
+        return Descent(self._ground, attempt.best, basis)
 
     def _follow_funnel(self) -> Phase | None:
         ranked = self._elite.ranked()
@@ -152,24 +194,4 @@ class Portfolio(Alternation):
     def _scan_lines(self) -> Phase | None:
         cost = np.minimum(2 * self._ground.widths, LINE_POINTS).sum()
         granted = cost > 0 and self._lines.grant(self._evaluations, cost)
-        return Lines(self._ground, self._best) if granted else None
-
-    def _judge(self) -> None:
-        self._repeats = 0 if self._best.value < self._best_before else self._repeats + 1
-        self._best_before = self._best.value
-        over = self._repeats >= REPEATS if self._leading else self._small or self._repeats > 0
-        if over or self._solved_basis is not None:
-            self._restart()
-        else:
-            self._warm.resume()
-
-    def _restart(self) -> None:
-        ground = self._ground
-        self._largest = max(self._largest, self.search.parameters.population)
-        self._small = self._smooth and self._spent[True] < SMALL_SHARE * self._spent[False]
-        if self._small:
-            deviations = ground.deviations * SMALLEST_SCALE ** ground.rng.random()
-            self._begin(ground.start(), np.maximum(deviations, 0.5), self._method.population)
-        else:
-            self._largest = doubled(self._largest, RESTARTED_POPULATION * ground.n)
-            self._begin(ground.start(), ground.deviations, self._largest)
+        return Lines(self._ground, self._attempt.best) if granted else None

@@ -1,6 +1,6 @@
 """`lattice`: a CMA-ES that searches in a reduced basis of the integer lattice.
 
-Its phases and their schedule are in `phases`. See docs/lattice.md.
+Begin with `portfolio`, which gives the order of its phases. See docs/lattice.md.
 """
 
 import math
@@ -13,14 +13,16 @@ from intes.errors import InputError
 from intes.inputs.values import Flag, Integer, Settings, one_of
 from intes.space import Space
 from intes.strategies.base import Strategy
+from intes.strategies.lattice.alternation import Alternation
 from intes.strategies.lattice.distribution import LatticeModel
+from intes.strategies.lattice.earlier import first_revision
+from intes.strategies.lattice.method import Method
 from intes.strategies.lattice.narrow import Rivalry
 from intes.strategies.lattice.parameters import default_population
 from intes.strategies.lattice.phases.common import Ground
 from intes.strategies.lattice.phases.gaussian import MAX_POPULATION
 from intes.strategies.lattice.portfolio import Portfolio
 from intes.strategies.lattice.sampling import Sampler
-from intes.strategies.lattice.schedule import Alternation, Method
 from intes.strategies.revisions import revision_field
 
 MAX_DIMENSION = 2048
@@ -39,7 +41,7 @@ class LatticeOptions(Settings):
         "nearest-plane", description="nearest-plane, or plain for each coordinate on its own"
     )
     floor: Flag = Field(True, description="keep steps wider than the lattice's grain to learn")
-    revision: Integer = revision_field(2, "1 is the CMA-ES alone, without the other phases")
+    revision: Integer = revision_field(3, "1 is the CMA-ES alone; 2 is not guided by constraints")
 
 
 class Lattice(Strategy[LatticeOptions]):
@@ -53,15 +55,15 @@ class Lattice(Strategy[LatticeOptions]):
         n, by_planes = self._ground.n, options.rounding == "nearest-plane"
         sampler = Sampler(n, self.rng, options.distribution == "DG", by_planes)
         population = options.population or default_population(n)
-        first = options.revision == 1
-        lull = LULL if first else min(LULL, LULL_PER_DIMENSION * n)
-        method = Method(sampler, population, options.reduction, options.floor, lull, first)
-        self.schedule: Alternation | Rivalry
-        if first:
-            self.schedule = Alternation(self._ground, method)
+        lull = min(LULL, LULL_PER_DIMENSION * n)
+        method = Method(sampler, population, options.reduction, options.floor, lull)
+        self.schedule: Portfolio | Rivalry | Alternation
+        if options.revision == 1:
+            self.schedule = first_revision(self._ground, method)
+        elif self._ground.narrow:
+            self.schedule = Rivalry(self._ground, method)
         else:
-            kind = Rivalry if self._ground.narrow else Portfolio
-            self.schedule = kind(self._ground, method)
+            self.schedule = Portfolio(self._ground, method)
 
     @classmethod
     def check(cls, space: Space, options: LatticeOptions) -> None:

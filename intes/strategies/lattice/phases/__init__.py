@@ -1,1 +1,1 @@
-"""The phases of the `lattice` strategy, and the schedule that they follow. See docs/lattice.md."""
+"""The phases of the `lattice` strategy. `portfolio` gives their order."""

@@ -28,6 +28,7 @@ LEVEL_GENERATIONS = 3
 AVERAGING = 3  # the mean is averaged over about the last third of the time on the floor
 DECODE_EVERY = 4  # generations
 REDUCE_EVERY = 2  # updates of the factor
+WIDER = 1.3  # a survey's sample, over the warm phase's
 
 GROW_EVERY = 300  # generations between doublings of the population
 GROWN_POPULATION = 1.25  # its limit, per dimension
@@ -50,7 +51,7 @@ class Search:
         sampler: Sampler,
         population: int,
         reduction: bool,
-        widest_on_plateau: float = math.inf,
+        widest_on_plateau: float,
     ) -> None:
         self.model, self._sampler, self._reduction = model, sampler, reduction
         self.n = len(model.anchor)
@@ -80,6 +81,12 @@ class Search:
                 self._decoded = decoded.tobytes()
                 points = np.concatenate([decoded, points])
         return points
+
+    def sample_widely(self, count: int) -> Ints:
+        """Points that lie a little farther out than a generation's."""
+        model = copy.copy(self.model)
+        model.sigma *= WIDER
+        return model.points(self._sampler.draw(model, count)[1])
 
     def learn(
         self, values: Floats, averaging: float, may_widen: bool, floor: bool
@@ -120,23 +127,23 @@ class Warm:
     """Learns the shape of the problem, until the median of its generations stops falling."""
 
     def __init__(self, search: Search, floor: bool) -> None:
-        self._search, self._floor = search, floor
-        self.model = search.model
+        self.search, self._floor = search, floor
+        self._model = search.model
         self._medians = Stall()
         self._patience = FIRST_PATIENCE * search.n
         self._on_floor = self._waited = 0
 
     def resume(self) -> None:
         """Go on after a quench, with more patience."""
-        self._search.model = self.model
-        self._patience = max(PATIENCE_GROWTH * self._patience, self._search.n)
+        self.search.model = self._model
+        self._patience = max(PATIENCE_GROWTH * self._patience, self.search.n)
         self._medians.idle = self._waited = 0
 
     def propose(self) -> Ints:
-        return self._search.propose()
+        return self.search.propose()
 
     def update(self, values: Floats) -> bool:
-        search, averaging = self._search, min(1.0, AVERAGING / (self._on_floor + 1))
+        search, averaging = self.search, min(1.0, AVERAGING / (self._on_floor + 1))
         _, median = search.learn(values, averaging, may_widen=True, floor=self._floor)
         if search.broken or search.stranded:
             return True
@@ -154,14 +161,14 @@ class Warm:
 class Scout:
     """The first part of a warm phase, which shows what basin a search is falling into."""
 
-    def __init__(self, search: Search, warm: Warm) -> None:
-        self._search, self._warm = search, warm
+    def __init__(self, warm: Warm) -> None:
+        self._warm = warm
 
     def propose(self) -> Ints:
         return self._warm.propose()
 
     def update(self, values: Floats) -> bool:
-        return self._warm.update(values) or self._search.finest < SCOUT_SPREAD
+        return self._warm.update(values) or self._warm.search.finest < SCOUT_SPREAD
 
 
 class Quench:

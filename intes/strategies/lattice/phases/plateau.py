@@ -1,5 +1,7 @@
 """The phase for a region in which all values are equal."""
 
+from typing import Self
+
 import numpy as np
 
 from intes.arrays import Floats, Ints
@@ -21,9 +23,10 @@ class Plateau:
         self._ground, self._generation = ground, 0
         self.deviations = ground.deviations
 
-    def around(self, best: Best) -> None:
+    def around(self, best: Best) -> Self:
         """Search about this point, and go on at the scale that was reached before."""
         self._best, self._level = best, best.value
+        return self
 
     @property
     def gained(self) -> bool:

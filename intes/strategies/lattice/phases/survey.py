@@ -144,3 +144,31 @@ class Survey:
         if (saddle or ground.narrow) and ground.boxed.all() and np.isfinite(box).all():
             found += anneal(fit, *box, int(SWEEPS_PER_POINT * effort), ground.rng)
         return found
+
+
+class Surveys:
+    """A survey and, while their fits are exact, its sequels."""
+
+    def __init__(self, ground: Ground, best: Best, sample: Sample) -> None:
+        self._n = ground.n
+        self._first = self._survey = Survey(ground, best, sample)
+        self._long_valley = False
+        self.solved_basis: Ints | None = None  # reduced for the basin, if that is a quadratic
+
+    @property
+    def smooth(self) -> bool:
+        """Whether the basin is a quadratic, but no long valley whose parts pass for basins."""
+        return self._first.exact and not self._long_valley
+
+    def propose(self) -> Ints:
+        return self._survey.propose()
+
+    def update(self, values: Floats) -> bool:
+        survey = self._survey
+        if not survey.update(values):
+            return False
+        if self._first.exact and len(survey.basis) == self._n:
+            self.solved_basis = survey.basis
+            self._long_valley |= survey.widenings > 1
+        self._survey = survey.sequel() or survey
+        return self._survey is survey

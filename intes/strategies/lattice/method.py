@@ -1,0 +1,31 @@
+"""How the `lattice` strategy sets up a CMA-ES."""
+
+from dataclasses import dataclass
+
+from intes.arrays import Floats, Ints
+from intes.strategies.lattice.distribution import LatticeModel
+from intes.strategies.lattice.phases.common import Ground
+from intes.strategies.lattice.phases.gaussian import Search, Warm, doubled
+from intes.strategies.lattice.sampling import Sampler
+
+RESTARTED_POPULATION = 32  # the limit of the doubling at a restart, per dimension
+
+
+@dataclass(frozen=True)
+class Method:
+    sampler: Sampler
+    population: int
+    reduction: bool
+    floor: bool
+    lull: float  # idle generations that end a quench, and as many again times n/λ
+    plateau_reach: float = 1.0  # how wide steps may get on a plateau, over the first ones
+
+    def begin(self, ground: Ground, start: Ints, deviations: Floats, population: int) -> Warm:
+        """The warm phase of a new search."""
+        model = LatticeModel(start, deviations, (ground.low, ground.high))
+        widest = self.plateau_reach * float(deviations.max())
+        return Warm(Search(model, self.sampler, population, self.reduction, widest), self.floor)
+
+
+def restarted(population: int, n: int) -> int:
+    return doubled(population, RESTARTED_POPULATION * n)
