@@ -37,5 +37,5 @@ $(VENV)/.core: pyproject.toml | $(BIN)/pip
 	@touch $@
 
 $(VENV)/.dev: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable ".[cluster,exact,peers,dev]"
+	$(BIN)/pip install --quiet --editable ".[cluster,exact,nomad,peers,dev]"
 	@touch $@ $(VENV)/.core

@@ -1,35 +1,49 @@
-"""Where a search starts and where it may go."""
+"""What a point may be: the kind of each variable, the bounds and the linear rows."""
 
-import math
+import contextlib
 import warnings
-from collections.abc import Callable, Iterable, Mapping, Set
+from collections.abc import Iterable, Mapping, Set
 from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
 
-from intes.arrays import Floats, Ints
+from intes.arrays import Floats, Mask, Points
 from intes.errors import InputError, InputWarning
-from intes.inputs.values import FieldError, at, fold, parse_integer, parse_real, shown
+from intes.feasibility import Rows
+from intes.inputs.values import FieldError, at, fold, parse_flag, parse_integer, parse_real, shown
 
 # No coordinate leaves ±LIMIT, so points and their differences are exact in float64 too.
 LIMIT = 2**52
 MAX_DIMENSION = 100_000
 DEFAULT_START = 1000
 _SMALLEST_GUESSED_WIDTH = 60
+REALS_HINT = "for real variables, give `integrality`"
 
-Box = tuple[Ints, Ints]
+Box = tuple[Points, Points]
 
 
 @dataclass(frozen=True)
 class Space:
-    """The start box and the bounds, each as (low, high) with one integer per coordinate."""
+    """The start box and the bounds, each as (low, high) with one number per coordinate.
+
+    Boxes and points are int64, or float64 if any variable is real. An open side is ±`LIMIT`.
+    """
 
     start: Box
     bounds: Box
+    integrality: Mask | None = None  # which variables are integers; None if all are
+    rows: Rows | None = None  # linear ones only
 
     @classmethod
-    def create(cls, dimension: int, start: object = None, bounds: object = None) -> Self:
+    def create(
+        cls,
+        dimension: int,
+        start: object = None,
+        bounds: object = None,
+        integrality: object = None,
+        rows: Rows | None = None,
+    ) -> Self:
         """Check and broadcast the boxes. The start box defaults to the bounds, else ±1000.
 
         A box is [low, high], {"low": low, "high": high}, scipy's `Bounds`, or a list with one
@@ -37,8 +51,11 @@ class Space:
         if both make sense, [low, high] is taken, with a warning.
         """
         n = parse_dimension(dimension)
-        limits = _readings("bounds", (None, None) if bounds is None else bounds, n)
-        starts = [] if start is None else _readings("start", start, n)
+        with at("integrality"):
+            kinds = parse_integrality(integrality, n)
+        integer = np.ones(n, bool) if kinds is None else kinds
+        limits = _readings("bounds", (None, None) if bounds is None else bounds, integer)
+        starts = [] if start is None else _readings("start", start, integer)
         if starts:
             apart = (starts[0][0] > limits[0][1]) | (starts[0][1] < limits[0][0])
             limits = [box for box in limits if any(_overlap(box, other) for other in starts)]
@@ -48,11 +65,25 @@ class Space:
         low, high = _first_reading("bounds", limits)
         starts = [box for box in starts if _overlap(box, (low, high))]
         first, last = _first_reading("start", starts or [_default_start(low, high)])
-        return cls((first.clip(low, high), last.clip(low, high)), (low, high))
+        linear = None if rows is None else rows.linear or None
+        return cls((first.clip(low, high), last.clip(low, high)), (low, high), kinds, linear)
 
     @property
     def dimension(self) -> int:
         return len(self.start[0])
+
+    @property
+    def mixed(self) -> bool:
+        """Whether any variable is real."""
+        return self.integrality is not None
+
+    @property
+    def integer(self) -> Mask:
+        return np.ones(self.dimension, bool) if self.integrality is None else self.integrality
+
+    @property
+    def dtype(self) -> type[np.int64 | np.float64]:
+        return np.float64 if self.mixed else np.int64
 
     @property
     def bounded(self) -> bool:
@@ -70,9 +101,13 @@ class Space:
         room = self.bounds[1] - self.bounds[0]
         return np.where(last > first, last - first, np.minimum(guess, room)).astype(np.float64)
 
-    def sample_start(self, rng: np.random.Generator, count: int) -> Ints:
+    def sample_start(self, rng: np.random.Generator, count: int) -> Points:
         """`count` points, uniform in the start box."""
-        return rng.integers(*self.start, size=(count, self.dimension), endpoint=True)
+        if not self.mixed:
+            return rng.integers(*self.start, size=(count, self.dimension), endpoint=True)
+        (first, last), integer = self.start, self.integer
+        offsets = rng.random((count, self.dimension)) * (last - first + integer)
+        return np.asarray(np.minimum(first + np.where(integer, np.floor(offsets), offsets), last))
 
 
 def compact(box: Box) -> list[object]:
@@ -85,6 +120,27 @@ def parse_dimension(value: object) -> int:
     if not 1 <= (dimension := parse_integer(value)) <= MAX_DIMENSION:
         raise InputError(f"the dimension must be from 1 to {MAX_DIMENSION}, got {shown(value)}")
     return dimension
+
+
+def parse_integrality(value: object, n: int) -> Mask | None:
+    """As in scipy: 1 or true for an integer, for each variable or for all. None if all are."""
+    if value is None:
+        return None
+    flags = given if isinstance(given := plain(value), list) else [given]
+    if len(flags) not in (1, n):
+        cause = f"has {len(flags)} entries, but the dimension is {n}"
+        raise InputError(f"{cause}; give 1 for each integer variable and 0 for each real one")
+    integer = np.resize([_is_integer(flag) for flag in flags], n)
+    return None if integer.all() else integer
+
+
+def _is_integer(flag: object) -> bool:
+    with contextlib.suppress(InputError):
+        return parse_flag(flag)
+    with contextlib.suppress(InputError):
+        if (number := parse_real(flag)) in (0, 1):
+            return bool(number)
+    raise InputError(f"expected 1 for an integer variable or 0 for a real one, got {shown(flag)}")
 
 
 def plain_box(box: Any) -> object:
@@ -107,13 +163,13 @@ def plain(value: object) -> Any:
     return value
 
 
-def _readings(key: str, given: object, n: int) -> list[Box]:
+def _readings(key: str, given: object, integer: Mask) -> list[Box]:
     """The boxes that `given` can mean, [low, high] first. If none, the first objection."""
     boxes, objections = [], []
     with at(key):
-        for sides in _spellings(plain_box(given), n, may_be_a_point=key == "start"):
+        for sides in _spellings(plain_box(given), len(integer), may_be_a_point=key == "start"):
             try:
-                boxes.append(_parse_box(sides, n, finite=key == "start"))
+                boxes.append(_parse_box(sides, integer, finite=key == "start"))
             except InputError as objection:
                 objections.append(objection)
         if not boxes:
@@ -162,35 +218,44 @@ def _overlap(one: Box, other: Box) -> bool:
     return bool(((one[0] <= other[1]) & (other[0] <= one[1])).all())
 
 
-def _default_start(low: Ints, high: Ints) -> Box:
+def _default_start(low: Points, high: Points) -> Box:
     width = 2 * DEFAULT_START
     first = np.where(low > -LIMIT, low, np.minimum(-DEFAULT_START, high - width))
     return first, np.where(high < LIMIT, high, np.maximum(DEFAULT_START, low + width))
 
 
-def _parse_box(sides: list[Any], n: int, finite: bool) -> Box:
-    low = _parse_side(sides[0], n, -LIMIT, math.ceil)
-    high = _parse_side(sides[1], n, LIMIT, math.floor)
+def _parse_box(sides: list[Any], integer: Mask, finite: bool) -> Box:
+    given = _parse_side(sides[0], len(integer), -LIMIT), _parse_side(sides[1], len(integer), LIMIT)
+    low = np.where(integer, np.ceil(given[0]) + 0.0, given[0])
+    high = np.where(integer, np.floor(given[1]), given[1])
     if (empty := low > high).any():
-        raise InputError(f"no integer lies from low to high in coordinate {empty.argmax() + 1}")
+        i = empty.argmax()
+        what, hint = "integer" if integer[i] else "number", f"; {REALS_HINT}"
+        cause = f"no {what} lies from low to high in coordinate {i + 1}"
+        raise InputError(cause + (hint if given[0][i] <= given[1][i] else ""))
     if finite and ((low == -LIMIT).any() or (high == LIMIT).any()):
         raise InputError("the start box must be finite")
-    return low, high
+    if not finite and len(fixed := np.flatnonzero((low == high) & (given[0] < given[1]))):
+        cause = ", ".join(f"coordinate {i + 1} to {low[i]:.0f}" for i in fixed[:5])
+        more = f" and {len(fixed) - 5} more" if len(fixed) > 5 else ""
+        message = f"rounding the bounds to integers fixes {cause}{more}; {REALS_HINT}"
+        warnings.warn(message, InputWarning, stacklevel=5)
+    return (low.astype(np.int64), high.astype(np.int64)) if integer.all() else (low, high)
 
 
-def _parse_side(side: object, n: int, limit: int, inward: Callable[[float], int]) -> Ints:
-    def edge(value: object) -> int:
+def _parse_side(side: object, n: int, limit: int) -> Floats:
+    def edge(value: object) -> float:
         endless = ("-inf", "-.inf") if limit < 0 else ("inf", ".inf", "+inf", "+.inf")
         if value is None or str(value).casefold() in endless:
-            return limit
+            return float(limit)
         if abs(number := parse_real(value)) > LIMIT and number * limit < 0:
             raise InputError(f"{shown(value)} is beyond the limit of ±2^52")
-        return inward(max(-LIMIT, min(number, LIMIT)))
+        return float(max(-LIMIT, min(number, LIMIT)))
 
     if not isinstance(side, list):
-        return np.full(n, edge(side), dtype=np.int64)
+        return np.full(n, edge(side))
     # A column, such as a table with one column gives.
     values = [item[0] if isinstance(item, list) and len(item) == 1 else item for item in side]
     if len(values) != n:
         raise InputError(f"has {len(values)} numbers per side, but the dimension is {n}")
-    return np.array([edge(value) for value in values], dtype=np.int64)
+    return np.array([edge(value) for value in values])

@@ -5,9 +5,9 @@ import math
 
 import numpy as np
 
-from intes.arrays import Floats, Ints
+from intes.arrays import Floats, Points
+from intes.engine.evaluation import Evaluate
 from intes.engine.recorder import Recorder
-from intes.engine.search import Evaluate
 from intes.space import Space
 
 PATIENCE = 10_000  # known points in a row, after which no new one is expected
@@ -31,7 +31,7 @@ class Cache:
     def stalled(self) -> bool:
         return self._repeats >= PATIENCE
 
-    def __call__(self, points: Ints) -> Floats:
+    def __call__(self, points: Points) -> Floats:
         keys = [point.tobytes() for point in points]
         new = {key: row for row, key in enumerate(keys) if key not in self._values}
         self._repeats = 0 if new else self._repeats + len(keys)
@@ -44,6 +44,6 @@ class Cache:
             self._recorder.finished = True
         return np.array([self._values.get(key, math.nan) for key in keys])
 
-    def _whole_box(self) -> Ints:
+    def _whole_box(self) -> Points:
         ranges = (range(low, high + 1) for low, high in zip(*self._bounds, strict=True))
         return np.array(list(itertools.product(*ranges)), np.int64)

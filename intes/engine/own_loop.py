@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from intes.arrays import Floats, Ints
+from intes.arrays import Floats, Points
+from intes.engine.evaluation import Evaluate, evaluator
 from intes.engine.ioh_problem import IohStyleProblem
 from intes.engine.recorder import Recorder
-from intes.engine.search import Evaluate, evaluator
 from intes.problems.compiled import Quadratic
 from intes.problems.objective import Objective
 from intes.space import Space
@@ -71,7 +71,7 @@ class _Gate:
     def closed(self) -> bool:
         return self._recorder.finished or self.error is not None
 
-    def evaluate(self, given: ArrayLike) -> tuple[Ints, Floats]:
+    def evaluate(self, given: ArrayLike) -> tuple[Points, Floats]:
         if os.getpid() != self._process:
             raise RuntimeError("the problem counts evaluations, so no other process can call it")
         with self._lock:

@@ -8,19 +8,19 @@ from typing import Any
 
 import loky
 
-from intes.arrays import Ints
+from intes.arrays import Points
+from intes.engine.evaluation import Mapper
 from intes.engine.processes import interrupts_held, new_pool
-from intes.engine.search import Mapper
 from intes.errors import InputError
 from intes.inputs.fingerprint import Fingerprint
 from intes.inputs.shipping import pickled
 from intes.inputs.values import at, parse_integer
 
-_held: list[Callable[[Ints], Any]] = []  # in a worker: the function, which is sent only once
+_held: list[Callable[[Points], Any]] = []  # in a worker: the function, which is sent only once
 
 
 @contextlib.contextmanager
-def mapping(function: Callable[[Ints], Any], workers: object) -> Iterator[Mapper | None]:
+def mapping(function: Callable[[Points], Any], workers: object) -> Iterator[Mapper | None]:
     """`workers` is a number of processes, -1 for all cores, or a callable like `map`."""
     if callable(workers):
         yield functools.partial(workers, function)
@@ -38,7 +38,7 @@ def mapping(function: Callable[[Ints], Any], workers: object) -> Iterator[Mapper
         raise InputError(f"f cannot be sent to other processes: {error}; {hint}") from None
     pool = new_pool(loky.cpu_count() if count == -1 else count, functools.partial(_hold, content))
 
-    def mapper(points: list[Ints]) -> Iterator[Any]:
+    def mapper(points: list[Points]) -> Iterator[Any]:
         with interrupts_held():
             futures = [pool.submit(_call, point) for point in points]
         return (future.result() for future in futures)
@@ -53,5 +53,5 @@ def _hold(content: bytes) -> None:
     _held.append(pickle.loads(content))
 
 
-def _call(point: Ints) -> Any:
+def _call(point: Points) -> Any:
     return _held[0](point)

@@ -1,16 +1,30 @@
 """Collects a trace while a run goes on."""
 
 import math
+import time
 from numbers import Real
 
 import numpy as np
+from numpy.typing import DTypeLike
 
-from intes.arrays import Floats, Ints
+from intes.arrays import Floats, Points
 from intes.engine.trace import Trace
-from intes.kernels.recording import BEST, EVALUATIONS, FINISHED, LAST, ROWS, Log, record, score
+from intes.kernels.recording import (
+    BEST,
+    EVALUATIONS,
+    FINISHED,
+    KEPT,
+    LAST,
+    ROWS,
+    VIOLATION,
+    Log,
+    record,
+    score,
+)
 from intes.problems.compiled import Quadratic
 
 _SAMPLES_PER_DECADE = 10
+_UNCONSTRAINED = np.empty(0)
 
 
 class Recorder:
@@ -23,20 +37,21 @@ class Recorder:
         target: float | None,
         maximize: bool,
         tolerance: float = 0.0,
+        dtype: DTypeLike = np.int64,
     ) -> None:
         self._sign = -1.0 if maximize else 1.0
         self._samples: list[tuple[int, float]] = []
         self._best = math.inf
         self.next_sample = 1
         self.evaluations, self.finished = 0, False
-        self.saw_worse = False  # whether `note` or `record` got a value worse than the best
+        self.deadline: float | None = None  # on the monotonic clock; the run ends after it
         self.log = Log(
             budget=budget,
             target=math.nan if target is None else self._sign * target,
             tolerance=float(tolerance),
             counts=np.zeros(3, np.int64),
-            latest=np.full(2, np.inf),
-            best_point=np.zeros(dimension, np.int64),
+            latest=np.full(4, np.inf),
+            best_point=np.zeros(dimension, dtype),
             improved_at=np.empty(0, np.int64),
             best_values=np.empty(0),
         )
@@ -49,10 +64,23 @@ class Recorder:
     def best_value(self) -> float:
         return self._sign * self._best + 0.0
 
+    @property
+    def kept_value(self) -> float:
+        """The value at the best point, even if that is infeasible."""
+        return self._sign * float(self.log.latest[KEPT]) + 0.0
+
+    @property
+    def violation(self) -> float:
+        return float(self.log.latest[VIOLATION])
+
+    @property
+    def overdue(self) -> bool:
+        return self.deadline is not None and time.monotonic() >= self.deadline
+
     def catch_up(self) -> None:
         """Call this after a kernel has written to the log."""
         self.evaluations = int(self.log.counts[EVALUATIONS])
-        self.finished = bool(self.log.counts[FINISHED])
+        self.finished = bool(self.log.counts[FINISHED]) or self.overdue
         self._best = float(self.log.latest[BEST])
 
     def make_room(self, evaluations: int) -> None:
@@ -64,22 +92,21 @@ class Recorder:
                 best_values=np.resize(log.best_values, 2 * needed),
             )
 
-    def record(self, points: Ints, values: Floats) -> None:
+    def record(self, points: Points, values: Floats, violations: Floats = _UNCONSTRAINED) -> None:
         self.make_room(len(values))
-        record(self.log, points, values)
+        record(self.log, points, values, violations)
         self.catch_up()
-        self.saw_worse = self.saw_worse or not (values <= self._best).all()
 
-    def note(self, point: Ints, value: float) -> None:
+    def note(self, point: Points, value: float) -> None:
         """Record one value. Most only need counting, which is quicker here than in a kernel."""
         if value >= self._best and 0 < self.evaluations < self.log.budget - 1:
             self.evaluations += 1
             self.log.counts[EVALUATIONS], self.log.latest[LAST] = self.evaluations, value
-            self.saw_worse = self.saw_worse or value > self._best
+            self.finished = self.overdue
         else:
             self.record(point[None], np.array([value]))
 
-    def score(self, objective: Quadratic, points: Ints) -> Floats:
+    def score(self, objective: Quadratic, points: Points) -> Floats:
         """Evaluate and record points until the run ends. Returns what the strategy is told."""
         values, before = np.empty(len(points)), self.evaluations
         self.make_room(len(values))
@@ -104,4 +131,5 @@ class Recorder:
             best_point=log.best_point.copy(),
             sampled_at=np.array([at for at, _ in self._samples], np.int64),
             step_sizes=np.array([size for _, size in self._samples], np.float64),
+            violation=self.violation,
         )

@@ -1,11 +1,12 @@
 """Runs a strategy on an objective until the budget is used or the target is reached."""
 
-from collections.abc import Callable, Iterable
-from typing import Any
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
-from intes.arrays import Floats, Ints
+from intes.arrays import Points
+from intes.engine.evaluation import Evaluate, Wanted, evaluator
 from intes.engine.recorder import Recorder
 from intes.engine.trace import Trace
 from intes.errors import InputError
@@ -13,13 +14,10 @@ from intes.inputs.values import parse_integer
 from intes.kernels.loops import climb, evolve
 from intes.problems.compiled import Quadratic
 from intes.problems.objective import Objective
-from intes.strategies.base import AskTell
+from intes.strategies.base import AskTell, Strategy
 from intes.strategies.paper.correlated import Correlated
 from intes.strategies.paper.one_plus_one import OnePlusOne
 from intes.strategies.paper.uncorrelated import Uncorrelated
-
-Evaluate = Callable[[Ints], Floats]
-Mapper = Callable[[list[Ints]], Iterable[Any]]
 
 MAX_BUDGET = 2**31 - 1  # ioh writes larger counts as negative numbers
 
@@ -29,6 +27,7 @@ _COMPILED_LOOPS: dict[type, Callable[..., None]] = {
     Uncorrelated: evolve,
     Correlated: evolve,
 }
+__all__ = ["advance", "evaluator", "parse_budget", "pursue", "search"]
 _SLICE = 20_000  # evaluations per compiled call: it bounds the log's spare room
 
 
@@ -44,14 +43,15 @@ def search(
     dimension: int,
     budget: int,
     target: float | None = None,
-    first_point: Ints | None = None,
+    first_point: Points | None = None,
     tolerance: float = 0.0,
 ) -> Trace:
     """One run. `first_point`, if given, is evaluated before the strategy's own points.
 
     A value within `tolerance` of the target is recorded as the target.
     """
-    recorder = Recorder(dimension, budget, target, objective.maximize, tolerance)
+    dtype = strategy.space.dtype if isinstance(strategy, Strategy) else np.int64
+    recorder = Recorder(dimension, budget, target, objective.maximize, tolerance, dtype)
     if first_point is not None:
         evaluator(objective, recorder)(first_point[None])
     pursue(strategy, objective, recorder)
@@ -60,54 +60,42 @@ def search(
 
 def pursue(strategy: AskTell, objective: Objective | Quadratic, recorder: Recorder) -> None:
     """Search until the recorder is finished, in compiled code where there is any."""
-    compiled = isinstance(objective, Quadratic) and type(strategy) in _COMPILED_LOOPS
-    evaluate = evaluator(objective, recorder)
+    wanted = Wanted.by(strategy)
+    evaluate = evaluator(objective, recorder, wanted=wanted)
+    compiled = _compiled_way(strategy, objective, recorder, wanted)
     while not recorder.finished:
-        if compiled:
-            _advance_compiled(strategy, objective, recorder)
+        if compiled and compiled():
+            recorder.sample_step_size(strategy)
         else:
             advance(strategy, evaluate, recorder)
 
 
 def advance(strategy: AskTell, evaluate: Evaluate, recorder: Recorder) -> None:
     """One generation: ask, evaluate and, unless that ended the run, tell."""
-    values = evaluate(strategy.ask())
+    told = evaluate(strategy.ask())
     if not recorder.finished:
-        strategy.tell(values)
+        if told.ndim == 1:
+            strategy.tell(told)
+        else:
+            strategy.tell(told[:, 0], told[:, 1:])
     recorder.sample_step_size(strategy)
 
 
-def evaluator(
-    objective: Objective | Quadratic, recorder: Recorder, mapper: Mapper | None = None
-) -> Evaluate:
-    """A function that evaluates and records points in order, until the run ends. It returns their
-    values, to be minimised. `mapper` calls the objective's function on many points at once."""
-    if isinstance(objective, Quadratic):
-        return lambda points: recorder.score(objective, points)
+def _compiled_way(
+    strategy: AskTell, f: Objective | Quadratic, recorder: Recorder, wanted: Wanted
+) -> Callable[[], bool] | None:
+    if not (isinstance(f, Quadratic) and isinstance(strategy, Strategy)) or wanted.any_of(f):
+        return None
 
-    def all_at_once(points: Ints) -> Floats:
-        values = objective.evaluate(points[: recorder.left], -np.inf)
-        recorder.record(points, values)
-        return values
+    def run(loop: Callable[..., None], state: object, batch: int) -> int:
+        before = recorder.evaluations
+        until = min(recorder.next_sample, before + _SLICE)
+        recorder.make_room(until - before + batch)
+        loop(state, f.form, recorder.log, until)
+        recorder.catch_up()
+        return recorder.evaluations - before
 
-    def one_by_one(points: Ints) -> Floats:
-        values = np.empty(len(points))
-        returned = mapper and iter(mapper(list(points[: recorder.left].copy())))
-        for row in range(len(points)):
-            point = points[row]
-            value = objective.cost(next(returned) if returned else objective.function(point.copy()))
-            values[row] = value
-            recorder.note(point, value)
-            if recorder.finished:
-                return values[: row + 1]
-        return values
-
-    return all_at_once if objective.vectorized else one_by_one
-
-
-def _advance_compiled(strategy: Any, objective: Any, recorder: Recorder) -> None:
-    until = min(recorder.next_sample, recorder.evaluations + _SLICE)
-    recorder.make_room(until - recorder.evaluations + len(strategy.state.points))
-    _COMPILED_LOOPS[type(strategy)](strategy.state, objective.form, recorder.log, until)
-    recorder.catch_up()
-    recorder.sample_step_size(strategy)
+    if loop := _COMPILED_LOOPS.get(type(strategy)):
+        return lambda: bool(run(loop, strategy.state, len(strategy.state.points)))  # type: ignore[attr-defined]
+    # Only a class's own loop counts: a subclass may have changed how it proposes or learns.
+    return partial(strategy.run_compiled, run) if "run_compiled" in vars(type(strategy)) else None

@@ -1,15 +1,15 @@
-"""An integer quadratic program, as an instance file states it."""
+"""A quadratic program, as an instance file states it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from scipy.sparse import csr_array
 
-from intes.arrays import Floats
+from intes.arrays import Floats, Mask
 
 
 @dataclass(frozen=True, eq=False)
 class Program:
-    """xᵀQx + bᵀx + constant over the integers, with no factor ½.
+    """xᵀQx + bᵀx + constant, with no factor ½.
 
     x lies from `low` to `high`, and `rows @ x` from `row_low` to `row_high`. An open side is ±inf.
     """
@@ -23,3 +23,5 @@ class Program:
     rows: csr_array
     row_low: Floats
     row_high: Floats
+    integrality: Mask | None = None  # which variables are integers; None if all are
+    row_quadratics: dict[int, csr_array] = field(default_factory=dict)  # a row adds xᵀQx

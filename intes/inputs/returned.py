@@ -1,4 +1,4 @@
-"""The values that a user's objective returns, or that a user tells a strategy."""
+"""The values that a user's objective and constraints return, or that a user tells a strategy."""
 
 import math
 import numbers
@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from intes.arrays import Floats
+from intes.inputs.values import is_list, shown
 
 
 def real_values(returned: object) -> Floats:
@@ -43,3 +44,52 @@ def _real(item: Any) -> float:
         return float(item)
     except OverflowError:
         return math.inf if item > 0 else -math.inf
+
+
+class ConstraintValues:
+    """Reads what a user's constraints give for one batch after another, as a row per point.
+
+    A table may also have a row per constraint. The first that is not square shows which it is.
+    """
+
+    def __init__(self, what: str) -> None:
+        self._what = what
+        self._width: int | None = None
+        self._transposed = False
+
+    def read(self, returned: Any, count: int) -> Floats:
+        if returned is None:
+            raise TypeError(f"{self._what} returned None; is a `return` missing?")
+        try:
+            values = real_values(returned)
+            shape = _table_shape(returned)
+        except (TypeError, ValueError):
+            raise TypeError(f"{self._what} must give real numbers, got {shown(returned)}") from None
+        if _is_truth(returned):
+            raise TypeError(f"{self._what} must give numbers, not True or False: a - b, not a <= b")
+        shape = shape or ((1, len(values)) if count == 1 else (len(values), 1))
+        if self._width is None:
+            self._transposed = shape[0] != count
+            self._width = len(values) // count
+        expected = (self._width, count) if self._transposed else (count, self._width)
+        flat = count == 1 or self._width <= 1
+        if len(values) != count * self._width or not (flat or shape == expected):
+            each = "the same number of values for every point"
+            raise TypeError(
+                f"{self._what} must give {each}: the shape {expected}, not {shape}"
+            )
+        if self._transposed:
+            return values.reshape(self._width, count).T
+        return values.reshape(count, self._width)
+
+
+def _table_shape(returned: Any) -> tuple[int, ...] | None:
+    if not isinstance(returned, list | tuple):
+        return np.shape(returned) if np.ndim(returned) == 2 else None
+    return (len(returned), len(returned[0])) if returned and all(map(is_list, returned)) else None
+
+
+def _is_truth(returned: Any) -> bool:
+    if isinstance(returned, list | tuple):
+        return any(map(_is_truth, returned))
+    return not isinstance(returned, float) and np.asarray(returned).dtype.kind == "b"

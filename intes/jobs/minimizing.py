@@ -13,9 +13,10 @@ from scipy.optimize import OptimizeResult
 
 from intes.arrays import Ints
 from intes.engine.cache import PATIENCE, Cache
+from intes.engine.evaluation import evaluator
 from intes.engine.parallel import mapping
 from intes.engine.recorder import Recorder
-from intes.engine.search import advance, evaluator, parse_budget, pursue
+from intes.engine.search import advance, parse_budget, pursue
 from intes.engine.watching import as_stop_test, progress_bar
 from intes.errors import InputError, InputWarning
 from intes.inputs.values import FieldError, parse_integer, parse_real, shown
@@ -146,7 +147,7 @@ class _Run:
 
     def result(self) -> OptimizeResult:
         (status, message), trace = self._verdict(), self.recorder.trace()
-        tied = isinstance(self.objective, Objective) and not self.recorder.saw_worse
+        tied = isinstance(self.objective, Objective)
         tied = tied and len(trace.improved_at) == 1 < trace.evaluations
         if tied and math.isfinite(trace.best_value):
             message += f"; all {trace.evaluations:,} values tie at {trace.best_value:g}, so x is x0"

@@ -5,38 +5,20 @@ constant, over a divisor. The first form keeps every digit near an optimum; the 
 matrix.
 """
 
-import math
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
-from intes.arrays import Floats, Ints
+from intes.arrays import Floats, Points
 from intes.kernels import simd
 from intes.kernels.jit import vector_inline, vector_kernel
+from intes.kernels.rows import Sparse as Sparse
+from intes.kernels.rows import Terms
 from intes.kernels.simd import LANES, convert, fma, load, store
 
 IDENTITY, PLANE, HADAMARD, DENSE, SPARSE = range(5)
 # An infeasible point has the value INFEASIBLE·(1 + violation), behind every feasible one.
 INFEASIBLE = 1e200
-# A row is met within this, plus the rounding error of its sum.
-ROW_TOLERANCE, _ROW_ROUNDING = 1e-9, 1e-15
-
-
-class Sparse(NamedTuple):
-    """A matrix by rows. Unsigned indices spare a check for negative ones."""
-
-    starts: NDArray[np.uint32]
-    columns: NDArray[np.uint32]
-    entries: Floats
-
-
-class Rows(NamedTuple):
-    """Linear constraints: limits[0] ≤ matrix·x ≤ limits[1]."""
-
-    matrix: Sparse
-    limits: Floats
-    penalty: float  # if positive, an infeasible point has the value f + penalty·Σ excess²
+ROW_TOLERANCE = 1e-9
+Rows = Terms  # the name in pickles of earlier releases
 
 
 class Form(NamedTuple):
@@ -50,19 +32,19 @@ class Form(NamedTuple):
     weights: Floats  # empty for Σ y·v
     constant: float
     divisor: float  # applied last, so that whole weights give exact sums and exact ties
-    rows: Rows
+    rows: Terms
     work: Floats  # [offset or product, coordinate]
 
 
 @vector_kernel
-def evaluate(form: Form, points: Ints, values: Floats) -> None:
+def evaluate(form: Form, points: Points, values: Floats) -> None:
     """The objective alone, whether or not the points are feasible."""
     for row in range(len(points)):
         values[row] = value_at(form, points[row])
 
 
 @vector_inline
-def value_at(form: Form, point: Ints) -> float:
+def value_at(form: Form, point: Points) -> float:
     offset = form.work[0, : len(form.center)]
     product = form.work[1, : len(form.shift)] if form.rotation >= DENSE else offset
     for at in range(0, len(offset), LANES):
@@ -84,23 +66,6 @@ def value_at(form: Form, point: Ints) -> float:
             sums = fma(y, load(offset, at), sums)
     value: float = simd.total(sums) + form.constant
     return value / form.divisor
-
-
-@vector_inline
-def excess_at(rows: Rows, point: Ints) -> tuple[float, float]:
-    """By how much the point misses the rows: the sum, and the sum of squares."""
-    matrix, total, squares = rows.matrix, 0.0, 0.0
-    for row in range(len(matrix.starts) - 1):
-        activity = size = 0.0
-        for at in range(matrix.starts[row], matrix.starts[row + 1]):
-            term = matrix.entries[at] * point[matrix.columns[at]]
-            activity += term
-            size += math.fabs(term)
-        excess = max(rows.limits[0, row] - activity, activity - rows.limits[1, row])
-        if excess > ROW_TOLERANCE + _ROW_ROUNDING * size:
-            total += excess
-            squares += excess * excess
-    return total, squares
 
 
 @vector_inline

@@ -3,12 +3,13 @@
 import math
 from typing import NamedTuple
 
-from intes.arrays import Floats, Ints
+from intes.arrays import Floats, Ints, Points
 from intes.kernels.jit import vector_inline, vector_kernel
-from intes.kernels.quadratic import INFEASIBLE, Form, excess_at, value_at
+from intes.kernels.quadratic import INFEASIBLE, Form, value_at
+from intes.kernels.rows import excess_at
 
 EVALUATIONS, ROWS, FINISHED = range(3)
-BEST, LAST = range(2)
+BEST, LAST, KEPT, VIOLATION = range(4)  # the last two: at `best_point`
 
 
 class Log(NamedTuple):
@@ -16,18 +17,21 @@ class Log(NamedTuple):
     target: float  # NaN if there is none
     tolerance: float  # a value this near the target is the target, but for rounding
     counts: Ints  # [EVALUATIONS, ROWS or FINISHED]
-    latest: Floats  # [BEST or LAST]
-    best_point: Ints
+    latest: Floats  # [BEST, LAST, KEPT or VIOLATION]
+    best_point: Points  # the least violating one, until one is feasible
     improved_at: Ints  # the caller empties these two, and sees that they have room
     best_values: Floats
 
 
 @vector_kernel
-def record(log: Log, points: Ints, values: Floats) -> None:
-    """Take values in order until the budget is used or the target is reached."""
+def record(log: Log, points: Points, values: Floats, violations: Floats) -> None:
+    """Take values in order until the budget is used or the target is reached.
+
+    `violations` has each point's largest one, or is empty.
+    """
     best_row = -1
     for row in range(len(values)):
-        if _note(log, values[row]):
+        if _note(log, values[row], violations[row] if len(violations) else 0.0):
             best_row = row
         if log.counts[FINISHED]:
             break
@@ -35,19 +39,16 @@ def record(log: Log, points: Ints, values: Floats) -> None:
 
 
 @vector_kernel
-def score(log: Log, form: Form, points: Ints, values: Floats) -> None:
-    """Evaluate and record points likewise. `values` gets what the strategy is to be told.
-
-    An infeasible point is recorded as infinity, so it is never a run's best.
-    """
+def score(log: Log, form: Form, points: Points, values: Floats) -> None:
+    """Evaluate and record points likewise. `values` gets what the strategy is to be told."""
     best_row = -1
     for row in range(len(values)):
-        violation, squares = excess_at(form.rows, points[row])
+        violation, squares, largest = excess_at(form.rows, points[row])
         if violation and not form.rows.penalty:
             values[row] = INFEASIBLE * (1 + violation)
         else:
             values[row] = value_at(form, points[row]) + form.rows.penalty * squares
-        if _note(log, math.inf if violation else values[row]):
+        if _note(log, values[row], largest):
             best_row = row
         if log.counts[FINISHED]:
             break
@@ -55,10 +56,10 @@ def score(log: Log, form: Form, points: Ints, values: Floats) -> None:
 
 
 @vector_inline
-def _note(log: Log, value: float) -> bool:
-    """Count one evaluation. Returns whether it is the best so far."""
-    counts = log.counts
-    if math.isnan(value):
+def _note(log: Log, given: float, violation: float) -> bool:
+    """Count one evaluation, an infeasible one as infinity. Returns whether to keep its point."""
+    counts, value = log.counts, given
+    if violation or math.isnan(value):
         value = math.inf
     elif math.fabs(value - log.target) <= log.tolerance:
         value = log.target
@@ -66,17 +67,19 @@ def _note(log: Log, value: float) -> bool:
     log.latest[LAST] = value
     if value <= log.target or counts[EVALUATIONS] == log.budget:
         counts[FINISHED] = 1
-    if value >= log.latest[BEST] and counts[EVALUATIONS] > 1:
+    if value < log.latest[BEST] or counts[EVALUATIONS] == 1:
+        log.latest[BEST] = value
+        log.improved_at[counts[ROWS]] = counts[EVALUATIONS]
+        log.best_values[counts[ROWS]] = value
+        counts[ROWS] += 1
+    elif violation >= log.latest[VIOLATION]:
         return False
-    log.latest[BEST] = value
-    log.improved_at[counts[ROWS]] = counts[EVALUATIONS]
-    log.best_values[counts[ROWS]] = value
-    counts[ROWS] += 1
+    log.latest[KEPT], log.latest[VIOLATION] = given if violation else value, violation
     return True
 
 
 @vector_inline
-def _keep_point(log: Log, points: Ints, row: int) -> None:
+def _keep_point(log: Log, points: Points, row: int) -> None:
     if row >= 0:
         for column in range(len(log.best_point)):
             log.best_point[column] = points[row, column]

@@ -1,13 +1,15 @@
 """Any quadratic as an objective that the compiled loops evaluate."""
 
+import copy
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
-from intes.arrays import Floats, Ints
+from intes.arrays import Floats, Mask, Points
 from intes.errors import InputError
+from intes.feasibility import Rows, by_rows
 from intes.kernels import quadratic as kernels
 from intes.kernels.buffers import aligned, pad
 
@@ -19,7 +21,10 @@ _EXACT_BELOW = 2.0**50  # sums of quarters are exact up to here
 
 
 class Quadratic:
-    """A compiled objective: f(x) for integer x of shape (n,) or (k, n). Not for two threads."""
+    """A compiled objective: f(x) for x of shape (n,) or (k, n). Not for two threads."""
+
+    rows: Rows | None = None
+    integrality: Mask | None = None  # which variables are integers; None if all are
 
     def __init__(self, form: kernels.Form, dimension: int) -> None:
         self.form, self.dimension = form, dimension
@@ -44,13 +49,13 @@ class Quadratic:
         form = kernels.Form(
             rotation=rotation,
             matrix=pad(dense if isinstance(matrix, csr_array) else matrix, np.float64),
-            sparse=_by_rows(csr_array(matrix.T) if isinstance(matrix, csr_array) else sparse),
+            sparse=by_rows(csr_array(matrix.T) if isinstance(matrix, csr_array) else sparse),
             center=origin,
             shift=shift,
             weights=pad(np.empty(0) if weights is None else weights, np.float64),
             constant=float(constant),
             divisor=float(divisor),
-            rows=kernels.Rows(_by_rows(sparse), np.empty((2, 0)), 0.0),
+            rows=Rows(sparse, np.empty(0), np.empty(0)).terms,
             work=aligned((2, max(len(origin), len(shift))), np.float64),
         )
         return cls(form, n)
@@ -89,20 +94,41 @@ class Quadratic:
             divisor=-1 if maximize else 1,
         )
 
-    def subject_to(self, rows: csr_array, low: Floats, high: Floats, penalty: float) -> Self:
-        constraints = kernels.Rows(_by_rows(rows), np.array([low, high], float), float(penalty))
-        return type(self)(self.form._replace(rows=constraints), self.dimension)
+    def subject_to(self, rows: Rows | csr_array, *rest: Any) -> Self:
+        """With these rows, and then a penalty."""
+        if not isinstance(rows, Rows):
+            rows, rest = Rows(rows, *rest[:2]), rest[2:]
+        changed = self._with(rows=rows.terms._replace(penalty=float(rest[0] if rest else 0)))
+        changed.rows = rows if len(rows) else None
+        return changed
+
+    def with_integrality(self, integrality: Mask | None) -> Self:
+        changed = self._with()
+        changed.integrality = None if integrality is None or integrality.all() else integrality
+        return changed
 
     def lowered(self, value: float) -> Self:
         """f - value."""
-        constant = self.form.constant - value * abs(self.form.divisor)
-        return type(self)(self.form._replace(constant=constant), self.dimension)
+        return self._with(constant=self.form.constant - value * abs(self.form.divisor))
 
     def copy(self) -> Self:
         """For one more thread."""
-        work = aligned(self.form.work.shape, np.float64)
         matrix = pad(self.form.matrix, np.float64)  # a pickled array loses its alignment
-        return type(self)(self.form._replace(matrix=matrix, work=work), self.dimension)
+        return self._with(matrix=matrix, work=aligned(self.form.work.shape, np.float64))
+
+    def _with(self, **parts: Any) -> Self:
+        changed = copy.copy(self)
+        changed.form = self.form._replace(**parts)
+        return changed
+
+    @property
+    def mixed(self) -> bool:
+        """Whether any variable is real."""
+        return self.integrality is not None
+
+    @property
+    def integer(self) -> Mask:
+        return np.ones(self.dimension, bool) if self.integrality is None else self.integrality
 
     @property
     def squared(self) -> bool:
@@ -120,10 +146,10 @@ class Quadratic:
 
     @property
     def whole(self) -> bool:
-        """Whether all its numbers are whole or halves, so that moderate sums are exact."""
+        """Whether its numbers and points are whole or halves, so that moderate sums are exact."""
         form = self.form
         parts = form.matrix, form.sparse.entries, form.center, form.shift, form.weights
-        return not any(np.any(2 * part % 1) for part in (*parts, form.constant))
+        return not self.mixed and not any(np.any(2 * part % 1) for part in (*parts, form.constant))
 
     @property
     def maximize(self) -> bool:
@@ -139,31 +165,33 @@ class Quadratic:
         if points.ndim not in (1, 2) or points.shape[-1] != self.dimension:
             n = self.dimension
             raise InputError(f"expected x of shape ({n},) or (k, {n}), got {points.shape}")
-        if points.dtype.kind not in "iub" and not _are_int64(points):
-            raise InputError("x must hold 64-bit integers")
-        values = self.evaluate(np.atleast_2d(points))
+        if points.dtype.kind not in "iub" and not _are_int64(points[..., self.integer]):
+            where = " where `integrality` says so" if self.mixed else ""
+            raise InputError(f"x must hold 64-bit integers{where}")
+        values = self.evaluate(np.atleast_2d(points).astype(np.float64 if self.mixed else np.int64))
         values = 0.0 - values if self.maximize else values
         return values if points.ndim == 2 else float(values[0])
 
-    def evaluate(self, points: Ints) -> Floats:
+    def evaluate(self, points: Points) -> Floats:
         """The values of a batch, unchecked, with the sign that makes smaller better."""
         values = np.empty(len(points))
         kernels.evaluate(self.form, self.padded(points), values)
         return values
 
-    def padded(self, points: Ints) -> Ints:
+    def padded(self, points: Points) -> Points:
         """A batch as the kernels take it."""
+        dtype = np.float64 if points.dtype.kind == "f" else np.int64
         if self.dimension == len(self.form.center):
-            return np.ascontiguousarray(points, dtype=np.int64)
-        rows = np.zeros((len(points), len(self.form.center)), np.int64)
+            return np.ascontiguousarray(points, dtype=dtype)
+        rows = np.zeros((len(points), len(self.form.center)), dtype)
         rows[:, : self.dimension] = points
         return rows
 
-    def rounding_error(self, point: Ints) -> float:
+    def rounding_error(self, point: Points) -> float:
         """How far the computed values of this point and of an equally good one may lie apart."""
         form = self.form
         offset = self.padded(point[None])[0] - form.center
-        signed, sizes = self._products(offset)
+        signed, sizes = self._products(point, offset)
         if self.squared:
             size = 2 * (form.weights * np.abs(signed + form.shift)) @ (sizes + np.abs(form.shift))
         else:
@@ -173,7 +201,7 @@ class Quadratic:
             return 0.0
         return float(_ROUNDING * size / abs(form.divisor))
 
-    def _products(self, offset: Floats) -> tuple[Floats, Floats]:
+    def _products(self, point: Points, offset: Floats) -> tuple[Floats, Floats]:
         """offset·M and the size of its terms. For the orthogonal kinds, a bound on both."""
         form = self.form
         if form.rotation == kernels.IDENTITY:
@@ -186,15 +214,8 @@ class Quadratic:
             rows = np.repeat(np.arange(len(starts) - 1), np.diff(starts))
             terms, width = entries * offset[columns], len(form.shift)
             return np.bincount(rows, terms, width), np.bincount(rows, np.abs(terms), width)  # type: ignore[return-value]
-        self.evaluate(np.rint(offset + form.center)[None, : self.dimension])
+        self.evaluate(point[None])
         return form.work[0].copy(), np.full(len(offset), np.abs(offset).sum())
-
-
-def _by_rows(matrix: csr_array) -> kernels.Sparse:
-    tidy = matrix.astype(np.float64)
-    tidy.sum_duplicates()  # which also sorts, so that equal matrices give equal sums
-    tidy.eliminate_zeros()
-    return kernels.Sparse(tidy.indptr.astype(np.uint32), tidy.indices.astype(np.uint32), tidy.data)
 
 
 def _are_int64(points: Any) -> bool:

@@ -1,14 +1,16 @@
-"""What the engine evaluates."""
+"""What the engine evaluates, unless it is a compiled quadratic."""
 
 import contextlib
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from intes.arrays import Floats, Ints
-from intes.inputs.returned import real_values
+from intes.arrays import Floats, Points
+from intes.feasibility import Rows, tolerated
+from intes.inputs.returned import ConstraintValues, real_values
 from intes.inputs.values import shown
 
 _PLAIN_NUMBERS = frozenset((float, np.float64, np.int64))
@@ -16,17 +18,37 @@ _PLAIN_NUMBERS = frozenset((float, np.float64, np.int64))
 
 @dataclass
 class Objective:
-    """A function of one integer vector or, if `vectorized`, of a batch of shape (k, n)."""
+    """A function of one point or, if `vectorized`, of a batch of shape (k, n).
 
-    function: Callable[[Ints], Any]
+    `constraints` is called like it, and returns numbers that must be at most 0.
+    """
+
+    function: Callable[[Points], Any]
     vectorized: bool = False
     maximize: bool = False
     evaluations: int = 0
+    constraints: Callable[[Points], Any] | None = None
+    rows: Rows | None = None
 
-    def evaluate(self, points: Ints, target: float) -> Floats:
+    @property
+    def constrained(self) -> bool:
+        return self.constraints is not None or self.rows is not None
+
+    @cached_property
+    def call(self) -> Callable[[Points], Any]:
+        """One evaluation, for whichever process. `outcome` reads what it returns."""
+        return _Both(self.function, self.constraints) if self.constraints else self.function
+
+    def outcome(self, returned: Any, count: int) -> tuple[Floats, Floats]:
+        """The costs of `count` points, and a row of constraints' values for each."""
+        if self.constraints is None:
+            return self.costs(returned, count), np.empty((count, 0))
+        return self.costs(returned[0], count), tolerated(self._table.read(returned[1], count))
+
+    def evaluate(self, points: Points, target: float) -> Floats:
         """Values to be minimised. One by one, it stops at the first that is at most `target`."""
         if self.vectorized:
-            return self._costs(self.function(points.copy()), len(points))
+            return self.costs(self.function(points.copy()), len(points))
         values = np.empty(len(points))
         for row, point in enumerate(points):
             values[row] = self.cost(self.function(point.copy()))
@@ -40,13 +62,30 @@ class Objective:
         if kind in _PLAIN_NUMBERS or (kind is int and returned.bit_length() < 1000):
             self.evaluations += 1
             return -float(returned) if self.maximize else float(returned)
-        return float(self._costs(returned, 1)[0])
+        return float(self.costs(returned, 1)[0])
 
-    def _costs(self, returned: object, count: int) -> Floats:
+    def costs(self, returned: object, count: int) -> Floats:
         self.evaluations += count
-        with contextlib.suppress(TypeError, ValueError):
-            # A None on its own is a forgotten `return`, not an undefined value.
-            if returned is not None and len(values := real_values(returned)) == count:
-                return -values if self.maximize else values
         expected = f"{count} real numbers" if self.vectorized else "one real number"
+        if returned is None:  # on its own it is no undefined value
+            cause = "but it returned None; is a `return` missing?"
+            raise TypeError(f"the objective must return {expected}, {cause}")
+        with contextlib.suppress(TypeError, ValueError):
+            if len(values := real_values(returned)) == count:
+                return -values if self.maximize else values
         raise TypeError(f"the objective must return {expected}, got {shown(returned)}")
+
+    @cached_property
+    def _table(self) -> ConstraintValues:
+        return ConstraintValues("the constraints")
+
+
+@dataclass(frozen=True)
+class _Both:
+    """A class, not a closure, so that the `map` of a process pool can pickle it."""
+
+    function: Callable[[Points], Any]
+    constraints: Callable[[Points], Any]
+
+    def __call__(self, x: Points) -> tuple[Any, Any]:
+        return self.function(x.copy()), self.constraints(x)

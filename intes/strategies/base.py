@@ -2,19 +2,25 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import Any, ClassVar, Generic, Protocol, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from intes.arrays import Floats, Ints
+from intes.arrays import Floats, Points
 from intes.errors import InputError
-from intes.inputs.returned import real_values
+from intes.feasibility import ranked_last, tolerated
+from intes.inputs.returned import ConstraintValues, real_values
 from intes.inputs.values import Settings, shown
 from intes.space import Space
 
 OptionsT = TypeVar("OptionsT", bound=Settings)
 MAX_STATE_BYTES = 4 * 2**30
+# run(loop, state, batch) calls the kernel loop(state, form, log, until), and returns how many
+# evaluations it made. The kernel scores at most `batch` points at a time, until the log has counted
+# `until` of them or is finished.
+CompiledRun = Callable[[Callable[..., None], Any, int], int]
 
 
 def check_memory(what: str, size: int) -> None:
@@ -44,37 +50,62 @@ def _ranked(values: Any) -> Floats:
 class AskTell(Protocol):
     """All that the engine needs of a strategy, a user's own included."""
 
-    def ask(self) -> Ints: ...
+    def ask(self) -> Points: ...
 
-    def tell(self, values: Floats, /) -> None: ...
+    def tell(self, values: Floats, constraints: Floats | None = None, /) -> None: ...
 
 
 class Strategy(ABC, Generic[OptionsT]):
-    """A minimiser that proposes integer points and learns nothing but their values.
+    """A minimiser that proposes points and learns nothing but their values.
 
     A subclass names its `Options` model and implements `_propose`, `_update` and `step_size`.
     """
 
     Options: ClassVar[type[Settings]]
+    takes_reals: ClassVar[bool] = False
+    time_exponent: ClassVar[int] = 2  # its time per evaluation grows with this power of n
+    takes_constraints = False  # it implements `_update_constrained`
+    _constraints: ConstraintValues | None = None
 
     def __init__(self, space: Space, seed: int | None, options: OptionsT) -> None:
         self.space = space
         self.options = options
         self.rng = np.random.default_rng(seed)
-        self._asked: Ints | None = None
+        self._asked: Points | None = None
 
     @classmethod
     def check(cls, space: Space, options: OptionsT) -> None:
         """Raise `InputError` if the strategy cannot run here. Called before any work starts."""
 
-    def ask(self) -> Ints:
-        """The next points, as int64 of shape (k, n). They stay the same until `tell`."""
+    @classmethod
+    def check_kinds(cls, name: str, space: Space) -> None:
+        if space.mixed and not cls.takes_reals:
+            raise InputError(f"{name} searches only integers, but this problem has real variables")
+
+    @classmethod
+    def uses_rows(cls, options: OptionsT) -> bool:
+        """Whether it reads the space's linear rows, and proposes points that meet them."""
+        return False
+
+    @property
+    def keeps_rows(self) -> bool:
+        return self.uses_rows(self.options)
+
+    def run_compiled(self, run: CompiledRun) -> bool:
+        """Do on a quadratic what ask and tell would, or return False if no kernel can just now."""
+        return False
+
+    def ask(self) -> Points:
+        """The next points, of shape (k, n) and the space's dtype. They stay until `tell`."""
         if self._asked is None:
             self._asked = self._propose()
         return self._asked.copy()
 
-    def tell(self, values: ArrayLike) -> None:
-        """Take one objective value per point of the last `ask`. Undefined values rank worst."""
+    def tell(self, values: ArrayLike, constraints: ArrayLike | None = None) -> None:
+        """Take one objective value per point of the last `ask`. Undefined values rank worst.
+
+        `constraints` has a row for each point, of numbers that must be at most 0.
+        """
         if self._asked is None:
             raise InputError("tell() needs an ask() before it")
         if values is None:
@@ -82,8 +113,21 @@ class Strategy(ABC, Generic[OptionsT]):
         told = _ranked(values)
         if len(told) != len(self._asked):
             raise InputError(f"tell() got {len(told)} values for {len(self._asked)} points")
+        overshoots = None if constraints is None else self._read(constraints, len(told))
         self._asked = None
-        self._update(told)
+        if overshoots is None or not overshoots.size:
+            self._update(told)
+        elif self.takes_constraints:
+            self._update_constrained(told, overshoots)
+        else:
+            self._update(ranked_last(told, overshoots))
+
+    def _read(self, constraints: ArrayLike, count: int) -> Floats:
+        self._constraints = self._constraints or ConstraintValues("tell()'s constraints")
+        try:
+            return tolerated(self._constraints.read(constraints, count))
+        except TypeError as error:
+            raise InputError(str(error)) from None
 
     @property
     @abstractmethod
@@ -91,9 +135,13 @@ class Strategy(ABC, Generic[OptionsT]):
         """The mutation strength S: about the mean ℓ1 length of a whole step."""
 
     @abstractmethod
-    def _propose(self) -> Ints:
+    def _propose(self) -> Points:
         """Draw the next points, all within the bounds."""
 
     @abstractmethod
     def _update(self, values: Floats) -> None:
         """Learn from the values of the proposed points, in which NaN has become infinity."""
+
+    def _update_constrained(self, values: Floats, constraints: Floats) -> None:
+        """Likewise, with a row for each point that is at most 0 where a constraint is met."""
+        self._update(ranked_last(values, constraints))

@@ -1,0 +1,103 @@
+"""Whether a point meets a row. This is the one definition; `intes.feasibility` states it."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from intes.arrays import Floats, Points
+from intes.kernels.jit import vector_function, vector_inline, vector_kernel
+
+TOLERANCE = 1e-9
+ROUNDING = 1e-15  # of the terms that are not whole numbers, such as 0.1·x
+LINEAR = 2**32 - 1  # the partner of a term that has only one variable
+_SPLITTER = 2.0**27 + 1
+
+
+class Sparse(NamedTuple):
+    """A matrix by rows. Unsigned indices spare a check for negative ones."""
+
+    starts: NDArray[np.uint32]
+    columns: NDArray[np.uint32]
+    entries: Floats
+
+
+class Terms(NamedTuple):
+    """Rows of terms entry·x[column]·x[partner], with limits[0] ≤ their sum ≤ limits[1]."""
+
+    matrix: Sparse
+    limits: Floats
+    penalty: float  # if positive, an infeasible point has the value f + penalty·Σ excess²
+    partners: NDArray[np.uint32] = np.empty(0, np.uint32)  # empty if all rows are linear
+
+
+@vector_kernel
+def overshoots(terms: Terms, points: Points, sides: Floats) -> None:
+    """Fills sides[point, row, lower or upper]."""
+    for at in range(len(points)):
+        for row in range(terms.limits.shape[1]):
+            sides[at, row, 0], sides[at, row, 1] = _overshoot(terms, row, points[at])
+
+
+@vector_inline
+def excess_at(terms: Terms, point: Points) -> tuple[float, float, float]:
+    """By how much the point misses the rows: the sum, the sum of squares and the largest."""
+    total = squares = largest = 0.0
+    for row in range(terms.limits.shape[1]):
+        below, above = _overshoot(terms, row, point)
+        excess = below if below > above else above
+        if excess > 0:
+            total += excess
+            squares += excess * excess
+            largest = excess if excess > largest else largest
+    return total, squares, largest
+
+
+@vector_inline
+def _overshoot(terms: Terms, row: int, point: Points) -> tuple[float, float]:
+    """How far the sum lies below its lower limit and above its upper one: at most 0 if met."""
+    matrix, activity, size = terms.matrix, 0.0, 0.0
+    first, last = matrix.starts[row], matrix.starts[row + 1]
+    for at in range(first, last):
+        term = matrix.entries[at] * point[matrix.columns[at]]
+        if len(terms.partners) and terms.partners[at] != LINEAR:
+            term *= point[terms.partners[at]]
+        activity += term
+        size += math.fabs(term)
+    if not size < math.inf:
+        return math.inf, math.inf
+    low, high, room = terms.limits[0, row], terms.limits[1, row], TOLERANCE
+    below, above, doubt = low - activity, activity - high, ROUNDING * size * (last - first + 1)
+    if math.fabs(below - room) <= doubt or math.fabs(above - room) <= doubt:
+        activity, rest, fractional = _exact_sum(terms, row, point)
+        below, above = low - activity - rest, activity - high + rest
+        room += ROUNDING * fractional
+    return 0.0 if 0 < below <= room else below, 0.0 if 0 < above <= room else above
+
+
+@vector_function
+def _exact_sum(terms: Terms, row: int, point: Points) -> tuple[float, float, float]:
+    """The sum in two parts, exact for whole numbers up to 1e30, and the size of other terms."""
+    matrix, total, rest, fractional = terms.matrix, 0.0, 0.0, 0.0
+    for at in range(matrix.starts[row], matrix.starts[row + 1]):
+        entry, x, y = matrix.entries[at], 1.0 * point[matrix.columns[at]], 1.0
+        if len(terms.partners) and terms.partners[at] != LINEAR:
+            y *= point[terms.partners[at]]
+        term = entry * (x * y)
+        moved = total + term
+        taken = moved - total  # Knuth's two-sum
+        rest += (total - (moved - taken)) + (term - taken)
+        rest += _product_error(entry, x * y) + entry * _product_error(x, y)
+        total = moved
+        if np.rint(entry) != entry or np.rint(x) != x or np.rint(y) != y:
+            fractional += math.fabs(term)
+    return total, rest if rest == rest else 0.0, fractional
+
+
+@vector_function
+def _product_error(a: float, b: float) -> float:
+    """What rounding takes from a·b, by Dekker's splitting."""
+    a_high, b_high = _SPLITTER * a - (_SPLITTER * a - a), _SPLITTER * b - (_SPLITTER * b - b)
+    a_low, b_low = a - a_high, b - b_high
+    return a_high * b_high - a * b + a_high * b_low + a_low * b_high + a_low * b_low
