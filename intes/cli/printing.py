@@ -33,7 +33,7 @@ _PROBLEMS_SHOWN, _STRATEGIES_ACROSS = 40, 6
 _LOG_WIDTH = 250
 
 
-def _print_table(title: str, header: tuple[str, ...], rows: list[tuple[str, ...]]) -> None:
+def print_table(title: str, header: tuple[str, ...], rows: list[tuple[str, ...]]) -> None:
     table = Table(
         *header, box=box.SIMPLE_HEAD, show_edge=False, padding=(0, 0, 0, 1), pad_edge=False
     )
@@ -54,7 +54,7 @@ def print_results(results: Results) -> None:
     for contest in contests[:1] if is_collection(results.samples) else contests:
         columns = standings(contest)
         rows = list(zip(*columns.values(), strict=True))
-        _print_table(contest_title(contest), tuple(columns), rows)
+        print_table(contest_title(contest), tuple(columns), rows)
         if len(rows) > 1:
             click.echo("\n".join(verdict(contest)))
         tied |= not all(rank.isdecimal() for rank in columns["rank"])
@@ -77,7 +77,7 @@ def _print_erts(results: Results) -> None:
     problems, strategies, cells = by_problem_and_strategy(aimed)
     if 0 < len(problems) <= _PROBLEMS_SHOWN and len(strategies) <= _STRATEGIES_ACROSS:
         rows = [(name, *map(ert_text, row)) for name, row in zip(problems, cells, strict=True)]
-        _print_table(ERT_TITLE, ("problem", *strategies), rows)
+        print_table(ERT_TITLE, ("problem", *strategies), rows)
 
 
 def _print_best_values(results: Results) -> None:
@@ -93,7 +93,7 @@ def _print_best_values(results: Results) -> None:
     if rows:
         more = f" (the first {_PROBLEMS_SHOWN}; see best.csv)" * (len(rows) > _PROBLEMS_SHOWN)
         header = "problem", "n", "best f", "strategy"
-        _print_table(f"Best values found{more}", header, rows[:_PROBLEMS_SHOWN])
+        print_table(f"Best values found{more}", header, rows[:_PROBLEMS_SHOWN])
 
 
 def print_plan(experiment: Experiment, folder: Path, work: Work, jobs: int | None) -> None:
@@ -116,7 +116,7 @@ def print_plan(experiment: Experiment, folder: Path, work: Work, jobs: int | Non
         for n in dimensions
         for time in [seconds.get((label, n))]
     ]
-    _print_table("Plan", ("strategy", "n", "runs to do", "core time"), rows)
+    print_table("Plan", ("strategy", "n", "runs to do", "core time"), rows)
     done = work.planned - len(work.tasks)
     click.echo(f"\n{work.planned:,} runs: {done:,} already done, {len(work.tasks):,} to do.")
     if work.tasks:
