@@ -1,4 +1,4 @@
-"""Reads an integer quadratic program from a file in one of the field's formats."""
+"""Reads a quadratic program from a file in one of the field's formats."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -7,6 +7,7 @@ from intes.errors import InputError
 from intes.inputs.program import Program
 from intes.inputs.programs import lp, mps, pairs, qplib, qubo
 from intes.inputs.programs.draft import Draft
+from intes.inputs.programs.finishing import finish
 from intes.inputs.text import unpacked_suffix
 from intes.inputs.values import match_name
 
@@ -25,7 +26,7 @@ _BY_SUFFIX = {".qplib": "qplib", ".lp": "lp", ".mps": "mps", ".qps": "mps", ".qu
 def read_program(path: Path, format: str | None = None) -> Program:
     """The program in the file, which may be compressed. Without `format` its suffix tells."""
     name = match_name(format or _format_of(path), {name: name for name in FORMATS}, "format")
-    return _READERS[name](path).finish(path)
+    return finish(_READERS[name](path), path)
 
 
 def _format_of(path: Path) -> str:

@@ -81,7 +81,7 @@ def decode(path: Path, content: bytes, comment: str = COMMENT) -> str:
     if "\0" in text:
         raise InputError(f"{path}: this is not a text file")
     text = text.lstrip("\ufeff").removesuffix("\x1a").replace("\xa0", " ")
-    text = re.sub(r"\r\r?\n|\r", "\n", text)
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if guessed:
         _warn_of_code_page(path, text, comment)
     return text

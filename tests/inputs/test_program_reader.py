@@ -211,27 +211,21 @@ def test_mps_ranges_and_sets_without_names(read):
     assert (program.low[0], program.high[0], program.linear[0]) == (2, np.inf, 0)
 
 
-def test_lp_keeps_what_highs_would_change(read):
-    text = "min\n 1e25 x + [ 2e-11 x^2 + 2e16 y^2 ]/2\nbounds\n y <= 5\nbin\n y\ngen\n x\nend"
+def test_lp_keeps_coefficients_of_any_size(read):
+    text = "min\n 1e25 x + [ 2e-31 x^2 + 2e16 y^2 ]/2\nbounds\n y <= 5\nbin\n y\ngen\n x\nend"
     program = read("lp", text)
-    assert program.quadratic.diagonal().tolist() == [1e-11, 1e16]
+    assert program.quadratic.diagonal().tolist() == [1e-31, 1e16]
     assert (program.linear[0], program.high.tolist()) == (1e25, [np.inf, 1])
 
 
 @pytest.mark.parametrize(
     ("format", "old", "new", "message"),
     [
-        ("lp", " x y\n", " x\n", ": variable 'y' is continuous and not fixed"),
-        ("lp", "2 y + k", "[ y^2 ]", ":5: row 'most' is quadratic"),
-        ("lp", "2 y + k", "2 y + 3", ":5: a constant on the left-hand side"),
-        ("lp", "2 y + k", "1e-13 y", ":5: the coefficient 1e-13 is too small"),
-        ("lp", "3 x - y", "3 x y", ":3: expected `+` or `-`"),
-        ("lp", "End", "Semi\n k\nEnd", ": variable 'k' is semi-continuous"),
+        ("lp", "3 x - y", "3 x y", ":3: expected + or -"),
+        ("lp", "End", "Semi\n k\nEnd", ":16: variable 'k' is semi-continuous"),
         ("lp", "End", "SOS\n s: S1:: x:1 y:2\nEnd", ":15: SOS constraints are not supported"),
         ("lp", "-2.5 <= x <= 4", "0.2 <= x <= 0.8", ": no integer lies between the bounds of"),
         ("lp", "-2.5 <= x <= 4", "x <= -4", ": no integer lies between the bounds of variable 'x'"),
-        ("mps", " FX B k 2\n", "", ": variable 'k' is continuous and not fixed"),
-        ("mps", "QUADOBJ", "QCMATRIX most", ":24: row 'most' is quadratic"),
         ("mps", "FX B k", "SC B k", ":23: variable 'k' is semi-continuous"),
         ("mps", "QUADOBJ", "SOS", ":24: SOS constraints are not supported"),
         ("mps", "QUADOBJ", "QUADS", ":24: expected the name of a section"),
@@ -242,7 +236,6 @@ def test_lp_keeps_what_highs_would_change(read):
         ("mps", "RHS same", "OTHER same", ":18: 'OTHER' is a second set"),
         ("mps", "z y 1", "y x -3", ":27: the entry 'x y' is listed twice"),
         ("mps", "0.5", "0,5", ":13: expected a finite number, got '0,5'"),
-        ("qplib", "4 2\n1 # types", "4 3\n1", ": variable 'k' is continuous and not fixed"),
         ("qplib", "4 variables", "100001", ":5: expected the number of variables from 1 to"),
         ("qplib", "5 # quadratic", "1000000000000 #", ":7: 1,000,000,000,000 quadratic terms"),
         ("qplib", "5 # quadratic", "4 #", ":12: expected the default of the linear"),
@@ -261,12 +254,6 @@ def test_refusals_name_the_line_and_the_cause(read, format, old, new, message):
     assert TEXTS[format].count(old) == 1
     with pytest.raises(InputError, match=re.escape(f"p.txt{message}")):
         read(format, TEXTS[format].replace(old, new))
-
-
-def test_a_quadratic_row_of_qplib_is_named(read):
-    text = QPLIB.replace("QGL", "QGQ").replace("7 # constant", "7\n1\n2 1 1 4")
-    with pytest.raises(InputError, match=":20: constraint 2 is quadratic"):
-        read("qplib", text)
 
 
 @pytest.mark.parametrize("format", TEXTS)

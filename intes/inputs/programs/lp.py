@@ -1,123 +1,154 @@
-"""CPLEX's LP format, read by HiGHS. Whatever HiGHS would skip or alter is refused."""
+"""CPLEX's LP format, with the dialects of the tools that write it."""
 
+import math
 import re
-import tempfile
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy.sparse import csc_array, csr_array, triu
 
-from intes.errors import InputError
-from intes.inputs.lines import MAX_MIB
-from intes.inputs.programs.draft import Draft
-from intes.inputs.text import line_at, read_text
+from intes.inputs.lines import MAX_ROWS
+from intes.inputs.programs.draft import Draft, Entries, RowProducts
+from intes.inputs.programs.lp_scanner import Scanner
 from intes.inputs.values import shown
 
-if TYPE_CHECKING:
-    import highspy
-
-_SMALLEST = 1e-12  # HiGHS drops coefficients up to this size, and accepts no lower threshold
-_OPTIONS = {
-    "log_to_console": False,
-    "small_matrix_value": _SMALLEST,
-    "large_matrix_value": np.inf,
-    "infinite_cost": np.inf,
+_UNSUPPORTED = {
+    "sos": "SOS constraints",
+    "general_constraints": "general constraints, such as MAX, ABS and AND,",
+    "piecewise": "piecewise-linear functions",
+    "objectives": "several objectives",
+    "scenario": "scenarios",
 }
-_COMMENT = r"\\.*"
-_HARMLESS = re.compile("coefficients are summed|inconsistent bounds")  # `Draft` names the latter
-_NUMBER = re.compile(r"(?<![\w.])(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?", re.ASCII | re.IGNORECASE)
-_BINARIES = re.compile(
-    r"^[ \t]*bin(?:ary|aries)?\s(.*?)"
-    r"(?=^[ \t]*(?:gen(?:erals?)?|integers?|bounds?|semi\S*|sos|end)(?!\S))",
-    re.IGNORECASE | re.MULTILINE | re.DOTALL,
-)
+_LAZINESS = re.compile(r"[ \t]+[123][ \t]*$", re.MULTILINE)
+_INDICATOR = re.compile(r"[ \t]*(?:->|<-)")
+_FREE = re.compile(r"\s*free(?!\S)", re.IGNORECASE)
 
 
 def read(path: Path) -> Draft:
-    import highspy
-
-    text = re.sub(_COMMENT, "", read_text(path, MAX_MIB, _COMMENT)).replace("−", "-")
-    model = _model(path, text)
-    lp, n = model.lp_, model.lp_.num_col_
-    names = dict(enumerate(lp.col_names_))
-    types = lp.integrality_ or [highspy.HighsVarType.kContinuous] * n
-    for name, kind in zip(lp.col_names_, types, strict=True):
-        if kind in (highspy.HighsVarType.kSemiContinuous, highspy.HighsVarType.kSemiInteger):
-            raise InputError(
-                f"{path}: variable {shown(name)} is semi-continuous, which is not supported"
-            )
-
-    # HiGHS lets a line under Bounds widen a binary variable.
-    binaries = {name for section in _BINARIES.findall(text) for name in section.split()}
-    binary = np.array([name in binaries for name in names.values()], dtype=bool)
-    lower = _columns(model.hessian_, n, n)  # of H in xᵀHx/2
-    return Draft(
-        quadratic=csr_array(lower - triu(lower) / 2),
-        linear=np.array(lp.col_cost_, dtype=float),
-        constant=lp.offset_,
-        maximize=lp.sense_ == highspy.ObjSense.kMaximize,
-        low=np.maximum(lp.col_lower_, np.where(binary, 0, -np.inf)),
-        high=np.minimum(lp.col_upper_, np.where(binary, 1, np.inf)),
-        integer=np.array([kind == highspy.HighsVarType.kInteger for kind in types], dtype=bool),
-        rows=_columns(lp.a_matrix_, lp.num_row_, n),
-        row_low=np.array(lp.row_lower_, dtype=float),
-        row_high=np.array(lp.row_upper_, dtype=float),
-        names=names,
-        row_names=dict(enumerate(lp.row_names_)),
-    )
+    return _Reader(Scanner(path)).read()
 
 
-def _model(path: Path, text: str) -> "highspy.HighsModel":
-    import highspy
+class _Reader:
+    """Has one method for the statements of each section."""
 
-    highs, log = highspy.Highs(), list[str]()
-    for option, value in _OPTIONS.items():
-        highs.setOptionValue(option, value)
-    highs.cbLogging.subscribe(lambda event: log.append(event.message))
-    with tempfile.TemporaryDirectory() as folder:  # HiGHS reads only files, and goes by the suffix
-        copy = Path(folder, "model.lp")
-        copy.write_bytes(text.encode())
-        status = highs.readModel(str(copy))
-    for message in log:
-        if message.startswith(("ERROR", "WARNING")) and not _HARMLESS.search(message):
-            raise _refusal(path, text, message)
-    if status == highspy.HighsStatus.kError:
-        raise InputError(f"{path}: not an LP file")
-    return highs.getModel()
+    def __init__(self, scanner: Scanner) -> None:
+        self.scanner = scanner
+        self.maximize: bool | None = None
+        self.costs, self.quadratic, self.constant = Entries(), Entries(), 0.0
+        self.rows, self.row_products = Entries(), RowProducts()
+        self.sides: list[tuple[float, float]] = []
+        self.row_names: dict[int, str] = {}
+        self.low: dict[int, float] = {}
+        self.high: dict[int, float] = {}
+        self.generals: set[int] = set()
+        self.binaries: set[int] = set()
 
+    def read(self) -> Draft:
+        scanner = self.scanner
+        statements = {
+            "rows": self._row,
+            "lazy": self._row,
+            "cuts": self._cut,
+            "bounds": self._bound,
+            "generals": lambda: self.generals.add(scanner.variable()),
+            "binaries": lambda: self.binaries.add(scanner.variable()),
+            "semi": self._semi_continuous,
+        }
+        section = scanner.heading()
+        if section is None:
+            raise scanner.unexpected("the name of a section, such as Minimize")
+        while section != "end":
+            if section in ("minimize", "maximize"):
+                section = self._objective(section == "maximize")
+                continue
+            opened = scanner.position
+            if section == "lazy":
+                scanner.take(_LAZINESS)
+            while (following := scanner.heading(section in ("generals", "binaries"))) is None:
+                if section in _UNSUPPORTED:
+                    raise scanner.error(f"{_UNSUPPORTED[section]} are not supported", opened)
+                statements[section]()
+            section = following
+        scanner.finish()
+        return self._draft()
 
-def _refusal(path: Path, text: str, message: str) -> InputError:
-    """HiGHS's message of several lines, as one."""
-    if "below tolerance" in message:
-        for number in _NUMBER.finditer(text):
-            if 0 < float(number[0]) <= 2 * _SMALLEST:
-                return InputError(
-                    f"{path}:{line_at(text, number.start())}: the coefficient {number[0]} is too "
-                    "small for an LP file; write 0, scale the problem, or save it as MPS"
-                )
-    cause = message.partition(":")[2].strip().partition("\n")[0]
-    cause = cause.replace(" by HiGHS", "").replace("is ignored", "is not supported")
-    if advice := re.search(r"= help: (.*)", message):
-        cause += f"; {advice[1]}"
-    place = re.search(r"--> .*:(\d+):(\d+)$", message, re.MULTILINE)
-    if place is None:
-        return InputError(f"{path}: {cause[:300]}")
-    line, column = int(place[1]), int(place[2])
-    if cause.startswith("quadratic constraints"):
-        *above, last = text.split("\n", line)[:line]
-        head, colon, terms = " ".join([*above, last[:column]]).rpartition(":")
-        if colon and not re.search(r"[<=>]|\b(subject|such|s\.?t)\b", terms, re.IGNORECASE):
-            cause = (
-                f"row {shown(head.rsplit(None, 1)[-1])} is quadratic; only linear rows can be read"
-            )
-    return InputError(f"{path}:{line}: {cause[:300]}")
+    def _objective(self, maximize: bool) -> str:
+        """Read the objective, and return the section that follows it."""
+        scanner = self.scanner
+        if self.maximize is not None:
+            raise scanner.error("the file has a second objective")
+        self.maximize = maximize
+        scanner.label()
+        if not scanner.at_indented_name() and (section := scanner.heading()):
+            return section
+        self.constant = scanner.expression(self.costs, 0, self.quadratic)
+        if section := scanner.heading():
+            return section
+        raise scanner.unexpected("+ or -, or the name of a section at the start of a line")
 
+    def _row(self) -> None:
+        row = len(self.sides)
+        if row == MAX_ROWS:
+            raise self.scanner.error(f"more rows than the limit of {MAX_ROWS:,}")
+        if name := self.scanner.label():
+            self.row_names[row] = name
+        self.sides.append(self._comparison(self.rows, row, self.row_products.entries))
+        self.row_products.end_row(row)
 
-def _columns(
-    matrix: "highspy.HighsSparseMatrix | highspy.HighsHessian", height: int, width: int
-) -> csr_array:
-    if not matrix.value_:
-        return csr_array((height, width))
-    parts = np.array(matrix.value_), np.array(matrix.index_), np.array(matrix.start_)
-    return csr_array(csc_array(parts, shape=(height, width)))
+    def _cut(self) -> None:
+        """A user cut only helps a solver: the other rows imply it."""
+        self.scanner.label()
+        self._comparison(Entries(), 0, Entries())
+
+    def _comparison(self, linear: Entries, row: int, products: Entries) -> tuple[float, float]:
+        """Read a row's terms, and return its lower and upper side."""
+        scanner = self.scanner
+        sides = scanner.left_side()
+        constant = 0.0 if scanner.at_relation() else scanner.expression(linear, row, products)
+        sides = scanner.right_side(sides)
+        if scanner.take(_INDICATOR):
+            raise scanner.error("indicator constraints are not supported")
+        scanner.end_line("the end of the line, with all variables on the left of the comparison")
+        return sides.get("low", -math.inf) - constant, sides.get("high", math.inf) - constant
+
+    def _bound(self) -> None:
+        scanner = self.scanner
+        sides = scanner.left_side()
+        variable = scanner.variable()
+        if not sides and scanner.take(_FREE):
+            sides = {"low": -math.inf, "high": math.inf}
+        else:
+            sides = scanner.right_side(sides, "<=, >=, = or free")
+        scanner.end_line("the end of the line after a bound")
+        for end, value in sides.items():
+            (self.low if end == "low" else self.high)[variable] = value
+
+    def _semi_continuous(self) -> None:
+        name = self.scanner.name()
+        raise self.scanner.error(
+            f"variable {shown(name)} is semi-continuous, which is not supported"
+        )
+
+    def _draft(self) -> Draft:
+        names = dict(enumerate(self.scanner.variables))
+        n, sides = len(names), np.array(self.sides).reshape(-1, 2)
+        low, high, integer = np.zeros(n), np.full(n, np.inf), np.zeros(n, dtype=bool)
+        low[list(self.low)] = list(self.low.values())
+        high[list(self.high)] = list(self.high.values())
+        binaries = list(self.binaries)
+        low[binaries], high[binaries] = low[binaries].clip(min=0), high[binaries].clip(max=1)
+        integer[[*self.generals, *binaries]] = True
+        return Draft(
+            quadratic=self.quadratic.matrix(n, n),
+            linear=self.costs.matrix(1, n).toarray()[0],
+            constant=self.constant,
+            maximize=bool(self.maximize),
+            low=low,
+            high=high,
+            integer=integer,
+            rows=self.rows.matrix(len(sides), n),
+            row_low=sides[:, 0],
+            row_high=sides[:, 1],
+            names=names,
+            row_names=self.row_names,
+            row_products=self.row_products.table(),
+        )

@@ -1,22 +1,22 @@
-"""The MPS format, free or fixed, with a quadratic objective.
-
-HiGHS reads it too, but names no line in its errors, minimises under `OBJSENSE MAXIMIZE`, and
-takes a misspelt variable for a new one. The tests compare the two on valid files.
-"""
+"""The MPS format, free or fixed, with quadratic terms in the objective and in rows."""
 
 import math
-from dataclasses import dataclass
+import re
+import warnings
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
+from intes.errors import InputWarning
 from intes.inputs.lines import MAX_MIB, MAX_ROWS, MAX_VARIABLES, Lines, is_number
-from intes.inputs.programs.draft import Draft, Entries
+from intes.inputs.programs.draft import Draft, Entries, RowProducts
 from intes.inputs.text import read_text
 from intes.inputs.values import shown
 
 _COMMENT = r"\*.*"
 _SENSES = {"MIN": False, "MINIMIZE": False, "MAX": True, "MAXIMIZE": True}
+_SENSE_IN_COMMENT = re.compile(r"^\*\s*SENSE:\s*(MIN|MAX)", re.IGNORECASE | re.MULTILINE)  # PuLP's
 _UNSUPPORTED = {
     "SOS": "SOS constraints",
     "SETS": "SOS constraints",
@@ -68,10 +68,14 @@ class _Reader:
 
     def __init__(self, lines: Lines) -> None:
         self.lines, self.section = lines, ""
-        self.maximize, self.objective, self.between_markers = False, "", False
+        self.maximize: bool | None = None
+        self.objective, self.between_markers = "", False
         self.rows: dict[str, _Row] = {}
         self.variables: dict[str, _Variable] = {}
         self.linear, self.quadratic = Entries(), Entries()
+        self.row_products, self.quadratic_row = RowProducts(), ""
+        self.unlisted: dict[str, int] = {}  # variables that only BOUNDS has named, and where
+        self.unmirrored: dict[tuple[str, ...], tuple[float, int]] = {}
         self.seen: set[tuple[str, ...]] = set()
         self.set_name: str | None = None
         self.sections = {
@@ -80,6 +84,7 @@ class _Reader:
             "OBJNAME": self._objective,
             "ROWS": self._row,
             "LAZYCONS": self._row,
+            "USERCUTS": lambda words: self._row(words, cut=True),
             "COLUMNS": self._column,
             "RHS": self._side,
             "RANGES": self._side,
@@ -87,6 +92,7 @@ class _Reader:
             "QUADOBJ": self._product,
             "QSECTION": self._product,
             "QMATRIX": self._product,
+            "QCMATRIX": self._product,
         }
 
     def read(self) -> Draft:
@@ -95,6 +101,7 @@ class _Reader:
                 self._open(words)
             else:
                 self.sections.get(self.section, self._no_section)(words)
+        self._close()
         self.lines.finish("ENDATA")
         return self._draft()
 
@@ -109,18 +116,25 @@ class _Reader:
         return word in self.sections or not (indented or self.section.startswith("OBJ"))
 
     def _open(self, words: list[str]) -> None:
+        self._close()
         self.section, rest = words[0].upper(), words[1:]
         self.seen, self.set_name = set(), None
-        if self.section in ("QSECTION", "QCMATRIX") and rest not in ([], [self.objective]):
-            raise self.lines.error(
-                f"row {shown(rest[0])} is quadratic; only linear rows can be read"
-            )
+        names_row = rest and self.section in ("QSECTION", "QCMATRIX")
+        self.quadratic_row = rest[0] if names_row else self.objective
         if self.section in _UNSUPPORTED:
             raise self.lines.error(f"{_UNSUPPORTED[self.section]} are not supported")
         if self.section not in self.sections:
             self._no_section(words)
         if rest and self.section.startswith("OBJ"):
             self.sections[self.section](rest)
+
+    def _close(self) -> None:
+        for (first, second), (_, position) in self.unmirrored.items():
+            cause = (
+                f"{self.section} must list both halves of a symmetric matrix, but "
+                f"{shown(f'{first} {second}')} has no equal entry {shown(f'{second} {first}')}"
+            )
+            raise self.lines.error(cause, position)
 
     def _no_section(self, words: list[str]) -> None:
         raise self.lines.unexpected("the name of a section, such as ROWS", *words)
@@ -135,7 +149,7 @@ class _Reader:
             raise self.lines.unexpected("the objective's name, ahead of ROWS", *words)
         self.objective = words[0]
 
-    def _row(self, words: list[str]) -> None:
+    def _row(self, words: list[str], cut: bool = False) -> None:
         kind, name = words[0].upper(), words[-1]
         if len(words) != 2 or kind not in ("N", "L", "G", "E"):
             raise self.lines.unexpected("N, L, G or E and a name without spaces", *words)
@@ -143,7 +157,7 @@ class _Reader:
             raise self.lines.error(f"row {shown(name)} is listed twice")
         if len(self.rows) > MAX_ROWS:
             raise self.lines.error(f"more rows than the limit of {MAX_ROWS:,}")
-        self.rows[name] = _Row(len(self.rows), kind)
+        self.rows[name] = _Row(len(self.rows), "N" if cut else kind)  # the other rows imply a cut
         if kind == "N" and not self.objective:
             self.objective = name
 
@@ -157,15 +171,10 @@ class _Reader:
             return
         if len(words) not in (3, 5):
             raise self.lines.unexpected("a variable, a row and a number", *words)
-        if words[0] not in self.variables:
-            if len(self.variables) == MAX_VARIABLES:
-                raise self.lines.error(f"more variables than the limit of {MAX_VARIABLES:,}")
-            self.variables[words[0]] = _Variable(len(self.variables), self.between_markers)
+        variable = self._variable(words[0], self.between_markers)
         for name, value in zip(words[1::2], words[2::2], strict=True):
             self._once(words[0], name)
-            self.linear.add(
-                self._known_row(name).place, self.variables[words[0]].place, self.lines.real(value)
-            )
+            self.linear.add(self._known_row(name).place, variable.place, self.lines.real(value))
 
     def _side(self, words: list[str]) -> None:
         if not 2 <= len(words) <= 5:
@@ -203,19 +212,36 @@ class _Reader:
             raise self.lines.unexpected("a bound, such as 'UP BND x 10'", *words)
         if len(rest) == 2:
             self._one_set(rest[0])
-        variable, (low, high) = self._known_variable(rest[-1]), bounds[kind]
+        if rest[-1] not in self.variables:  # Pyomo lists no column without a linear term
+            self.unlisted[rest[-1]] = self.lines.position
+        variable, (low, high) = self._variable(rest[-1], integer=False), bounds[kind]
         variable.integer |= kind in ("LI", "UI", "BV")
         variable.low = variable.low if low is None else low
         variable.high = variable.high if high is None else high
 
     def _product(self, words: list[str]) -> None:
-        """An entry of H in xᵀHx/2. QMATRIX lists them all, the other sections one triangle."""
+        """An entry of H in xᵀHx/2, or in xᵀHx under QCMATRIX."""
         if len(words) != 3:
             raise self.lines.unexpected("two variables and a number", *words)
         i, j = (self._known_variable(name).place for name in words[:2])
-        mirrored = self.section != "QMATRIX" and i != j
-        self._once(*(sorted(words[:2]) if mirrored else words[:2]))
-        self.quadratic.add(i, j, self.lines.real(words[2]) / (1 if mirrored else 2))
+        value, both_halves = self.lines.real(words[2]), self.section.endswith("MATRIX")
+        self._once(*(words[:2] if both_halves else sorted(words[:2])))
+        if both_halves and i != j:
+            self._match_mirror(words[0], words[1], value)
+        if self.section != "QCMATRIX" and (both_halves or i == j):
+            value /= 2
+        if self.quadratic_row == self.objective:
+            self.quadratic.add(i, j, value)
+        else:
+            self.row_products.entries.add(i, j, value)
+            self.row_products.end_row(self._known_row(self.quadratic_row).place)
+
+    def _match_mirror(self, first: str, second: str, value: float) -> None:
+        mirror = self.unmirrored.get((second, first))
+        if mirror and math.isclose(mirror[0], value):
+            del self.unmirrored[second, first]
+        elif value:
+            self.unmirrored[first, second] = value, self.lines.position
 
     def _once(self, *key: str) -> None:
         if key in self.seen:
@@ -232,30 +258,62 @@ class _Reader:
             raise self.lines.error(f"row {shown(name)} is not listed under ROWS")
         return self.rows[name]
 
-    def _known_variable(self, name: str) -> _Variable:
+    def _variable(self, name: str, integer: bool) -> _Variable:
         if name not in self.variables:
-            raise self.lines.error(f"variable {shown(name)} is not listed under COLUMNS")
+            if len(self.variables) == MAX_VARIABLES:
+                raise self.lines.error(f"more variables than the limit of {MAX_VARIABLES:,}")
+            self.variables[name] = _Variable(len(self.variables), integer)
         return self.variables[name]
 
+    def _known_variable(self, name: str) -> _Variable:
+        if name not in self.variables:
+            raise self.lines.error(f"variable {shown(name)} is not listed under COLUMNS or BOUNDS")
+        self.unlisted.pop(name, None)
+        return self.variables[name]
+
+    def _maximizes(self) -> bool:
+        comment = _SENSE_IN_COMMENT.search(self.lines.text, 0, 1000)
+        if comment is None:
+            return bool(self.maximize)
+        maximize = comment[1].upper() == "MAX"
+        if self.maximize not in (None, maximize):
+            raise self.lines.error(
+                "this comment and OBJSENSE give opposite senses", comment.start()
+            )
+        if maximize and self.maximize is None:
+            warnings.warn(
+                f"{self.lines.where(comment.start())}: the sense comes from this comment, so the "
+                "objective is maximised; solvers ignore the comment and minimise",
+                InputWarning,
+                stacklevel=2,
+            )
+        return maximize
+
     def _draft(self) -> Draft:
+        for name, position in self.unlisted.items():
+            raise self.lines.error(f"variable {shown(name)} is not listed under COLUMNS", position)
         if not self.objective:
             raise self.lines.error("no row of type N gives the objective")
         objective, n = self._known_row(self.objective), len(self.variables)
         rows = {name: row for name, row in self.rows.items() if row.kind != "N"}
         matrix = self.linear.matrix(len(self.rows), n)
+        places = np.array([row.place for row in rows.values()], dtype=int)
+        products = self.row_products.table()
+        products = products.where(np.isin(products.row, places))
         bounds = np.array([v.bounds() for v in self.variables.values()], dtype=float).reshape(n, 2)
         sides = np.array([row.sides() for row in rows.values()], dtype=float).reshape(-1, 2)
         return Draft(
             quadratic=self.quadratic.matrix(n, n),
             linear=matrix[[objective.place]].toarray()[0],
             constant=0.0 - objective.side,
-            maximize=self.maximize,
+            maximize=self._maximizes(),
             low=bounds[:, 0],
             high=bounds[:, 1],
             integer=np.array([v.integer for v in self.variables.values()], dtype=bool),
-            rows=matrix[np.array([row.place for row in rows.values()], dtype=int)],
+            rows=matrix[places],
             row_low=sides[:, 0],
             row_high=sides[:, 1],
             names=dict(enumerate(self.variables)),
             row_names=dict(enumerate(rows)),
+            row_products=replace(products, row=np.searchsorted(places, products.row)),
         )

@@ -8,7 +8,7 @@ from scipy.sparse import csr_array
 
 from intes.arrays import Floats
 from intes.inputs.lines import MAX_MIB, MAX_ROWS, MAX_VARIABLES, Lines
-from intes.inputs.programs.draft import Draft, Entries
+from intes.inputs.programs.draft import Draft, Entries, Products, RowProducts
 from intes.inputs.text import read_text
 
 _CONTINUOUS, _INTEGER, _BINARY = 0, 1, 2
@@ -27,9 +27,7 @@ def read(path: Path) -> Draft:
     halves = csr_array((n, n)) if objective == "L" else _matrix(lines, n, n, "quadratic terms")
     linear = _vector(lines, n, "linear coefficients")
     constant = lines.real(lines.take(1, "the constant of the objective")[0])
-    if constraints in "DCQ" and _count(lines, "quadratic terms in constraints"):
-        row = lines.index(lines.take(4, "a constraint, two variables and a number")[0], m)
-        raise lines.error(f"constraint {row + 1} is quadratic; only linear rows can be read")
+    products = _row_products(lines, m, n) if constraints in "DCQ" else RowProducts().table()
     rows = _matrix(lines, m, n, "terms in constraints") if has_rows else csr_array((0, n))
 
     infinity = lines.real(lines.take(1, "the value for infinity")[0], finite=False)
@@ -50,7 +48,8 @@ def read(path: Path) -> Draft:
     names = _names(lines, n, "variable names"), _names(lines, m, "constraint names")
     lines.finish("the names")
     integer = types != _CONTINUOUS
-    return Draft(0.5 * halves, linear, constant, maximize, low, high, integer, rows, *sides, *names)
+    objective_terms = 0.5 * halves, linear, constant
+    return Draft(*objective_terms, maximize, low, high, integer, rows, *sides, *names, products)
 
 
 def _type_letters(lines: Lines) -> tuple[str, str, str]:
@@ -83,6 +82,15 @@ def _matrix(lines: Lines, height: int, width: int, what: str) -> csr_array:
         i, j, value = lines.take(3, expected)
         entries.add(lines.index(i, height), lines.index(j, width), lines.real(value))
     return entries.matrix(height, width)
+
+
+def _row_products(lines: Lines, m: int, n: int) -> Products:
+    products = RowProducts()
+    for _ in range(_count(lines, "quadratic terms in constraints")):
+        row, i, j, value = lines.take(4, "a constraint, two variables and a number")
+        products.entries.add(lines.index(i, n), lines.index(j, n), lines.real(value) / 2)
+        products.end_row(lines.index(row, m))
+    return products.table()
 
 
 def _vector(lines: Lines, size: int, what: str, finite: bool = True) -> Floats:
