@@ -9,34 +9,34 @@ from threadpoolctl import threadpool_limits
 from intes.engine.search import search
 from intes.experiment.plan import Setting, Task
 from intes.experiment.records import Cell, RunRecord
+from intes.problems.base import last_are_real
 from intes.problems.compiled import Quadratic
 from intes.problems.objective import Objective
 from intes.problems.quadratics import quadratic
 from intes.problems.stated import StatedQuadratic
 from intes.space import Space
-from intes.strategies.baselines.anneal import Anneal
-from intes.strategies.baselines.random_search import RandomSearch
-from intes.strategies.paper.one_plus_one import OnePlusOne
-from intes.strategies.paper.uncorrelated import Uncorrelated
-from intes.strategies.peers.ines import Ines
 from intes.strategies.registry import STRATEGIES, BuiltinStrategy
 
 _TRIAL_SECONDS, _TRIAL_DIMENSION = 0.01, 128
+_UNTIMED_SECONDS = 1e-5
 _ENTRY_SECONDS = 1e-9  # of a sparse matrix's entry; eight dense ones take as long
-_LINEAR_IN_N = (OnePlusOne, Uncorrelated, Anneal, RandomSearch, Ines)  # the others hold matrices
-_STAND_IN = BuiltinStrategy.parse("(1+1)-DG", {})  # users' code only ever runs in workers
 
 
 def worst_case_seconds(tasks: list[Task], finished: list[RunRecord]) -> list[float]:
     """Each task's time if it uses its whole budget. The time of a user's own objective or
     strategy is known only from finished runs of the same cell."""
     known: dict[Cell, float] = {r.key.cell: r.seconds / r.trace.evaluations for r in finished}
-    trials: dict[tuple[str, int, bool], float] = {}
+    trials: dict[tuple[str, int, bool, bool], float] = {}
     evaluations: dict[tuple[str, int], float] = {}
     seconds = []
     with threadpool_limits(1):
         for task in tasks:
-            trial = task.label, task.setting.space.dimension, task.runs_users_code
+            trial = (
+                task.label,
+                task.setting.space.dimension,
+                task.runs_users_code,
+                task.setting.space.mixed,
+            )
             if trial not in trials:
                 trials[trial] = _seconds_per_evaluation(task)
             if (problem := task.instance[:2]) not in evaluations:
@@ -57,14 +57,16 @@ def _seconds_in_objective(setting: Setting) -> float:
 
 
 def _seconds_per_evaluation(task: Task) -> float:
-    strategy = task.strategy if isinstance(task.strategy, BuiltinStrategy) else _STAND_IN
+    if not isinstance(strategy := task.strategy, BuiltinStrategy):
+        return _UNTIMED_SECONDS  # users' code only ever runs in workers
 
     def timed(n: int, budget: int) -> float:
-        objective: Objective | Quadratic = quadratic("H-2", n, 1e6)
+        kinds = last_are_real(1 - task.setting.space.integer.mean(), n)
+        objective: Objective | Quadratic = quadratic("H-2", n, 1e6, integrality=kinds)
         if task.runs_users_code:
             objective = Objective(lambda x: np.square(x, dtype=float).sum())
         started = time.perf_counter()
-        search(strategy.create(Space.create(n), 0), objective, n, budget)
+        search(strategy.create(Space.create(n, integrality=kinds), 0), objective, n, budget)
         return time.perf_counter() - started
 
     n, budget = min(task.setting.space.dimension, _TRIAL_DIMENSION), min(200, task.budget)
@@ -73,5 +75,5 @@ def _seconds_per_evaluation(task: Task) -> float:
     timed(n, budget)
     while (seconds := timed(n, budget)) < _TRIAL_SECONDS and budget < task.budget:
         budget = min(4 * budget, task.budget)
-    growth = 1 if STRATEGIES[strategy.name][0] in _LINEAR_IN_N else 2
+    growth = STRATEGIES[strategy.name][0].time_exponent
     return float(seconds / budget * (task.setting.space.dimension / n) ** growth)

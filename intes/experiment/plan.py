@@ -7,20 +7,24 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Self
 
+import numpy as np
+
 from intes.experiment.records import Cell, Grid, InstanceKey, Optimum, ProblemInfo, RunKey
 from intes.experiment.spec.budget import Budget
+from intes.inputs.user_code import UserCode
 from intes.problems.base import Facts, Problem
 from intes.problems.compiled import Quadratic
 from intes.problems.kinds.builtin import BuiltinProblem
 from intes.problems.objective import Objective
 from intes.problems.quadratics import DRAWN_OPTIMA
-from intes.space import Space, compact
+from intes.space import Box, Space, compact
 from intes.strategies.own.algorithm import OwnLoop
 from intes.strategies.own.custom import CustomStrategy
-from intes.strategies.registry import BuiltinStrategy
+from intes.strategies.registry import STRATEGIES, BuiltinStrategy
 
 Contender = BuiltinStrategy | CustomStrategy | OwnLoop
 FIRST_DERIVED_ID, DERIVED_IDS = 1000, 2**16 - 1000
+DEFAULT_PRECISION = 1e-8
 _SEEDS = 2**53  # the logs hold a seed as a double
 
 
@@ -33,11 +37,29 @@ def digest(*parts: object) -> int:
 def identity(problem: Problem, space: Space) -> dict[str, object]:
     """What a problem's function id and seeds derive from."""
     defining = problem.definition
+    if space.mixed and problem.own_integrality(space.dimension) is None:
+        defining["integrality"] = space.integer.astype(int).tolist() if space.integer.any() else 0
     if space.bounded:
-        defining["bounds"] = compact(space.bounds)
+        defining["bounds"] = _described(space.bounds, problem, space)
     if defining.get("optimum") in DRAWN_OPTIMA:
-        defining["start"] = compact(space.start)
+        defining["start"] = _described(space.start, problem, space)
     return defining
+
+
+def _described(box: Box, problem: Problem, space: Space) -> object:
+    """A box in words that stay the same when a spec's problem is run at another dimension."""
+    if not space.mixed:
+        return compact(box)
+    if (own := problem.own_bounds(space.dimension)) and np.array_equal(box, own):
+        return "its own bounds"
+    kinds = {"integers": space.integer, "reals": ~space.integer}
+    return {kind: compact((box[0][of], box[1][of])) for kind, of in kinds.items() if of.any()}
+
+
+def _uses_rows(strategy: Contender) -> bool:
+    if not isinstance(strategy, BuiltinStrategy):
+        return False
+    return STRATEGIES[strategy.name][0].uses_rows(strategy.options)
 
 
 def derived_id(*parts: object) -> int:
@@ -57,13 +79,24 @@ class Setting:
     tolerance: float  # of `info.target`
 
     @classmethod
-    def of(cls, problem: Problem, name: str, space: Space, stated_target: float | None) -> Self:
+    def of(
+        cls,
+        problem: Problem,
+        name: str,
+        space: Space,
+        stated_target: float | None,
+        precision: float | None = None,
+    ) -> Self:
         facts, defining = problem.facts(space), identity(problem, space)
+        builtin = problem if isinstance(problem, BuiltinProblem) else None
         target, tolerance = facts.optimum, facts.tolerance
         if stated_target is not None:
             target, tolerance = problem.own_target(stated_target, space)
             tolerance = max(tolerance, facts.tolerance * (target == facts.optimum))
-        builtin = problem if isinstance(problem, BuiltinProblem) else None
+        if (builtin or space.mixed) and stated_target == facts.optimum:
+            stated_target = None
+        precision = DEFAULT_PRECISION if precision is None else precision
+        seeks_optimum = stated_target is None and (facts.optimum is not None or problem.quadratic)
         info = ProblemInfo(
             name=name,
             function_id=facts.function_id or derived_id(defining),
@@ -79,12 +112,18 @@ class Setting:
             proven=facts.proven and target == facts.optimum,
             quadratic=problem.quadratic,
             instance=facts.instance,
+            real_places=tuple(np.flatnonzero(~space.integer).tolist()),
+            reals=builtin.reals if builtin and "integrality" not in defining else None,
+            precision=precision if space.mixed and seeks_optimum else 0.0,
+            has_rows=space.rows is not None,
         )
-        if builtin and stated_target == facts.optimum:
-            stated_target = None
-        definition = defining | {"start": compact(space.start), "target": stated_target}
+        info = replace(info, target=info.target_for(target))
+        start = _described(space.start, problem, space)
+        definition = defining | {"start": start, "target": stated_target}
         if facts.values:
             definition["values"] = facts.values
+        if info.precision:
+            definition["precision"] = info.precision
         return cls(problem, space, info, definition, facts, stated_target, tolerance)
 
     @property
@@ -101,7 +140,8 @@ class Setting:
         """As it must be run beside stored runs of its name. `info` is theirs at this dimension."""
         problem, setting = self.problem.continuing(definition), self
         if problem is not self.problem:
-            setting = Setting.of(problem, self.info.name, self.space, self.stated_target)
+            name, precision = self.info.name, self.info.precision
+            setting = Setting.of(problem, name, self.space, self.stated_target, precision)
         same = info and json.loads(json.dumps(setting.definition)) == definition
         return replace(setting, info=info) if info and same else setting
 
@@ -127,12 +167,19 @@ class Task:
         return self.setting.info.instance_of(self.run)
 
     @property
+    def codes(self) -> list[UserCode]:
+        """The user's own code that it runs."""
+        own = [] if isinstance(self.strategy, BuiltinStrategy) else [self.strategy.code]
+        return own + self.setting.problem.codes
+
+    @property
     def runs_users_code(self) -> bool:
         return not (self.setting.problem.quadratic and isinstance(self.strategy, BuiltinStrategy))
 
     @property
     def target(self) -> float | None:
-        return self.optimum.target if self.optimum else self.setting.info.target
+        info = self.setting.info
+        return info.target_for(self.optimum.target) if self.optimum else info.target
 
     @property
     def tolerance(self) -> float:
@@ -140,7 +187,8 @@ class Task:
         return self.optimum.tolerance if self.optimum else self.setting.tolerance
 
     def objective(self) -> Objective | Quadratic:
-        f = self.setting.problem.objective(self.setting.space, self.seeds()[0])
+        problem = self.setting.problem
+        f = problem.objective(self.setting.space, self.run if problem.numbered else self.seeds()[0])
         least = self.optimum.value if self.optimum and self.setting.facts.relative else None
         return f.lowered(least) if least is not None and isinstance(f, Quadratic) else f
 
@@ -167,6 +215,11 @@ class Experiment:
     def cells(self) -> set[Cell]:
         infos = [setting.info for setting in self.settings]
         return {Cell(label, i.name, i.dimension) for label in self.strategies for i in infos}
+
+    @property
+    def row_users(self) -> list[str]:
+        """The labels of the strategies that read a problem's linear rows."""
+        return [label for label, strategy in self.strategies.items() if _uses_rows(strategy)]
 
     def tasks(self) -> Iterator[Task]:
         for label, strategy in self.strategies.items():

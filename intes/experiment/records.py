@@ -3,6 +3,9 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+import numpy as np
+
+from intes.arrays import Mask
 from intes.engine.trace import Trace
 
 
@@ -48,24 +51,46 @@ class ProblemInfo:
     target: float | None  # a run stops, solved, at a value at least this good; None if unknown
     floor: float | None  # the value that distances are measured from: 0 for built-in problems
     varies_by_run: bool  # each run has an instance of its own
-    constrained: bool = False  # by linear rows: an infeasible point is recorded as the worst value
-    proven: bool = False  # the target is a proven optimum
+    constrained: bool = False  # an infeasible point is recorded as the worst value
+    proven: bool = False  # the target is a proven optimum, give or take `precision`
     quadratic: bool = False
     instance: int = 1  # the number that the logs give it, unless it varies by run
+    real_places: tuple[int, ...] = ()  # the variables that are not integers, counted from 0
+    reals: float | None = None  # a built-in problem's share of those, as the spec gives it
+    precision: float = 0.0  # by which the target falls short of the optimum
+    has_rows: bool = False  # linear ones, which strategies may read
+
+    @property
+    def mixed(self) -> bool:
+        return bool(self.real_places)
+
+    @property
+    def integer(self) -> Mask:
+        return ~np.isin(np.arange(self.dimension), self.real_places)
 
     @property
     def sign(self) -> float:
         """The factor that turns a value into a cost, of which less is better."""
         return -1.0 if self.maximize else 1.0
 
+    def target_for(self, optimum: float | None) -> float | None:
+        """The worst value that still counts as finding this optimum."""
+        return None if optimum is None else optimum + self.sign * self.precision
+
     def instance_of(self, run: int) -> InstanceKey:
         return InstanceKey(self.name, self.dimension, run if self.varies_by_run else 0)
 
     @property
-    def order(self) -> tuple[int, bool, str, float]:
-        """Sorts by dimension, then the built-in problems by family and condition, then by name."""
+    def order(self) -> tuple[int, bool, str, float, float]:
+        """Sorts by dimension, then the built-in problems by their factors, then by name."""
         family = "" if self.hessian == "sphere" else self.hessian or self.name
-        return self.dimension, self.hessian is None, family, self.condition or 0.0
+        return (
+            self.dimension,
+            self.hessian is None,
+            family,
+            self.condition or 0.0,
+            self.reals or 0.0,
+        )
 
 
 @dataclass(frozen=True, slots=True)
@@ -74,7 +99,7 @@ class Optimum:
 
     value: float | None  # the best value that it found, if it applies to the problem at all
     proven: bool
-    target: float | None
+    target: float | None  # before the problem's `precision` is allowed for
     tolerance: float  # values this near the target differ from it only by rounding
 
 
@@ -92,11 +117,21 @@ class RunRecord:
     @property
     def target(self) -> float | None:
         """This run's. Where each run has its own instance, it need not be the problem's."""
-        return self.optimum.target if self.optimum else self.problem.target
+        return self.problem.target_for(self.optimum.target) if self.optimum else self.problem.target
+
+    @property
+    def proven(self) -> bool:
+        """Whether its target is known to be the optimum, which a user's or a stated one is not."""
+        problem, optimum = self.problem, self.optimum
+        if optimum:
+            return optimum.proven and optimum.target in (optimum.value, problem.floor)
+        return problem.proven or bool(problem.hessian and problem.target == problem.floor)
 
     @property
     def floor(self) -> float | None:
-        return self.target if self.problem.floor is None else self.problem.floor
+        if self.problem.floor is not None:
+            return self.problem.floor
+        return self.optimum.target if self.optimum else self.target
 
     @property
     def key(self) -> RunKey:
@@ -137,3 +172,4 @@ class Campaign:
     # By label: the strategy's name and all its options, defaults included.
     options: dict[str, dict[str, object]] = field(default_factory=dict)
     grids: list[Grid] = field(default_factory=list)
+    row_users: list[str] = field(default_factory=list)  # the strategies that read linear rows

@@ -4,6 +4,7 @@ import ast
 import functools
 import hashlib
 import importlib
+import os
 import pickle
 import pkgutil
 import sys
@@ -21,6 +22,7 @@ import cloudpickle
 
 from intes.errors import InputError, suggest
 from intes.inputs.fingerprint import Fingerprint, is_found_by_name
+from intes.inputs.labels import parse_text
 from intes.inputs.shipping import pickled
 from intes.inputs.text import read_bytes
 from intes.inputs.values import shown
@@ -41,11 +43,12 @@ class UserCode:
     digest: str
 
     @classmethod
-    def find(cls, reference: str | Callable[..., Any], base: Path) -> "UserCode":
+    def find(cls, reference: object, base: Path) -> "UserCode":
         if callable(reference):
             return UserObject.of(reference, base)
-        if not isinstance(reference, str):
+        if not isinstance(reference, str | os.PathLike):
             raise InputError(f"expected 'file.py:name' or a function, got {shown(reference)}")
+        reference = parse_text(reference)
         if reference.startswith(_OBJECT):
             raise InputError(
                 f"{reference} stands for an object that a script or a notebook gave to intes.run; "

@@ -6,16 +6,22 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any, ClassVar
 
-from pydantic import BeforeValidator
+import numpy as np
+from pydantic import BeforeValidator, Field
 
+from intes.arrays import Mask
+from intes.feasibility import Rows
 from intes.inputs.labels import Name
 from intes.inputs.user_code import UserCode
 from intes.inputs.values import OneOrMore, Real, Settings
 from intes.problems.compiled import Quadratic
 from intes.problems.objective import Objective
-from intes.space import Box, Space, parse_dimension, plain_box
+from intes.space import Box, Space, parse_dimension, plain, plain_box
 
 AnyBox = Annotated[Any, BeforeValidator(plain_box)]
+Integrality = Annotated[Any, BeforeValidator(plain)]
+Precision = Annotated[Real, Field(ge=0)]
+Share = Annotated[Real, Field(ge=0, le=1)]
 Dimensions = OneOrMore[Annotated[int, BeforeValidator(parse_dimension)]]
 
 
@@ -29,7 +35,7 @@ class Facts:
     tolerance: float = 0.0  # values this near the optimum differ from it only by rounding
     separable: bool | None = None
     maximize: bool = False
-    constrained: bool = False
+    constrained: bool = False  # by rows or by a function
     varies_by_run: bool = False
     relative: bool = False  # values are to be reported as f minus the instance's proven minimum
     unbounded: str | None = None  # why there is no best value, if that is so
@@ -40,6 +46,7 @@ class Facts:
 
 class Problem(ABC):
     quadratic: ClassVar[bool] = False  # `objective` gives a compiled `Quadratic`
+    numbered: ClassVar[bool] = False  # run k meets instance k: `objective` gets k as its seed
 
     @property
     @abstractmethod
@@ -54,8 +61,21 @@ class Problem(ABC):
     def facts(self, space: Space) -> Facts:
         """Raises `InputError` if the problem does not exist in this space."""
 
+    @property
+    def codes(self) -> list[UserCode]:
+        """The user's code that it runs."""
+        return []
+
     def own_dimension(self, asked: int | None) -> int | None:
         return asked
+
+    def own_integrality(self, dimension: int) -> Mask | None:
+        """Which variables are integers, if the problem itself has real ones."""
+        return None
+
+    def own_rows(self) -> Rows | None:
+        """Its rows. Strategies may read the linear ones."""
+        return None
 
     def own_bounds(self, dimension: int) -> Box | None:
         """Limits that hold whatever the spec's `bounds` say."""
@@ -90,11 +110,12 @@ class Loaded:
 
 
 class Entry(Settings):
-    """An item of `problem`. A kind adds its keys; these four override the spec's own."""
+    """An item of `problem`. A kind adds its keys; these override the spec's own."""
 
     name: Name | None = None
     dimension: Dimensions | None = None
     target: Real | None = None
+    precision: Precision | None = None
     start: AnyBox = None
     bounds: AnyBox = None
 
@@ -103,6 +124,20 @@ class Entry(Settings):
     @abstractmethod
     def load(self, base: Path) -> list[Loaded]:
         """The problems that it names. Paths are relative to `base`."""
+
+
+class AnyKindsEntry(Entry):
+    """An item whose problem leaves it to the spec which variables are integers."""
+
+    integrality: Integrality = None
+
+
+def last_are_real(share: float, dimension: int) -> Mask | None:
+    """The integrality in which this share is real. A share between 0 and 1 keeps both kinds."""
+    if share == 0:
+        return None
+    reals = max(1, min(int(share * dimension + 0.5), dimension - (share < 1)))
+    return np.arange(dimension) < dimension - reals
 
 
 def code_reference(code: UserCode) -> object:

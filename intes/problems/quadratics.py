@@ -5,12 +5,12 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from intes.arrays import Floats
+from intes.arrays import Floats, Mask
 from intes.errors import InputError
 from intes.inputs.values import FieldError, as_list, is_list, match_name, parse_real
 from intes.kernels import quadratic as kernels
 from intes.problems.compiled import Quadratic
-from intes.space import DEFAULT_START, LIMIT, Box, parse_dimension
+from intes.space import DEFAULT_START, LIMIT, Box, parse_dimension, parse_integrality
 
 FAMILIES = {
     "sphere": "the squared distance to the optimum; it has no condition",
@@ -45,12 +45,13 @@ def quadratic(
     angle: float = DEFAULT_ANGLE,
     seed: int = 0,
     start: Box | None = None,
+    integrality: ArrayLike | None = None,
 ) -> Quadratic:
     """A built-in problem: sphere, H-1 to H-4 or random-ellipse.
 
-    `optimum` is "alternating" (7, -7, 7, ...), "random" (an integer point of the box `start`,
-    by default ±1000), "fractional" (a real point of that box), or a point. `seed` draws that point
-    and random-ellipse's rotation.
+    `optimum` is "alternating" (7, -7, 7, ...), "random" (a point of the box `start`, by default
+    ±1000, that is whole in the integer variables), "fractional" (any point of that box), or a
+    point. `seed` draws that point and random-ellipse's rotation. `integrality` is as in scipy.
     """
     family, n = parse_family(hessian), parse_dimension(dimension)
     check_family(family, n)
@@ -67,8 +68,10 @@ def quadratic(
     elif family == "random-ellipse":
         rotation, matrix = kernels.DENSE, _random_rotation(n, rotation_rng)
     divisor = c * n if family == "H-4" else c  # the transform leaves out 1/sqrt(n)
-    center = _center(optimum, n, optimum_rng, start)
-    return Quadratic.build(center, rotation, matrix, weights=weights, divisor=divisor)
+    integer = parse_integrality(integrality, n)
+    center = _center(optimum, n, optimum_rng, start, integer)
+    f = Quadratic.build(center, rotation, matrix, weights=weights, divisor=divisor)
+    return f.with_integrality(integer)
 
 
 def parse_family(value: object) -> str:
@@ -100,13 +103,18 @@ def check_family(family: str, n: int) -> None:
         raise FieldError(("dimension",), cause)
 
 
-def _center(optimum: object, n: int, rng: np.random.Generator, start: Box | None) -> ArrayLike:
+def _center(
+    optimum: object, n: int, rng: np.random.Generator, start: Box | None, integer: Mask | None
+) -> ArrayLike:
     point = parse_optimum(optimum)
     if point == "alternating":
         return np.resize([7, -7], n)
     low, high = start or (-DEFAULT_START, DEFAULT_START)
     if point == "random":
-        return rng.integers(low, high, size=n, endpoint=True)
+        if integer is None:
+            return rng.integers(low, high, size=n, endpoint=True)
+        drawn = rng.uniform(low, high + integer, size=n)
+        return np.where(integer, np.floor(drawn), drawn)
     if point == "fractional":  # a start box of one point still leaves room for a fraction
         margin = 0.5 * np.equal(low, high)
         return rng.uniform(low - margin, high + margin, size=n)

@@ -8,7 +8,8 @@ from typing import Any, Self
 import numpy as np
 from scipy import sparse
 
-from intes.arrays import Floats
+from intes.arrays import Floats, Mask
+from intes.feasibility import Rows
 from intes.inputs.program import Program
 from intes.problems.base import Facts, Problem
 from intes.problems.compiled import Matrix, Quadratic
@@ -23,7 +24,7 @@ _TARGET_ROUNDING = 1e-13
 
 @dataclass(frozen=True, eq=False)
 class StatedQuadratic(Problem):
-    """`function` holds the objective, its sense and its rows."""
+    """`function` holds the objective, its sense, its rows and any real variables of its own."""
 
     content: dict[str, object]
     function: Quadratic
@@ -34,27 +35,23 @@ class StatedQuadratic(Problem):
 
     @classmethod
     def of_program(cls, program: Program, maximize: bool, penalty: float) -> Self:
-        n, rows = len(program.linear), (program.rows, program.row_low, program.row_high)
-        function = bilinear(
-            program.quadratic, np.zeros(n), program.linear, program.constant, maximize
-        )
-        low = np.ceil(program.low).clip(-LIMIT, LIMIT).astype(np.int64)
-        high = np.floor(program.high).clip(-LIMIT, LIMIT).astype(np.int64)
-        parts = program.quadratic, program.linear, np.array([program.constant]), *rows
-        content: dict[str, object] = {"file": content_of(*parts), "maximize": maximize}
+        origin = np.zeros(len(program.linear))
+        function = bilinear(program.quadratic, origin, program.linear, program.constant, maximize)
+        function = function.with_integrality(program.integrality)
+        content: dict[str, object] = {"file": _content_of_program(program), "maximize": maximize}
         if penalty:
             content["penalty"] = penalty
-        return cls(content, function.subject_to(*rows, penalty), (low, high))
+        return cls(content, function.subject_to(Rows.of(program), penalty), _bounds_of(program))
 
     @property
     def definition(self) -> dict[str, object]:
         return dict(self.content)
 
     def objective(self, space: Space, seed: int) -> Quadratic:
-        return self.function.copy()
+        return self._on(space).copy()
 
     def facts(self, space: Space) -> Facts:
-        program = expand(self.function, space.bounds)[0]
+        program = expand(self._on(space), space.bounds)[0]
         if self.function.centered:  # its slope in the expansion holds rounding errors
             program = replace(program, linear=np.zeros(space.dimension))
         return Facts(
@@ -66,6 +63,12 @@ class StatedQuadratic(Problem):
 
     def own_dimension(self, asked: int | None) -> int:
         return self.function.dimension
+
+    def own_integrality(self, dimension: int) -> Mask | None:
+        return self.function.integrality
+
+    def own_rows(self) -> Rows | None:
+        return self.function.rows
 
     def own_bounds(self, dimension: int) -> Box | None:
         return self.bounds
@@ -80,14 +83,34 @@ class StatedQuadratic(Problem):
         return np.where(wide, first, low), np.where(wide, last, high)
 
     def own_target(self, target: float, space: Space) -> tuple[float, float]:
-        if self.function.whole:
+        if self._on(space).whole:
             return target, 0.0
         return target, _TARGET_ROUNDING * (abs(target) + abs(self.function.form.constant))
+
+    def _on(self, space: Space) -> Quadratic:
+        return self.function.with_integrality(space.integrality)
+
+
+def _bounds_of(program: Program) -> Box:
+    low, high = program.low.clip(-LIMIT, LIMIT), program.high.clip(-LIMIT, LIMIT)
+    if (integer := program.integrality) is None:
+        return np.ceil(low).astype(np.int64), np.floor(high).astype(np.int64)
+    return np.where(integer, np.ceil(low), low), np.where(integer, np.floor(high), high)
+
+
+def _content_of_program(program: Program) -> str:
+    parts: list[Any] = [program.quadratic, program.linear, np.array([program.constant])]
+    parts += program.rows, program.row_low, program.row_high
+    if program.integrality is not None:
+        parts += program.integrality, program.low, program.high
+    for row, matrix in sorted(program.row_quadratics.items()):
+        parts += np.array([row]), matrix
+    return content_of(*parts)
 
 
 def _around(point: Floats | int, bounds: Box) -> Box:
     """The usual start box, about the point of the bounds that is nearest to this one."""
-    middle = np.clip(point, *bounds).astype(np.int64)
+    middle = np.clip(point, *bounds).astype(bounds[0].dtype)
     return (middle - DEFAULT_START).clip(*bounds), (middle + DEFAULT_START).clip(*bounds)
 
 

@@ -14,7 +14,7 @@ from typing import Any, Self
 from intes.errors import InputError, suggest
 from intes.experiment.plan import Contender
 from intes.experiment.records import Grid
-from intes.inputs.labels import parse_label, parse_text
+from intes.inputs.labels import parse_label
 from intes.inputs.user_code import UserCode
 from intes.inputs.values import FieldError, as_list, at, fold, is_list, shown
 from intes.inputs.yaml_reader import with_types
@@ -54,9 +54,9 @@ class Item:
                 if fold(key) != "grid" and get_close_matches(fold(key), [meant], cutoff=0.75):
                     raise FieldError((key,), f"unknown key; did you mean {meant!r}?")
         elif kind is not None:
-            base = CustomStrategy(_code(kind, folder), {})
+            base = CustomStrategy(UserCode.find(kind, folder), {})
         else:
-            base = OwnLoop(_code(algorithm, folder), {})
+            base = OwnLoop(UserCode.find(algorithm, folder), {})
         with at("label"):
             title = None if label is None else parse_label(label)
         return cls(base, title, options, {})._with_grid()
@@ -181,10 +181,6 @@ def _take(options: dict[str, object], name: str) -> Any:
     if len(keys) > 1:
         raise FieldError((keys[1],), f"duplicate key: {name!r} is already set")
     return options.pop(keys[0]) if keys else None
-
-
-def _code(reference: Any, folder: Path) -> UserCode:
-    return UserCode.find(reference if callable(reference) else parse_text(reference), folder)
 
 
 def _short(value: object) -> str:

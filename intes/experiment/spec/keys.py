@@ -13,9 +13,18 @@ from intes.errors import InputError
 from intes.experiment.spec.budget import Budget
 from intes.inputs.labels import Name, Text, name_from
 from intes.inputs.text import read_text
-from intes.inputs.values import FieldError, Integer, OneOrMore, Real, Settings, fold, one_of
+from intes.inputs.values import (
+    FieldError,
+    Integer,
+    OneOrMore,
+    Real,
+    Settings,
+    as_list,
+    fold,
+    one_of,
+)
 from intes.inputs.yaml_reader import Document
-from intes.problems.base import AnyBox, Dimensions
+from intes.problems.base import AnyBox, Dimensions, Entry, Integrality, Precision, Share
 from intes.problems.quadratics import (
     DEFAULT_ANGLE,
     SPECTRA,
@@ -29,7 +38,20 @@ MAX_SPEC_MIB = 1
 MAX_RUNS_PER_CELL = 2**16 - 1  # a run's number is its instance id in the logs
 SpecSource = str | os.PathLike[str] | Mapping[str, object]
 
+PROVENANCE = "provenance"
 CRITERIA = ("final", "runtime", "aocc")
+
+
+def _is_family(item: object) -> bool:
+    with contextlib.suppress(InputError):
+        return bool(parse_family(item))
+    return False
+
+
+def _parse_problem(item: object) -> Entry:
+    if _is_family(item):
+        raise InputError(f"{item} is built in; beside other problems, write `hessian: {item}`")
+    return parse_entry(item)
 
 
 class Spec(Settings):
@@ -38,13 +60,18 @@ class Spec(Settings):
     condition: OneOrMore[Annotated[float, BeforeValidator(parse_condition)]] = Field(
         default_factory=list
     )
+    reals: OneOrMore[Share] = Field(default_factory=list)
     dimension: Dimensions = Field(default_factory=list)
-    problem: OneOrMore[Annotated[Any, BeforeValidator(parse_entry)]] = Field(default_factory=list)
+    problem: OneOrMore[Annotated[Any, BeforeValidator(_parse_problem)]] = Field(
+        default_factory=list
+    )
     strategy: OneOrMore[Any]
     runs: Integer = Field(5, ge=1, le=MAX_RUNS_PER_CELL)
     budget: Annotated[Any, BeforeValidator(Budget.parse)] = Budget(1_000_000)
     seed: Integer = Field(0, ge=0, lt=2**128)
     target: Real | None = None
+    precision: Precision | None = None
+    integrality: Integrality = None
     start: AnyBox = None
     bounds: AnyBox = None
     optimum: Annotated[Any, BeforeValidator(parse_optimum)] = "alternating"
@@ -52,7 +79,6 @@ class Spec(Settings):
     angle: Real = DEFAULT_ANGLE
     rank_by: Annotated[str, one_of(*CRITERIA)] = "final"
     output: Text | None = None
-    provenance: Any = None  # experiment.yaml's versions and machine
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -60,7 +86,12 @@ class Spec(Settings):
             raise InputError("the spec needs a hessian or a problem")
         if not self.condition and (needy := [name for name in self.hessian if name != "sphere"]):
             raise FieldError(("hessian",), f"{needy[0]} needs the key condition")
-        for key in ("hessian", "condition", "dimension"):
+        if self.reals and not self.hessian:
+            cause = "is for the built-in problems of `hessian`; others take `integrality`"
+            raise FieldError(("reals",), cause)
+        if self.reals and self.integrality is not None:
+            raise FieldError(("reals",), "says the same as `integrality`; give only one of the two")
+        for key in ("hessian", "condition", "reals", "dimension"):
             seen = set()
             for index, value in enumerate(getattr(self, key)):
                 if value in seen:
@@ -100,10 +131,9 @@ class SpecFile:
         kept = {
             key: value
             for key, value in values.items()
-            # Keys that start with x- only hold anchors.
-            if _canonical(key) not in overridden and not str(key).casefold().startswith("x-")
+            if _canonical(key) not in overridden and not _is_ignored(key)
         }
-        return cls({**kept, **overrides}, base, name, document, overridden, options)
+        return cls(_with_families({**kept, **overrides}), base, name, document, overridden, options)
 
     @contextlib.contextmanager
     def locating_errors(self) -> Iterator[None]:
@@ -115,6 +145,23 @@ class SpecFile:
                 raise InputError(f"in the override of {error}") from None
             where = self.document.locate(error.path) if self.document else "spec"
             raise InputError(f"{where}: {error}") from None
+
+
+def _with_families(values: dict[str, object]) -> dict[str, object]:
+    """`problem: sphere` means `hessian: sphere`."""
+    if "hessian" in map(_canonical, values):
+        return values
+
+    def lists_families(key: str) -> bool:
+        items = as_list(values[key])
+        return _canonical(key) == "problem" and bool(items) and all(map(_is_family, items))
+
+    return {"hessian" if lists_families(key) else key: value for key, value in values.items()}
+
+
+def _is_ignored(key: object) -> bool:
+    """Keys that start with x- hold anchors, and experiment.yaml notes its versions and machine."""
+    return str(key).casefold().startswith("x-") or fold(key) == PROVENANCE
 
 
 def _canonical(key: object) -> str:

@@ -1,5 +1,6 @@
 """Turns a spec into an experiment, and refuses here whatever could not run."""
 
+import itertools
 import sys
 import warnings
 from collections.abc import Iterator, Mapping
@@ -13,7 +14,7 @@ from intes.experiment.spec.contenders import Item, grids_of, overridden
 from intes.experiment.spec.keys import Spec, SpecFile, SpecSource
 from intes.inputs.labels import folder_name, name_from, parse_name
 from intes.inputs.values import FieldError, at, fold
-from intes.problems.base import Entry, Loaded, Problem
+from intes.problems.base import AnyKindsEntry, Entry, Loaded, Problem, last_are_real
 from intes.problems.kinds.builtin import BuiltinProblem
 from intes.space import Space
 
@@ -37,7 +38,7 @@ def load_experiment(
                 spec.budget.at(n)
     name = spec.name or file.default_name
     resolved = dict(spec) | {"name": name, "problem": problems, "budget": spec.budget.stated}
-    resolved |= {"output": None, "provenance": None}
+    del resolved["output"]
     return Experiment(
         name=name,
         output=Path(spec.output).expanduser() if spec.output else Path("results", _folder(name)),
@@ -71,6 +72,7 @@ def load_problems(spec: Spec, base: Path) -> tuple[list[Setting], list[dict[str,
         cause = "cannot serve both minimised and maximised problems; give each problem its own"
         raise FieldError(("target",), cause)
     _check_names(settings)
+    _check_used(spec, settings)
     return settings, resolved
 
 
@@ -85,6 +87,7 @@ def _is_unset(value: object) -> bool:
 def _count_settings(spec: Spec) -> int:
     """Before any is loaded, so a pattern counts as one problem."""
     families = sum(1 if name == "sphere" else len(spec.condition) for name in spec.hessian)
+    families *= len(spec.reals) or 1
     others = sum(len(entry.dimension or spec.dimension) or 1 for entry in spec.problem)
     return families * len(spec.dimension) + others
 
@@ -100,14 +103,15 @@ def _check_size(spec: Spec, settings: int, strategies: int) -> None:
 def _builtin_settings(spec: Spec) -> Iterator[Setting]:
     if spec.hessian and not spec.dimension:
         raise FieldError(("hessian",), "needs the key dimension")
-    for n in spec.dimension if spec.hessian else ():
-        space = Space.create(n, spec.start, spec.bounds)
+    for n, share in itertools.product(spec.dimension if spec.hessian else (), spec.reals or [0.0]):
+        integrality = last_are_real(share, n) if share else spec.integrality
+        space = Space.create(n, spec.start, spec.bounds, integrality)
         for hessian in spec.hessian:
             for condition in [None] if hessian == "sphere" else spec.condition:
                 problem = BuiltinProblem(
-                    hessian, condition, spec.optimum, spec.spectrum, spec.angle
+                    hessian, condition, spec.optimum, spec.spectrum, spec.angle, share
                 )
-                yield Setting.of(problem, problem.name, space, spec.target)
+                yield Setting.of(problem, problem.name, space, spec.target, spec.precision)
 
 
 def _name(entry: Entry, loaded: Loaded, among_many: bool) -> str:
@@ -126,8 +130,11 @@ def _settings(spec: Spec, entry: Entry, problem: Problem, name: str) -> Iterator
             raise InputError(f"{name} needs the key dimension")
         if entry.dimension and n not in entry.dimension:
             raise FieldError(("dimension",), f"{name} has the fixed dimension {n}")
-        space = _space(problem, n, own("start"), own("bounds"))
-        setting = Setting.of(problem, name, space, own("target"))
+        kinds = (
+            own("integrality") if isinstance(entry, AnyKindsEntry) else problem.own_integrality(n)
+        )
+        space = _space(problem, n, own("start"), own("bounds"), kinds)
+        setting = Setting.of(problem, name, space, own("target"), own("precision"))
         if cause := setting.facts.unbounded:
             message = f"{name} is unbounded, with no best value: {cause}"
             if setting.stated_target is None:
@@ -136,8 +143,8 @@ def _settings(spec: Spec, entry: Entry, problem: Problem, name: str) -> Iterator
         yield setting
 
 
-def _space(problem: Problem, n: int, start: object, bounds: object) -> Space:
-    asked = Space.create(n, start, bounds)
+def _space(problem: Problem, n: int, start: object, bounds: object, integrality: object) -> Space:
+    asked = Space.create(n, start, bounds, integrality)
     low, high = asked.bounds
     if limits := problem.own_bounds(n):
         if (apart := (low > limits[1]) | (high < limits[0])).any():
@@ -148,7 +155,7 @@ def _space(problem: Problem, n: int, start: object, bounds: object) -> Space:
             raise FieldError(("bounds",), cause)
         low, high = low.clip(*limits), high.clip(*limits)
     first = problem.own_start((low, high)) if start is None else asked.start
-    return Space.create(n, first, (low, high))
+    return Space.create(n, first, (low, high), integrality, problem.own_rows())
 
 
 def _check_names(settings: list[Setting]) -> None:
@@ -158,6 +165,18 @@ def _check_names(settings: list[Setting]) -> None:
         if owner is not setting.problem and not isinstance(setting.problem, BuiltinProblem):
             cause = f"duplicate name {setting.info.name!r}; give each problem its own `name`"
             raise FieldError(("problem",), cause)
+
+
+def _check_used(spec: Spec, settings: list[Setting]) -> None:
+    free = spec.hessian or any(isinstance(entry, AnyKindsEntry) for entry in spec.problem)
+    if spec.integrality is not None and not free:
+        cause = "applies to none of these problems: each says itself which variables are integers"
+        raise FieldError(("integrality",), cause)
+    given = any(keys.precision for keys in (spec, *spec.problem))
+    mixed = [setting.info for setting in settings if setting.info.mixed]
+    if given and mixed and not any(info.precision for info in mixed):
+        message = "precision has no effect: it needs a known optimum, and a `target` is taken as is"
+        warnings.warn(message, InputWarning, stacklevel=1)
 
 
 def _items(spec: Spec, file: SpecFile) -> list[Item]:

@@ -3,33 +3,33 @@
 import contextlib
 import functools
 import itertools
-import json
 import sqlite3
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import asdict, astuple
+from dataclasses import astuple
 from pathlib import Path
 from typing import Any, Self
 
-import numpy as np
-
-from intes.engine.trace import Trace
 from intes.errors import CampaignError, InputError
 from intes.experiment.records import (
     Campaign,
     Cell,
     Failure,
-    Grid,
     InstanceKey,
     Optimum,
-    ProblemInfo,
     RunKey,
     RunRecord,
 )
 from intes.experiment.spec.budget import Budget
+from intes.experiment.store.encoding import (
+    decode_manifest,
+    decode_trace,
+    encode_manifest,
+    encode_trace,
+)
 from intes.experiment.store.manifest import Manifest
 
 STORE = "runs.sqlite"
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _APPLICATION_ID = int.from_bytes(b"INTS")
 _CELL = "strategy TEXT NOT NULL, problem TEXT NOT NULL, dimension INTEGER NOT NULL"
 _SCHEMA = f"""
@@ -58,13 +58,7 @@ _MIGRATIONS = {
         problem TEXT NOT NULL, dimension INTEGER NOT NULL, run INTEGER NOT NULL,
         value REAL, proven INTEGER NOT NULL, target REAL, tolerance REAL NOT NULL,
         PRIMARY KEY (problem, dimension, run))""",
-}
-_ARRAYS = {
-    "improved_at": "<i8",
-    "best_values": "<f8",
-    "best_point": "<i8",
-    "sampled_at": "<i8",
-    "step_sizes": "<f8",
+    2: "ALTER TABLE runs ADD COLUMN violation REAL",
 }
 _IN_CELL = "strategy = ? AND problem = ? AND dimension = ?"
 _WAIT_SECONDS = 120  # for a reader, such as `intes.load`, to let go
@@ -109,7 +103,7 @@ class Store:
             script = f"BEGIN; {_MIGRATIONS[old]}; PRAGMA user_version = {old + 1}; COMMIT;"
             self._db.executescript(script)
         if row := self._db.execute("SELECT content FROM manifest").fetchone():
-            self.manifest = _decode_manifest(row[0])
+            self.manifest = decode_manifest(row[0])
 
     def set_manifest(self, manifest: Manifest, dropped: Iterable[Cell] = ()) -> None:
         """In the same transaction, forget the `dropped` cells, and optima that no longer apply."""
@@ -125,7 +119,7 @@ class Store:
                     self._db.execute("DELETE FROM optima WHERE problem = ?", [name])
             manifest = manifest.with_optima(self.optima())
             self._db.execute("DELETE FROM manifest")
-            self._db.execute("INSERT INTO manifest VALUES (?)", [_encode_manifest(manifest)])
+            self._db.execute("INSERT INTO manifest VALUES (?)", [encode_manifest(manifest)])
         self.manifest = manifest
 
     def optima(self) -> dict[InstanceKey, Optimum]:
@@ -150,12 +144,9 @@ class Store:
                     row = (*outcome.key, outcome.traceback)
                     self._db.execute("REPLACE INTO failures VALUES (?, ?, ?, ?, ?)", row)
                     continue
-                trace = outcome.trace
-                arrays = (getattr(trace, n).astype(kind).tobytes() for n, kind in _ARRAYS.items())
-                numbers = outcome.seed, outcome.seconds, trace.evaluations, trace.last_value
                 self._db.execute(
-                    f"INSERT INTO runs VALUES ({', '.join('?' * 13)}) ON CONFLICT DO NOTHING",
-                    (*outcome.key, *numbers, *arrays),
+                    f"INSERT INTO runs VALUES ({', '.join('?' * 14)}) ON CONFLICT DO NOTHING",
+                    (*outcome.key, outcome.seed, outcome.seconds, *encode_trace(outcome)),
                 )
                 self._db.execute(f"DELETE FROM failures WHERE {_IN_CELL} AND run = ?", outcome.key)
 
@@ -176,14 +167,9 @@ class Store:
         optima = {row[:3]: _optimum(row) for row in self._select_optima(*where)}
         budget = functools.cache(Budget.parse(manifest.budget).at)
         for row in self._db.execute(query, cell or ()):
-            strategy, problem, dimension, run, seed, seconds, evaluations, last_value, *blobs = row
-            arrays: dict[str, Any] = {
-                name: np.frombuffer(blob, kind)
-                for (name, kind), blob in zip(_ARRAYS.items(), blobs, strict=True)
-            }
-            trace = Trace(evaluations=evaluations, last_value=last_value, **arrays)
+            strategy, problem, dimension, run, seed, seconds, *columns = row
             info = manifest.problems[problem, dimension]
-            optimum = optima.get(info.instance_of(run))
+            trace, optimum = decode_trace(columns, info), optima.get(info.instance_of(run))
             yield RunRecord(strategy, info, run, seed, budget(dimension), seconds, trace, optimum)
 
     def failures(self) -> list[Failure]:
@@ -224,6 +210,7 @@ def read_campaign(folder: Path) -> Campaign:
         rank_by=manifest.rank_by,
         options=manifest.options,
         grids=manifest.grids,
+        row_users=manifest.row_users,
     )
 
 
@@ -249,24 +236,3 @@ def require_manifest(store: Store, folder: Path) -> Manifest:
 def _optimum(row: tuple[Any, ...]) -> Optimum:
     value, proven, target, tolerance = row[3:]
     return Optimum(value, bool(proven), target, tolerance)
-
-
-def _encode_manifest(manifest: Manifest) -> str:
-    return json.dumps(
-        vars(manifest)
-        | {
-            "problems": [asdict(info) for info in manifest.problems.values()],
-            "planned": [[*cell, runs] for cell, runs in manifest.planned.items()],
-            "grids": [astuple(grid) for grid in manifest.grids],
-        }
-    )
-
-
-def _decode_manifest(text: str) -> Manifest:
-    content = json.loads(text)
-    problems = (ProblemInfo(**fields) for fields in content["problems"])
-    content["problems"] = {(info.name, info.dimension): info for info in problems}
-    content["planned"] = {Cell(*row[:3]): row[3] for row in content["planned"]}
-    grids = content.get("grids", [])
-    content["grids"] = [Grid(title, tuple(keys), tuple(labels)) for title, keys, labels in grids]
-    return Manifest(**content)

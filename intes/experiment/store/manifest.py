@@ -35,6 +35,7 @@ class Manifest:
     planned: dict[Cell, int]  # runs
     rank_by: str = "final"
     grids: list[Grid] = field(default_factory=list)
+    row_users: list[str] = field(default_factory=list)  # the strategies that read linear rows
 
     @classmethod
     def of(cls, experiment: Experiment, spec: str) -> Self:
@@ -56,6 +57,7 @@ class Manifest:
             },
             rank_by=experiment.rank_by,
             grids=experiment.grids,
+            row_users=experiment.row_users,
         )
 
     @property
@@ -91,6 +93,11 @@ class Manifest:
             definitions=definitions | new.definitions,
             problems=_with_distinct_ids(problems | added),
             grids=_joined_grids([*self.grids, *new.grids], everyone),
+            row_users=[
+                label
+                for label in everyone
+                if label in (new if label in new.strategies else self).row_users
+            ],
         )
 
     def with_optima(self, optima: Mapping[InstanceKey, Optimum]) -> Self:
@@ -105,7 +112,7 @@ class Manifest:
             stated = self.definitions[info.name]["target"] is not None
             problems[problem] = replace(
                 info,
-                target=target,
+                target=info.target_for(target),
                 floor=target if info.floor is None else info.floor,
                 proven=not stated and all(optimum.proven for optimum in found[problem]),
             )

@@ -12,6 +12,7 @@ from llvmlite.binding import get_host_cpu_name
 
 import intes
 from intes.experiment.plan import Contender, Experiment
+from intes.experiment.spec.keys import PROVENANCE
 from intes.inputs.yaml_reader import Unquoted, with_types
 from intes.problems.base import FileReference, code_reference
 from intes.problems.registry import KINDS
@@ -19,7 +20,7 @@ from intes.strategies.own.custom import CustomStrategy
 from intes.strategies.registry import BuiltinStrategy
 
 _PACKAGES = ("numpy", "scipy", "numba", "pandas", "ioh", "cma", "cmaes")
-_CODE_KEYS = ("callable", "class", "algorithm")
+_CODE_KEYS = ("callable", "constraints", "class", "algorithm")
 
 
 class _Dumper(yaml.SafeDumper):
@@ -47,7 +48,7 @@ def describe(experiment: Experiment, folder: Path) -> str:
         "processor": get_host_cpu_name(),
         "cores": os.cpu_count(),
     }
-    provenance = {"provenance": {"versions": versions, "machine": machine}}
+    provenance = {PROVENANCE: {"versions": versions, "machine": machine}}
     strategies = {"strategy": [_resolved(*entry) for entry in experiment.strategies.items()]}
     return _dump(_portable(experiment.resolved | strategies | provenance, folder.resolve()))
 

@@ -132,10 +132,8 @@ class _Submissions:
 
 def _libraries(task: Task) -> set[str]:
     """The modules that this task uses and others may not."""
-    holders = task.strategy, task.setting.problem
-    codes = [holder.code for holder in holders if hasattr(holder, "code")]
     peer = getattr(STRATEGIES.get(task.strategy.name, [None])[0], "package", None)
-    return {name for code in codes for name in code.libraries} | ({peer} if peer else set())
+    return {name for code in task.codes for name in code.libraries} | ({peer} if peer else set())
 
 
 def _job(campaign: str, light: bytes, names: list[str]) -> Callable[..., object]:

@@ -39,7 +39,7 @@ def execute(task: Task) -> Outcome:
 def _trace(task: Task, seed: int) -> Trace:
     space, objective = task.setting.space, task.objective()
     recorder = Recorder(
-        space.dimension, task.budget, task.target, objective.maximize, task.tolerance
+        space.dimension, task.budget, task.target, objective.maximize, task.tolerance, space.dtype
     )
     if isinstance(task.strategy, OwnLoop):
         drive(task.strategy.solve, objective, space, recorder, seed)

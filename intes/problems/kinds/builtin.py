@@ -1,11 +1,12 @@
-"""The built-in families, which the spec's own keys `hessian` and `condition` name."""
+"""The built-in families, which the spec's own keys `hessian`, `condition` and `reals` name."""
 
 import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from intes.problems.base import Facts, Problem
+from intes.arrays import Mask
+from intes.problems.base import Facts, Problem, last_are_real
 from intes.problems.compiled import Quadratic
 from intes.problems.quadratics import (
     DEFAULT_ANGLE,
@@ -25,16 +26,16 @@ class BuiltinProblem(Problem):
     optimum: str | tuple[float, ...] = "alternating"
     spectrum: str = "geometric"
     angle: float = DEFAULT_ANGLE
+    reals: float = 0.0  # the share of the variables that are real
 
     quadratic = True
 
     @property
     def name(self) -> str:
-        if self.condition is None:
-            return self.hessian
-        power = self._power_of_ten
-        condition = f"1e{power}" if power and power > 1 else repr(self.condition).removesuffix(".0")
-        return f"{self.hessian}_c{condition}"
+        name, power = self.hessian, self._power_of_ten
+        if self.condition is not None:
+            name += f"_c1e{power}" if power and power > 1 else f"_c{_shortest(self.condition)}"
+        return f"{name}_r{_shortest(self.reals)}" if self.reals else name
 
     @property
     def standard_id(self) -> int | None:
@@ -55,7 +56,12 @@ class BuiltinProblem(Problem):
             definition["spectrum"] = self.spectrum
         if self.angle != DEFAULT_ANGLE and self.hessian == "H-3":
             definition["angle"] = self.angle
+        if self.reals:
+            definition["reals"] = self.reals
         return definition
+
+    def own_integrality(self, dimension: int) -> Mask | None:
+        return last_are_real(self.reals, dimension)
 
     def objective(self, space: Space, seed: int) -> Quadratic:
         return self._quadratic(self.hessian, space, seed)
@@ -67,10 +73,10 @@ class BuiltinProblem(Problem):
             separable=self.hessian in SEPARABLE,
             varies_by_run=self.optimum in DRAWN_OPTIMA or self.hessian == "random-ellipse",
             relative=self.optimum == "fractional",
-            function_id=None if space.bounded else self.standard_id,
+            function_id=None if space.bounded or space.mixed else self.standard_id,
         )
         center = self._quadratic("sphere", space, 0).optimum
-        nearest = np.rint(center).astype(np.int64).clip(*space.bounds)
+        nearest = np.where(space.integer, np.rint(center), center).clip(*space.bounds)
         if known.relative or (nearest == center).all():
             return replace(known, optimum=0.0, proven=True)
         if known.separable:
@@ -87,9 +93,14 @@ class BuiltinProblem(Problem):
             angle=self.angle,
             seed=seed,
             start=space.start,
+            integrality=space.integrality,
         )
 
     @property
     def _power_of_ten(self) -> int | None:
         power = round(math.log10(self.condition or 1))
         return power if float(f"1e{power}") == self.condition else None
+
+
+def _shortest(number: float) -> str:
+    return repr(number).removesuffix(".0")

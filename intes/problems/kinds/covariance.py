@@ -10,7 +10,7 @@ from intes.arrays import Floats
 from intes.errors import InputError
 from intes.inputs.values import Real, at
 from intes.problems.arrays import Arrays
-from intes.problems.base import Entry, Loaded
+from intes.problems.base import AnyKindsEntry, Loaded
 from intes.problems.compiled import Matrix, Quadratic
 from intes.problems.quadratics import MAX_DENSE_DIMENSION
 from intes.problems.stated import StatedQuadratic, content_of
@@ -18,7 +18,7 @@ from intes.problems.stated import StatedQuadratic, content_of
 _ASYMMETRY = 1e-4  # of a correlation: what printing with a few digits may leave
 
 
-class CovarianceEntry(Entry):
+class CovarianceEntry(AnyKindsEntry):
     """(x-a)ᵀQ⁻¹(x-a) + constant, for a covariance matrix Q and a `center` a."""
 
     covariance: Any

@@ -10,7 +10,7 @@ from scipy import sparse
 from intes.arrays import Floats
 from intes.inputs.values import FieldError, Real
 from intes.problems.arrays import Arrays
-from intes.problems.base import Entry, Loaded
+from intes.problems.base import AnyKindsEntry, Loaded
 from intes.problems.compiled import Matrix, Quadratic
 from intes.problems.stated import StatedQuadratic, content_of
 from intes.space import LIMIT
@@ -18,7 +18,7 @@ from intes.space import LIMIT
 _SPLITTER = 2.0**27 + 1  # Veltkamp's: it cuts a double into halves whose products are exact
 
 
-class DesignEntry(Entry):
+class DesignEntry(AnyKindsEntry):
     """‖Ax-b‖² + constant, for a design matrix A and the `observed` vector b."""
 
     design: Any

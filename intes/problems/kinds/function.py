@@ -10,11 +10,10 @@ from pathlib import Path
 from typing import Any
 
 from intes.errors import InputError
-from intes.inputs.labels import parse_text
 from intes.inputs.user_code import UserCode
 from intes.inputs.values import Flag, at
 from intes.inputs.yaml_reader import Unquoted, with_types
-from intes.problems.base import Entry, Facts, Loaded, Problem, code_reference
+from intes.problems.base import AnyKindsEntry, Facts, Loaded, Problem, code_reference
 from intes.problems.objective import Objective
 from intes.space import Space
 
@@ -27,41 +26,56 @@ class CallableProblem(Problem):
     vectorized: bool
     maximize: bool
     arguments: Arguments | None = None  # plain values, which a spec can hold
+    constraints: UserCode | None = None  # returns numbers that must be at most 0
 
     @property
     def definition(self) -> dict[str, object]:
-        arguments = {"args": self.arguments} if self.arguments else {}
-        return {"callable": self.code.definition, "maximize": self.maximize, **arguments}
+        defining: dict[str, object] = {"callable": self.code.definition, "maximize": self.maximize}
+        if self.arguments:
+            defining["args"] = self.arguments
+        if self.constraints:
+            defining["constraints"] = self.constraints.definition
+        return defining
+
+    @property
+    def codes(self) -> list[UserCode]:
+        return [self.code, self.constraints] if self.constraints else [self.code]
 
     def objective(self, space: Space, seed: int) -> Objective:
         function = self.code.load()
         if self.arguments:  # a copy, so that no run can change them for the next
             function = _bound(function, copy.deepcopy(self.arguments))
-        return Objective(function, self.vectorized, self.maximize)
+        constraints = self.constraints.load() if self.constraints else None
+        return Objective(function, self.vectorized, self.maximize, constraints)
 
     def facts(self, space: Space) -> Facts:
-        return Facts(maximize=self.maximize)
+        return Facts(maximize=self.maximize, constrained=self.constraints is not None)
 
 
-class CallableEntry(Entry):
+class CallableEntry(AnyKindsEntry):
     """A Python function of x, as file.py:function or package.module:function."""
 
     callable: Any
     args: Any = None
+    constraints: Any = None
     vectorized: Flag = False
     maximize: Flag = False
 
     def load(self, base: Path) -> list[Loaded]:
-        given = self.callable
-        code = UserCode.find(given if callable(given) else parse_text(given), base)
+        code = UserCode.find(self.callable, base)
         name, arguments = code.attribute, None
         if self.args is not None:
             with at("args"):
                 arguments = self._arguments(code)
                 if not _is_plain(arguments):  # objects travel, and are told apart, with the code
                     code, arguments = UserCode.find(_bound(code.load(), arguments), base), None
-        problem = CallableProblem(code, self.vectorized, self.maximize, arguments)
-        return [Loaded(problem, name, {"callable": code_reference(code), "args": arguments})]
+        keys, constraints = {"callable": code_reference(code), "args": arguments}, None
+        if self.constraints is not None:
+            with at("constraints"):
+                constraints = UserCode.find(self.constraints, base)
+            keys["constraints"] = code_reference(constraints)
+        problem = CallableProblem(code, self.vectorized, self.maximize, arguments, constraints)
+        return [Loaded(problem, name, keys)]
 
     def _arguments(self, code: UserCode) -> Arguments:
         """Keywords from a mapping. Else positions, where an array is one argument, as in scipy."""

@@ -10,7 +10,7 @@ import numpy as np
 from intes.arrays import Floats
 from intes.inputs.values import FieldError, Flag, Real
 from intes.problems.arrays import Arrays
-from intes.problems.base import Entry, Facts, Loaded, Problem
+from intes.problems.base import AnyKindsEntry, Facts, Loaded, Problem
 from intes.problems.compiled import Matrix
 from intes.problems.objective import Objective
 from intes.problems.stated import StatedQuadratic, bilinear, content_of
@@ -54,7 +54,7 @@ class _InNumpy(Problem):
         return replace(self.compiled.facts(space), values=None)
 
 
-class MatrixEntry(Entry):
+class MatrixEntry(AnyKindsEntry):
     """xᵀQx + bᵀx + constant, where b is `linear`; or with a `center` a, (x-a)ᵀQ(x-a)."""
 
     matrix: Any

@@ -1,0 +1,66 @@
+"""Traces and manifests as the columns of the store hold them, in every format so far."""
+
+import json
+import math
+from dataclasses import asdict, astuple
+from typing import Any
+
+import numpy as np
+
+from intes.engine.trace import Trace
+from intes.experiment.records import Cell, Grid, ProblemInfo, RunRecord
+from intes.experiment.store.manifest import Manifest
+
+
+def encode_trace(record: RunRecord) -> list[object]:
+    trace, kinds = record.trace, _array_kinds(record.problem)
+    blobs = (getattr(trace, name).astype(kind).tobytes() for name, kind in kinds.items())
+    return [trace.evaluations, trace.last_value, *blobs, trace.violation]
+
+
+def decode_trace(columns: list[Any], info: ProblemInfo) -> Trace:
+    evaluations, last_value, *rest = columns
+    arrays: dict[str, Any] = {
+        name: np.frombuffer(rest.pop(0), kind) for name, kind in _array_kinds(info).items()
+    }
+    if (violation := rest[0] if rest else None) is None:  # formats 1 and 2 did not keep it
+        infeasible = info.constrained and info.sign * arrays["best_values"][-1] == math.inf
+        violation = math.nan if infeasible else 0.0
+    return Trace(evaluations=evaluations, last_value=last_value, violation=violation, **arrays)
+
+
+def _array_kinds(info: ProblemInfo) -> dict[str, str]:
+    return {
+        "improved_at": "<i8",
+        "best_values": "<f8",
+        "best_point": "<f8" if info.mixed else "<i8",
+        "sampled_at": "<i8",
+        "step_sizes": "<f8",
+    }
+
+
+def encode_manifest(manifest: Manifest) -> str:
+    return json.dumps(
+        vars(manifest)
+        | {
+            "problems": [asdict(info) for info in manifest.problems.values()],
+            "planned": [[*cell, runs] for cell, runs in manifest.planned.items()],
+            "grids": [astuple(grid) for grid in manifest.grids],
+        }
+    )
+
+
+def decode_manifest(text: str) -> Manifest:
+    content = json.loads(text)
+    problems = map(_decode_problem, content["problems"])
+    content["problems"] = {(info.name, info.dimension): info for info in problems}
+    content["planned"] = {Cell(*row[:3]): row[3] for row in content["planned"]}
+    grids = content.get("grids", [])
+    content["grids"] = [Grid(title, tuple(keys), tuple(labels)) for title, keys, labels in grids]
+    return Manifest(**content)
+
+
+def _decode_problem(fields: dict[str, Any]) -> ProblemInfo:
+    # Formats 1 and 2 knew only integers, and no constraints but linear rows.
+    older = {"has_rows": fields.get("constrained", False), "reals": fields["hessian"] and 0.0}
+    return ProblemInfo(**older | fields | {"real_places": tuple(fields.get("real_places", ()))})
