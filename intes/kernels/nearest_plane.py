@@ -1,4 +1,7 @@
-"""From normal vectors to integer points: nearest-plane rounding, the basis and the bounds."""
+"""From normal vectors to points: nearest-plane rounding, the basis and the bounds.
+
+The first `reals` coordinates are real, and the others are integers.
+"""
 
 import math
 
@@ -25,8 +28,10 @@ def equalise_lengths(normals: Floats) -> None:
 
 
 @kernel
-def normal_steps(normals: Floats, factor: Floats, sigma: float, margin: float) -> Floats:
-    """Each coordinate's step about its centre, with a deviation of at least `margin`.
+def normal_steps(
+    normals: Floats, factor: Floats, sigma: float, margin: float, reals: int
+) -> Floats:
+    """Each coordinate's step about its centre. An integer's has a deviation of at least `margin`.
 
     What the margin adds comes from the next row. It is thus independent of this row's own
     normals, and selection on it does not leak into the covariance.
@@ -35,7 +40,7 @@ def normal_steps(normals: Floats, factor: Floats, sigma: float, margin: float) -
     steps, own, added = np.empty((count, n)), np.empty(n), np.empty(n)
     for i in range(n):
         own[i] = sigma * factor[i, i]
-        added[i] = math.sqrt(max(margin**2 - own[i] ** 2, 0.0))
+        added[i] = math.sqrt(max(margin**2 - own[i] ** 2, 0.0)) if i >= reals else 0.0
     for k in range(count):
         following = (k + 1) % count
         for i in range(n):
@@ -44,11 +49,12 @@ def normal_steps(normals: Floats, factor: Floats, sigma: float, margin: float) -
 
 
 @kernel
-def round_by_planes(steps: Floats, factor: Floats, mean: Floats) -> Floats:
+def round_by_planes(steps: Floats, factor: Floats, mean: Floats, reals: int) -> Floats:
     """Round the coordinates from last to first, each about its mean given those already rounded.
 
-    So later coordinates make up for the rounding of earlier ones. `factor` is the lower
-    triangular F of the covariance FᵀF. With zero steps this is Babai's nearest-plane algorithm.
+    So later coordinates make up for the rounding of earlier ones, and the reals, which come last
+    and are not rounded, for that of all integers. `factor` is the lower triangular F of the
+    covariance FᵀF. With zero steps this is Babai's nearest-plane algorithm.
     """
     count, n = steps.shape
     # Offspring run along the inner loop, where they do not wait for each other.
@@ -60,7 +66,7 @@ def round_by_planes(steps: Floats, factor: Floats, mean: Floats) -> Floats:
         scale = 1.0 / factor[i, i]
         for k in range(count):
             centre = points[i, k]
-            points[i, k] = np.rint(centre + steps[k, i])
+            points[i, k] = np.rint(centre + steps[k, i]) if i >= reals else centre + steps[k, i]
             residuals[k] = (points[i, k] - centre) * scale
         for j in range(i):
             slope = factor[i, j]
@@ -86,5 +92,27 @@ def place(coordinates: Floats, basis: Floats, anchor: Ints, low: Ints, high: Int
                 period = 2 * (high[i] - low[i] + 1)
                 phase = (x - low[i]) % period
                 x = low[i] + min(phase, period - 1 - phase)
+            points[k, i] = x
+    return points
+
+
+@kernel
+def fold(coordinates: Floats, limits: Floats) -> Floats:
+    """The first coordinates, mirrored smoothly. `limits` has the rows low, high and margin."""
+    points = np.empty((len(coordinates), limits.shape[1]))
+    for i in range(limits.shape[1]):
+        low, high, margin = limits[0, i], limits[1, i], limits[2, i]
+        first, last = low - margin, high + margin  # the mirrors
+        for k in range(len(coordinates)):
+            x = coordinates[k, i]
+            if x < first or x > last:
+                # From the nearer mirror, which keeps the digits when the other one is far away.
+                beyond = max(first - x, x - last) % (2 * (last - first))
+                beyond = min(beyond, 2 * (last - first) - beyond)
+                x = first + beyond if x < first else last - beyond
+            if x - low < margin:
+                x = low + (x - first) ** 2 / (4 * margin)
+            elif high - x < margin:
+                x = high - (last - x) ** 2 / (4 * margin)
             points[k, i] = x
     return points

@@ -70,7 +70,7 @@ def test_nearest_plane_rounding_leaves_at_most_half_a_step_per_plane():
     factor = np.ascontiguousarray(np.tril(np.linalg.inv(columns)))
     rng = np.random.default_rng(2)
     mean, steps = rng.uniform(-9, 9, 10), rng.normal(size=(50, 10))
-    points = round_by_planes(steps, factor, mean)
+    points = round_by_planes(steps, factor, mean, 0)
     assert (points == np.rint(points)).all()
     # Exactly one lattice point has its Gram-Schmidt coordinates within ½ of the steps.
     assert np.abs((points - mean) @ columns / columns.diagonal() - steps).max() <= 0.5 + 1e-9

@@ -11,6 +11,7 @@ from intes.kernels.covariance import DIAGONAL_PATH, FULL_PATH, weigh
 from intes.kernels.nearest_plane import place
 from intes.space import LIMIT
 from intes.strategies.lattice.distribution import LatticeModel
+from intes.strategies.lattice.fold import Fold
 from intes.strategies.lattice.parameters import Parameters
 from intes.strategies.lattice.sampling import double_geometric_steps
 
@@ -127,7 +128,7 @@ def test_the_state_stays_sound_without_a_reachable_target(f):
 
 def fresh_model(n):
     bounds = np.full(n, -LIMIT), np.full(n, LIMIT)
-    return LatticeModel(np.zeros(n, np.int64), np.ones(n), bounds)
+    return LatticeModel(np.zeros(n, np.int64), np.ones(n), bounds, Fold(*np.empty((3, 0))))
 
 
 def test_a_change_of_basis_keeps_the_distribution_of_x():

@@ -2,7 +2,7 @@
 
 import math
 
-from intes.arrays import Floats, Ints
+from intes.arrays import Floats, Points
 from intes.strategies.lattice.method import Method, restarted
 from intes.strategies.lattice.phases.common import Ground
 from intes.strategies.lattice.phases.gaussian import Quench, Search, Warm
@@ -22,7 +22,7 @@ class Alternation:
     def search(self) -> Search:
         return self._warm.search
 
-    def propose(self) -> Ints:
+    def propose(self) -> Points:
         return self.phase.propose()
 
     def update(self, values: Floats) -> None:

@@ -9,13 +9,14 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from intes.arrays import Floats, Ints
+from intes.arrays import Floats, Points
 from intes.strategies.lattice.method import Method, restarted
 from intes.strategies.lattice.phases.common import Best, Ground, Phase, Ration, Stall
 from intes.strategies.lattice.phases.funnel import RIM, Elite, Funnel
 from intes.strategies.lattice.phases.gaussian import Quench, Scout, Search, Warm
 from intes.strategies.lattice.phases.local import LINE_POINTS, Descent, Edges, Lines
 from intes.strategies.lattice.phases.plateau import Plateau
+from intes.strategies.lattice.phases.polish import Polish
 from intes.strategies.lattice.phases.survey import Sample, Surveys, sample_size
 
 REPEATS = 2  # rounds in a row without a gain that end the leading attempt; any other gets one
@@ -38,7 +39,8 @@ class Attempt:
     stage: int = 0  # how far its round has come
     rounds: Stall = field(default_factory=Stall)
     descended: float = math.inf  # the value that its last descent ended at
-    solved_basis: Ints | None = None  # if a survey has solved its basin
+    polished: float = math.inf  # likewise, its last polish
+    solved_basis: Points | None = None  # if a survey has solved its basin
 
 
 class Portfolio:
@@ -52,10 +54,12 @@ class Portfolio:
             self._cross_plateau,  # if all values tie
             self._survey,  # fit a quadratic to ranks, and try its minima
             self._quench,  # unless that fit was exact, a copy of the CMA-ES settles
+            self._polish,  # bring the reals to full precision
             self._descend,  # step to better neighbours
             self._follow_funnel,  # look beyond the best points
             self._scan_lines,  # look along each axis
             self._descend,  # again, if those two have gained
+            self._polish,
         )
         while True:
             if self._attempt.stage == len(stages):
@@ -75,6 +79,8 @@ class Portfolio:
             self._smooth, attempt.solved_basis = ended.smooth, ended.solved_basis
         elif isinstance(ended, Descent):
             attempt.descended = attempt.best.value
+        elif isinstance(ended, Polish):
+            attempt.polished = attempt.best.value
 
     def _end_round(self) -> None:
         """An attempt goes on while it gains, and a little longer if it holds the record."""
@@ -93,7 +99,7 @@ class Portfolio:
         self._largest = max(self._largest, self.search.parameters.population)
         if self._smooth and self._quickly < QUICK_SHARE * (self._evaluations - self._quickly):
             deviations = ground.deviations * SMALLEST_SCALE ** ground.rng.random()
-            self._begin(ground.start(), np.maximum(deviations, 0.5), quick=True)
+            self._begin(ground.start(), ground.wide_enough(deviations), quick=True)
         else:
             self._largest = restarted(self._largest, ground.n)
             self._begin(ground.start(), ground.deviations, self._largest)
@@ -113,7 +119,7 @@ class Portfolio:
     def search(self) -> Search:
         return self._attempt.warm.search
 
-    def propose(self) -> Ints:
+    def propose(self) -> Points:
         self._points = self.phase.propose()
         return self._points
 
@@ -130,7 +136,7 @@ class Portfolio:
             self.phase = self._next_phase()
 
     def _begin(
-        self, start: Ints, deviations: Floats, population: int | None = None, quick: bool = False
+        self, start: Points, deviations: Floats, population: int | None = None, quick: bool = False
     ) -> None:
         method = self._method
         warm = method.begin(self._ground, start, deviations, population or method.population)
@@ -152,7 +158,7 @@ class Portfolio:
             self._restart()
             return
         deviations = self._plateau.deviations / (4 if self._plateau.gained else 1)
-        self._begin(self._attempt.best.point, np.maximum(deviations, 0.5))
+        self._begin(self._attempt.best.point, self._ground.wide_enough(deviations))
         self._attempt.from_plateau = True
 
     # The stages of a round. Each gives its phase, or None if that is not due.
@@ -177,14 +183,21 @@ class Portfolio:
         return Surveys(ground, best, sample)
 
     def _quench(self) -> Phase | None:
-        due = self._attempt.solved_basis is None
+        due = self._attempt.solved_basis is None and self._ground.reals < self._ground.n
         return Quench(self.search, self._method.lull) if due else None
+
+    def _polish(self) -> Phase | None:
+        ground, attempt = self._ground, self._attempt
+        if not ground.reals or attempt.best.value == attempt.polished:
+            return None
+        search = self._method.of_reals(ground, self.search.model, attempt.best.point)
+        return Polish(ground, search, attempt.best.point, self._record)
 
     def _descend(self) -> Phase | None:
         attempt = self._attempt
-        if attempt.best.value == attempt.descended:
+        if attempt.best.value == attempt.descended or self._ground.reals == self._ground.n:
             return None
-        basis = self.search.model.basis if attempt.solved_basis is None else attempt.solved_basis
+        basis = self.search.model.moves if attempt.solved_basis is None else attempt.solved_basis
         return Descent(self._ground, attempt.best, basis)
 
     def _follow_funnel(self) -> Phase | None:
@@ -192,6 +205,7 @@ class Portfolio:
         return Funnel(self._ground, ranked) if len(ranked) > RIM and not self._smooth else None
 
     def _scan_lines(self) -> Phase | None:
-        cost = np.minimum(2 * self._ground.widths, LINE_POINTS).sum()
+        reals = self._ground.reals
+        cost = reals * LINE_POINTS + np.minimum(2 * self._ground.widths[reals:], LINE_POINTS).sum()
         granted = cost > 0 and self._lines.grant(self._evaluations, cost)
         return Lines(self._ground, self._attempt.best) if granted else None

@@ -1,4 +1,4 @@
-"""How the `lattice` strategy draws integer coordinates from its model."""
+"""How the `lattice` strategy draws coordinates from its model."""
 
 import math
 
@@ -9,6 +9,7 @@ from intes.arrays import Floats
 from intes.kernels.covariance import AVERAGE, MEAN
 from intes.kernels.nearest_plane import equalise_lengths, normal_steps, round_by_planes
 from intes.strategies.lattice.distribution import LatticeModel
+from intes.strategies.lattice.phases.common import rounded
 
 # Moves per offspring, on average, when every coordinate has settled.
 SETTLED_MOVES = 0.2
@@ -19,34 +20,39 @@ EQUAL_LENGTHS_FROM = 6
 class Sampler:
     """Draws offspring, and decodes the model's averaged mean to a lattice point."""
 
-    def __init__(self, n: int, rng: np.random.Generator, geometric: bool, by_planes: bool) -> None:
-        self._n, self._rng = n, rng
+    def __init__(
+        self, integers: int, rng: np.random.Generator, geometric: bool, by_planes: bool
+    ) -> None:
+        self._rng = rng
         self._geometric, self._by_planes = geometric, by_planes
-        chance = SETTLED_MOVES / n
+        chance = SETTLED_MOVES / max(integers, 1)
         self._margin = math.sqrt(chance) if geometric else -0.5 / float(ndtri(chance / 2))
 
     def draw(self, model: LatticeModel, count: int) -> tuple[Floats, Floats]:
-        """Normal vectors, and the integer coordinates that they lead to."""
-        normals = self._rng.standard_normal((count, self._n))
-        if self._n >= EQUAL_LENGTHS_FROM:
+        """Normal vectors, and the coordinates that they lead to."""
+        n, reals = len(model.factor), model.reals
+        normals = self._rng.standard_normal((count, n))
+        if n >= EQUAL_LENGTHS_FROM:
             # Otherwise the ranks near an optimum mostly tell which step happened to be short.
             equalise_lengths(normals)
         if self._geometric:
             steps = double_geometric_steps(normals, np.maximum(model.spreads, self._margin))
             # Rounds the centre up or down at random, so that its fraction is not lost.
             steps += self._rng.uniform(-0.5, 0.5, steps.shape)
+            steps[:, :reals] = normals[:, :reals] * model.spreads[:reals]
         else:
-            steps = normal_steps(normals, model.factor, model.sigma, self._margin)
+            steps = normal_steps(normals, model.factor, model.sigma, self._margin, reals)
         if self._by_planes:
-            return normals, round_by_planes(steps, model.factor, model.vectors[MEAN])
+            return normals, round_by_planes(steps, model.factor, model.vectors[MEAN], reals)
         shared = model.sigma * normals @ np.tril(model.factor, -1)
-        return normals, np.rint(model.vectors[MEAN] + shared + steps)
+        return normals, rounded(model.vectors[MEAN] + shared + steps, reals)
 
     def decode(self, model: LatticeModel) -> Floats:
-        """The integer coordinates nearest to the averaged mean, as one row."""
+        """The coordinates of the point nearest to the averaged mean, as one row."""
+        mean = model.vectors[AVERAGE]
         if self._by_planes:
-            return round_by_planes(np.zeros((1, self._n)), model.factor, model.vectors[AVERAGE])
-        return np.rint(model.vectors[AVERAGE : AVERAGE + 1])
+            return round_by_planes(np.zeros((1, len(mean))), model.factor, mean, model.reals)
+        return rounded(mean[None], model.reals)
 
 
 def double_geometric_steps(normals: Floats, deviations: Floats) -> Floats:

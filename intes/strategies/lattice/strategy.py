@@ -8,7 +8,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from intes.arrays import Floats, Ints
+from intes.arrays import Floats, Points
 from intes.errors import InputError
 from intes.inputs.values import Flag, Integer, Settings, one_of
 from intes.space import Space
@@ -41,19 +41,20 @@ class LatticeOptions(Settings):
         "nearest-plane", description="nearest-plane, or plain for each coordinate on its own"
     )
     floor: Flag = Field(True, description="keep steps wider than the lattice's grain to learn")
-    revision: Integer = revision_field(3, "1 is the CMA-ES alone; 2 is not guided by constraints")
+    revision: Integer = revision_field(3, "1 is the CMA-ES alone; 2 has no reals or constraints")
 
 
 class Lattice(Strategy[LatticeOptions]):
     """CMA-ES in a learned unimodular basis, for exact optima of ill-conditioned problems."""
 
     Options = LatticeOptions
+    takes_reals = True
 
     def __init__(self, space: Space, seed: int | None, options: LatticeOptions) -> None:
         super().__init__(space, seed, options)
         self._ground = Ground(space, self.rng)
         n, by_planes = self._ground.n, options.rounding == "nearest-plane"
-        sampler = Sampler(n, self.rng, options.distribution == "DG", by_planes)
+        sampler = Sampler(n - self._ground.reals, self.rng, options.distribution == "DG", by_planes)
         population = options.population or default_population(n)
         lull = min(LULL, LULL_PER_DIMENSION * n)
         method = Method(sampler, population, options.reduction, options.floor, lull)
@@ -72,6 +73,8 @@ class Lattice(Strategy[LatticeOptions]):
                 f"lattice keeps n×n matrices and takes at most {MAX_DIMENSION} dimensions, "
                 f"got {space.dimension}; uncorrelatedDG has no such limit"
             )
+        if space.mixed and options.revision < 3:
+            raise InputError("lattice takes real variables only from revision 3 on")
 
     @property
     def step_size(self) -> float:
@@ -81,7 +84,7 @@ class Lattice(Strategy[LatticeOptions]):
     def model(self) -> LatticeModel:
         return self.schedule.search.model
 
-    def _propose(self) -> Ints:
+    def _propose(self) -> Points:
         return self._ground.whole(self.schedule.propose())
 
     def _update(self, values: Floats) -> None:

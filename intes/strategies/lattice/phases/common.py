@@ -6,8 +6,9 @@ from typing import Protocol
 
 import numpy as np
 
-from intes.arrays import Floats, Ints
+from intes.arrays import Floats, Points
 from intes.space import Space
+from intes.strategies.lattice.fold import Fold
 
 NEAR_BOUNDS = 100  # start widths
 NARROW_ROOM = 2  # high - low
@@ -16,7 +17,7 @@ NARROW_ROOM = 2  # high - low
 class Phase(Protocol):
     """One way to search, for a while. It may compare values, but never compute with them."""
 
-    def propose(self) -> Ints:
+    def propose(self) -> Points:
         """At least one point, within the bounds."""
 
     def update(self, values: Floats, /) -> bool:
@@ -24,42 +25,61 @@ class Phase(Protocol):
 
 
 class Ground:
-    """The coordinates of a space that are not fixed, and the generator to search them with."""
+    """The coordinates of a space that are not fixed, and the generator to search them with.
+
+    The real ones come first. Without any, points are int64.
+    """
 
     def __init__(self, space: Space, rng: np.random.Generator) -> None:
         low, high = space.bounds
         self._space, self.rng = space, rng
+        self._movable = bool((high > low).any())
         # Fixed coordinates stay out of the search, unless there is nothing else.
-        self._free = np.flatnonzero(high > low) if (high > low).any() else np.arange(1)
-        self.n = len(self._free)
-        self.low, self.high = low[self._free], high[self._free]
+        free = np.flatnonzero(high > low) if self._movable else np.arange(1)
+        real = ~space.integer[free] & (high > low)[free]
+        self._free = np.append(free[real], free[~real])
+        self._as_given = not space.mixed and len(free) == space.dimension
+        self.n, self.reals = len(free), int(real.sum())
+        self.dtype = np.float64 if self.reals else np.int64
+        self.low, self.high = (side[self._free].astype(self.dtype) for side in space.bounds)
         self.widths = space.widths[self._free]
-        self.deviations = np.maximum(self.widths / 4, 0.5)  # of a search's first steps
+        self.fold = Fold(*(x[: self.reals] for x in (self.low, self.high, self.widths)))
+        self.deviations = self.wide_enough(self.widths / 4)  # of a search's first steps
         room = self.high - self.low
         # Bounds far beyond the start only stand for "none", and are no place to look.
         self.boxed = (room > 0) & (room <= NEAR_BOUNDS * self.widths)
-        self.narrow = bool(0 < room.max() <= NARROW_ROOM)
+        self.narrow = not self.reals and bool(0 < room.max() <= NARROW_ROOM)
 
-    def start(self) -> Ints:
-        return np.asarray(self._space.sample_start(self.rng, 1)[0, self._free])
+    def start(self) -> Points:
+        return np.asarray(self._space.sample_start(self.rng, 1)[0, self._free], self.dtype)
 
-    def whole(self, points: Ints) -> Ints:
-        """The points with their fixed coordinates."""
-        if self.n == self._space.dimension:
+    def wide_enough(self, deviations: Floats) -> Floats:
+        """The deviations, with no integer's too small to move it."""
+        return np.append(deviations[: self.reals], np.maximum(deviations[self.reals :], 0.5))
+
+    def whole(self, points: Points) -> Points:
+        """The points as the space has them: in its order, and with their fixed coordinates."""
+        if self._as_given:
             return points
-        whole = np.tile(self._space.bounds[0], (len(points), 1))
-        whole[:, self._free] = points
+        whole = self._space.bounds[0][None].repeat(len(points), axis=0)
+        if self._movable:
+            whole[:, self._free] = points
         return whole
+
+
+def rounded(points: Floats, reals: int) -> Floats:
+    """With whole numbers in all but the first columns."""
+    return np.concatenate([points[:, :reals], np.rint(points[:, reals:])], axis=1)
 
 
 @dataclass
 class Best:
     """The best point of those noted."""
 
-    point: Ints
+    point: Points
     value: float = math.inf
 
-    def note(self, points: Ints, values: Floats) -> bool:
+    def note(self, points: Points, values: Floats) -> bool:
         """Return whether one of these is better."""
         row = values.argmin()
         if better := bool(values[row] < self.value):

@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from intes.arrays import Floats, Ints
+from intes.arrays import Floats, Points
 from intes.kernels.covariance import AVERAGE, MEAN
 from intes.strategies.lattice.distribution import LatticeModel
 from intes.strategies.lattice.parameters import Parameters
@@ -22,6 +22,8 @@ MAX_POPULATION = 4096
 WARM_SPREAD = 0.4  # the warm phase's floor for every spread, in lattice steps
 NEAR_SPREAD = 0.7  # below this the lattice is felt: reduce its basis, and decode the mean
 SCOUT_SPREAD = 1.5  # by now a search has chosen its basin
+REAL_GRAIN = 0.01  # of the first steps, if all variables are real
+FROZEN_SPREAD = 0.15  # below this the integers have settled, and only the reals are left
 LIFT = 0.2  # the fastest rise of log σ to the floor, and how far above it still counts as on it
 PLATEAU_CHANGE = 0.3  # of log σ, in a generation whose values are all equal
 LEVEL_GENERATIONS = 3
@@ -42,6 +44,10 @@ def doubled(population: int, limit: float) -> int:
     return 2 * population if 2 * population <= min(limit, MAX_POPULATION) else population
 
 
+def _mean_spread(model: LatticeModel) -> float:
+    return model.sigma * math.exp(np.log(model.factor.diagonal()).sum() / len(model.factor))
+
+
 class Search:
     """The generations of one CMA-ES, from its start until it is given up."""
 
@@ -54,7 +60,7 @@ class Search:
         widest_on_plateau: float,
     ) -> None:
         self.model, self._sampler, self._reduction = model, sampler, reduction
-        self.n = len(model.anchor)
+        self.n = len(model.factor)
         self.parameters = Parameters.create(self.n, population)
         self.progress = Stall()  # in evaluations
         self.generation = 0
@@ -62,7 +68,8 @@ class Search:
         self.on_floor = False
         self.level = 0  # generations in a row that only repeated the best value, at full width
         self._widest_on_plateau = widest_on_plateau
-        self.finest = float(model.spreads.min())
+        self._grain = REAL_GRAIN * _mean_spread(model)
+        self.finest = self._finest()
         self._decoded = b""
 
     @property
@@ -70,7 +77,14 @@ class Search:
         """Whether it is on a plateau that is wider than its steps may get."""
         return self.level >= LEVEL_GENERATIONS
 
-    def propose(self) -> Ints:
+    def _finest(self) -> float:
+        """The least spread of an integer. Without any, a fine grain stands in for the lattice."""
+        model = self.model
+        if model.reals == self.n:
+            return _mean_spread(model) / self._grain
+        return model.sigma * float(model.factor.diagonal()[model.reals :].min())
+
+    def propose(self) -> Points:
         model = self.model
         self._normals, self._coordinates = self._sampler.draw(model, self.parameters.population)
         points = model.points(self._coordinates)
@@ -82,7 +96,7 @@ class Search:
                 points = np.concatenate([decoded, points])
         return points
 
-    def sample_widely(self, count: int) -> Ints:
+    def sample_widely(self, count: int) -> Points:
         """Points that lie a little farther out than a generation's."""
         model = copy.copy(self.model)
         model.sigma *= WIDER
@@ -109,7 +123,7 @@ class Search:
             change = PLATEAU_CHANGE
         else:
             change, self.level = 0.0, level + 1
-        self.finest = model.sigma * float(model.factor.diagonal().min())
+        self.finest = self._finest()
         to_floor = math.log(WARM_SPREAD / self.finest)
         self.on_floor = change < to_floor + LIFT
         model.sigma *= math.exp(max(change, min(to_floor, LIFT)) if floor else change)
@@ -139,7 +153,7 @@ class Warm:
         self._patience = max(PATIENCE_GROWTH * self._patience, self.search.n)
         self._medians.idle = self._waited = 0
 
-    def propose(self) -> Ints:
+    def propose(self) -> Points:
         return self.search.propose()
 
     def update(self, values: Floats) -> bool:
@@ -164,7 +178,7 @@ class Scout:
     def __init__(self, warm: Warm) -> None:
         self._warm = warm
 
-    def propose(self) -> Ints:
+    def propose(self) -> Points:
         return self._warm.propose()
 
     def update(self, values: Floats) -> bool:
@@ -180,12 +194,14 @@ class Quench:
         search.model.vectors[MEAN] = search.model.vectors[AVERAGE]
         self.progress = Stall()
 
-    def propose(self) -> Ints:
+    def propose(self) -> Points:
         return self._search.propose()
 
     def update(self, values: Floats) -> bool:
         search = self._search
         best, _ = search.learn(values, 1.0, may_widen=False, floor=False)
         self.progress.note(best)
+        if search.model.reals and search.model.spreads[search.model.reals :].max() < FROZEN_SPREAD:
+            return True
         lull = self._lull + self._lull * search.n / search.parameters.population
         return search.broken or self.progress.idle > lull + QUENCH_IDLE_SHARE * self.progress.age

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from intes.arrays import Floats, Ints
+from intes.arrays import Floats, Points
 from intes.strategies.lattice.phases.common import Best, Ground
 
 PAIRS = 12  # sums of two moves that a descent tries before it ends, per dimension
@@ -13,12 +13,12 @@ LINE_POINTS = 128
 class Descent:
     """Steps along the basis vectors while that pays, and then along sums of two of them."""
 
-    def __init__(self, ground: Ground, best: Best, basis: Ints) -> None:
+    def __init__(self, ground: Ground, best: Best, basis: Points) -> None:
         self._ground, self._best = ground, best
         self._moves = np.concatenate([basis, -basis])
         self._steps, self._paired = self._moves, False
 
-    def propose(self) -> Ints:
+    def propose(self) -> Points:
         self._origin = self._best.point
         self._points = (self._origin + self._steps).clip(self._ground.low, self._ground.high)
         return self._points
@@ -36,7 +36,7 @@ class Descent:
         self._steps, self._paired = self._pairs(values[-len(self._moves) :]), True
         return not len(self._steps)
 
-    def _pairs(self, values: Floats) -> Ints:
+    def _pairs(self, values: Floats) -> Points:
         """Sums of the moves that lost least."""
         count = int((2 * PAIRS * self._ground.n) ** 0.5) + 1
         cheapest = self._moves[values.argsort(kind="stable")[:count]]
@@ -52,7 +52,7 @@ class Lines:
         self._ground, self._best = ground, best
         self._axes = ground.rng.permutation(np.flatnonzero(ground.high > ground.low)).tolist()
 
-    def propose(self) -> Ints:
+    def propose(self) -> Points:
         line = self._line(axis := self._axes[-1])
         self._points = np.tile(self._best.point, (len(line), 1))
         self._points[:, axis] = line
@@ -63,11 +63,14 @@ class Lines:
         self._axes.pop()
         return not self._axes
 
-    def _line(self, axis: int) -> Ints:
+    def _line(self, axis: int) -> Points:
         """All values within the start's scale, or a sample that is dense near the point."""
         ground, here = self._ground, self._best.point[axis]
-        reach = int(ground.widths[axis])
+        reach = ground.dtype(ground.widths[axis])
         first, last = max(ground.low[axis], here - reach), min(ground.high[axis], here + reach)
+        if axis < ground.reals:
+            shares = (np.arange(LINE_POINTS) + ground.rng.random()) / LINE_POINTS
+            return np.asarray(np.minimum(first + shares * (last - first), last))
         if last - first <= LINE_POINTS:
             line = np.arange(first, last + 1)
         else:
@@ -85,5 +88,5 @@ class Edges(Lines):
         super().__init__(ground, best)
         self._axes = [axis for axis in self._axes if ground.boxed[axis]]
 
-    def _line(self, axis: int) -> Ints:
+    def _line(self, axis: int) -> Points:
         return np.array([self._ground.low[axis], self._ground.high[axis]])

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.optimize import lsq_linear
 
-from intes.arrays import Floats, Ints
+from intes.arrays import Floats, Ints, Points
 from intes.exact.tree import Nodes, Tree
 from intes.kernels.model_annealing import BEST, anneal_model
 from intes.kernels.nearest_plane import round_by_planes
@@ -19,21 +19,30 @@ class Bowl:
     """‖factor·y − target‖² in a reduced basis of the integer y.
 
     A coordinate that is on a bound at the real minimum stays there. `triangle` leaves those out,
-    and they come last in `basis`.
+    and they come last in `basis`. The first `reals` coordinates are real: they follow each basis
+    vector so that it costs least.
     """
 
-    def __init__(self, factor: Floats, target: Floats, low: Floats, high: Floats) -> None:
+    def __init__(
+        self, factor: Floats, target: Floats, low: Floats, high: Floats, reals: int = 0
+    ) -> None:
         relaxed = lsq_linear(factor, target, (low, high), "bvls")
         self.origin, held = np.rint(relaxed.x), relaxed.active_mask != 0
+        units: Points = np.eye(len(low), dtype=np.int64)[reals:]
+        if reals:
+            units, following = units.astype(np.float64), np.flatnonzero(~held[:reals])
+            units[:, following] = -(np.linalg.pinv(factor[:, following]) @ factor[:, reals:]).T
+            self.origin[:reals] = (relaxed.x + (self.origin - relaxed.x)[reals:] @ units)[:reals]
 
-        identity = np.eye(len(low), dtype=np.int64)
-        free = self._free = identity[~held]
-        triangle = np.linalg.qr(factor @ free.T).R
+        identity, held = np.eye(len(units), dtype=np.int64), held[reals:]
+        free = identity[~held]
+        triangle = np.linalg.qr(factor @ (free @ units).T).R
         columns = np.ascontiguousarray(triangle.T * np.sign(triangle.diagonal()))
         reduce_basis(columns, free, np.empty((0, len(free))), 10 * len(free))
-        frame, self.triangle = np.linalg.qr(factor @ free.T)
+        self._free = free @ units
+        frame, self.triangle = np.linalg.qr(factor @ self._free.T)
         self._target = (target - factor @ self.origin) @ frame
-        self.basis = np.vstack([free, identity[held]])
+        self.basis = np.vstack([self._free, units[held]])
 
     @property
     def lengths(self) -> Floats:
@@ -45,7 +54,7 @@ class Bowl:
         lengths = self.lengths[:vectors]
         factor = np.ascontiguousarray(np.tril(np.linalg.inv(self.triangle[:vectors, :vectors]).T))
         steps = spread * lengths.max() / lengths * rng.standard_normal((count, vectors))
-        return round_by_planes(steps, factor, np.zeros(vectors)).astype(np.int64)
+        return round_by_planes(steps, factor, np.zeros(vectors), 0).astype(np.int64)
 
     def closest(self, node_limit: int) -> list[Floats]:
         """The last of the ever better points of a pruned enumeration."""

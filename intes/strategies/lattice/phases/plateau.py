@@ -4,9 +4,10 @@ from typing import Self
 
 import numpy as np
 
-from intes.arrays import Floats, Ints
-from intes.kernels.nearest_plane import place
-from intes.strategies.lattice.phases.common import Best, Ground
+from intes.arrays import Floats, Points
+from intes.kernels.covariance import MEAN
+from intes.strategies.lattice.distribution import LatticeModel
+from intes.strategies.lattice.phases.common import Best, Ground, rounded
 
 # Generation g draws at g^power times the start's scale. A widening by a constant factor would
 # pass every scale in a moment, and soon reach numbers whose squares overflow in the objective.
@@ -32,14 +33,17 @@ class Plateau:
     def gained(self) -> bool:
         return self._best.value < self._level
 
-    def propose(self) -> Ints:
+    def propose(self) -> Points:
         ground, rng = self._ground, self._ground.rng
         self._generation += 1
         power = rng.uniform(*OTHER_POWERS) if rng.random() < OTHER_SHARE else USUAL_POWER
         wanted = ground.deviations * self._generation**power
-        self.deviations = np.maximum(np.minimum(wanted, ground.high - ground.low), 0.5)
-        steps = np.rint(self.deviations * rng.standard_normal((BATCH, ground.n)))
-        self._points = place(steps, np.eye(ground.n), self._best.point, ground.low, ground.high)
+        self.deviations = ground.wide_enough(np.minimum(wanted, ground.high - ground.low))
+        about = LatticeModel(
+            self._best.point, self.deviations, (ground.low, ground.high), ground.fold
+        )
+        steps = self.deviations * rng.standard_normal((BATCH, ground.n))
+        self._points = about.points(about.vectors[MEAN] + rounded(steps, ground.reals))
         return self._points
 
     def update(self, values: Floats) -> bool:

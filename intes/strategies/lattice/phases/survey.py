@@ -9,7 +9,7 @@ from typing import Self
 
 import numpy as np
 
-from intes.arrays import Floats, Ints
+from intes.arrays import Floats, Ints, Points
 from intes.strategies.lattice.phases.common import Best, Ground
 from intes.strategies.lattice.phases.minima import Bowl, anneal
 from intes.strategies.lattice.phases.ordinal import Fit, coefficients, fit_to_ranks
@@ -35,19 +35,22 @@ def sample_size(n: int) -> int:
 class Sample:
     """The points origin + coordinates·directions, and the box that the coordinates must keep to."""
 
-    origin: Ints
-    directions: Ints
-    coordinates: Ints
+    origin: Points
+    directions: Points
+    coordinates: Points
     box: tuple[Floats, Floats]
+    reals: int = 0  # how many of the first coordinates are real
 
     @classmethod
-    def along_axes(cls, ground: Ground, origin: Ints, axes: Ints, values: Ints) -> Self:
+    def along_axes(cls, ground: Ground, origin: Points, axes: Ints, values: Points) -> Self:
         """The points that have these values on these axes, and are the origin elsewhere."""
         box = (ground.low - origin)[axes] * 1.0, (ground.high - origin)[axes] * 1.0
-        return cls(origin, np.eye(ground.n, dtype=np.int64)[axes], values - origin[axes], box)
+        directions = np.eye(ground.n, dtype=ground.dtype)[axes]
+        return cls(origin, directions, values - origin[axes], box, ground.reals)
 
-    def points(self, coordinates: Ints | Floats) -> Ints:
-        return self.origin + (coordinates @ self.directions.astype(np.float64)).astype(np.int64)
+    def points(self, coordinates: Points) -> Points:
+        steps = coordinates @ self.directions.astype(np.float64)
+        return np.asarray(self.origin + steps.astype(self.origin.dtype))
 
 
 class Survey:
@@ -62,12 +65,16 @@ class Survey:
         self.exact = False
 
     @property
-    def basis(self) -> Ints:
+    def basis(self) -> Points:
         """The sample's directions, reduced for the fit if that is a bowl."""
         directions = self._sample.directions
-        return directions if self._bowl is None else self._bowl.basis @ directions
+        return (
+            directions[self._sample.reals :]
+            if self._bowl is None
+            else self._bowl.basis @ directions
+        )
 
-    def propose(self) -> Ints:
+    def propose(self) -> Points:
         return self._points
 
     def update(self, values: Floats) -> bool:
@@ -94,7 +101,11 @@ class Survey:
         if not self.exact or self._fit is None or self._bowl is None:
             return None
         flattest = self._fit.bends[0] / self._fit.bends[-1]
-        if abs(flattest) < UNRESOLVED and self.widenings < MOST_WIDENINGS:
+        if (
+            abs(flattest) < UNRESOLVED
+            and self.widenings < MOST_WIDENINGS
+            and not self._ground.reals
+        ):
             sample, widenings = self._wider(self._fit), self.widenings + 1
             if sample is not None:
                 return type(self)(self._ground, self._best, sample, widenings)
@@ -138,10 +149,11 @@ class Survey:
         ground, box, found = self._ground, self._sample.box, []
         effort = len(self._points) * (1 if fit.stress < ROUGH_STRESS else ROUGH_EFFORT)
         if fit.bends[-1] > 0 and not ground.narrow:
-            self._bowl = Bowl(*fit.as_squares(FLATTEST), *box)
+            self._bowl = Bowl(*fit.as_squares(FLATTEST), *box, self._sample.reals)
             found += self._bowl.closest(int(NODES_PER_POINT * effort))
         saddle = fit.bends[0] < -UNRESOLVED * fit.bends[-1]
-        if (saddle or ground.narrow) and ground.boxed.all() and np.isfinite(box).all():
+        annealable = not ground.reals and ground.boxed.all() and np.isfinite(box).all()
+        if (saddle or ground.narrow) and annealable:
             found += anneal(fit, *box, int(SWEEPS_PER_POINT * effort), ground.rng)
         return found
 
@@ -150,24 +162,24 @@ class Surveys:
     """A survey and, while their fits are exact, its sequels."""
 
     def __init__(self, ground: Ground, best: Best, sample: Sample) -> None:
-        self._n = ground.n
+        self._integers = ground.n - ground.reals
         self._first = self._survey = Survey(ground, best, sample)
         self._long_valley = False
-        self.solved_basis: Ints | None = None  # reduced for the basin, if that is a quadratic
+        self.solved_basis: Points | None = None  # reduced for the basin, if that is a quadratic
 
     @property
     def smooth(self) -> bool:
         """Whether the basin is a quadratic, but no long valley whose parts pass for basins."""
         return self._first.exact and not self._long_valley
 
-    def propose(self) -> Ints:
+    def propose(self) -> Points:
         return self._survey.propose()
 
     def update(self, values: Floats) -> bool:
         survey = self._survey
         if not survey.update(values):
             return False
-        if self._first.exact and len(survey.basis) == self._n:
+        if self._first.exact and len(survey.basis) == self._integers:
             self.solved_basis = survey.basis
             self._long_valley |= survey.widenings > 1
         self._survey = survey.sequel() or survey
