@@ -1,27 +1,48 @@
-"""Keeps the names that modules had in earlier releases, for programs and pickles that use them."""
+"""The names that modules had up to intes 0.2.0, for the programs and pickles that use them."""
 
 import importlib
 import sys
 from importlib.machinery import ModuleSpec
 from types import ModuleType
 
-# Each old name, and the new one.
-MOVED = {
-    "intes.optimize": "intes.jobs.minimizing",
-    "intes.workflow": "intes.jobs.running",
-    "intes.reporting": "intes.jobs.reporting",
-    "intes.solving": "intes.jobs.solving",
-    "intes.strategies.correlated": "intes.strategies.paper.correlated",
-    "intes.strategies.one_plus_one": "intes.strategies.paper.one_plus_one",
-    "intes.strategies.steps": "intes.strategies.paper.steps",
-    "intes.strategies.uncorrelated": "intes.strategies.paper.uncorrelated",
+import intes
+
+# Each new folder, and the modules that went there from the folder above it.
+_REGROUPED = {
+    "intes.jobs": "reporting solving",
+    "intes.strategies.paper": "correlated one_plus_one steps uncorrelated",
+    "intes.strategies.own": "algorithm custom",
+    "intes.experiment.spec": "budget contenders resolve",
+    "intes.experiment.store": "continuation folder ioh_logs manifest merge provenance",
+    "intes.experiment.workers": "cluster execute local parcel relay versions worker",
 }
+MOVED = {
+    f"{folder.rpartition('.')[0]}.{module}": f"{folder}.{module}"
+    for folder, modules in _REGROUPED.items()
+    for module in modules.split()
+} | {"intes.optimize": "intes.jobs.minimizing", "intes.workflow": "intes.jobs.running"}
+# Their objects hold another state now, so an old pickle of one could only go wrong later.
+_REBUILT = {
+    "intes.strategies": "anneal cma ines lattice model peer phases random",
+    "intes.analysis": "criteria ranking runs samples",
+}
+
+
+def outdated(name: str) -> ImportError:
+    return ModuleNotFoundError(
+        f"{name} belongs to intes 0.2.0 and earlier, and this is intes {intes.__version__}. "
+        "A pickle that holds it loads only in the version that wrote it",
+        name=name,
+    )
 
 
 class _OldNames:
     """The finder and loader that Python asks last, once no file has the name."""
 
     def find_spec(self, name: str, path: object, target: object = None) -> ModuleSpec | None:
+        folder, _, module = name.rpartition(".")
+        if module.partition("_")[0] in _REBUILT.get(folder, "").split():
+            raise outdated(name)
         return ModuleSpec(name, self) if name in MOVED else None  # type: ignore[arg-type]
 
     def create_module(self, spec: ModuleSpec) -> None:
@@ -33,3 +54,10 @@ class _OldNames:
 
 def keep_old_names() -> None:
     sys.meta_path.append(_OldNames())
+
+
+def refuse_old_classes(name: str) -> object:
+    """The `__getattr__` of a strategy's folder that was once a module."""
+    if name[0].isupper():
+        raise outdated(f"This {name}")
+    raise AttributeError(name)

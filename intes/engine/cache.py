@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from typing import Any
 
 import numpy as np
 
@@ -18,9 +19,11 @@ class Cache:
 
     def __init__(self, evaluate: Evaluate, recorder: Recorder, space: Space) -> None:
         self._evaluate, self._recorder, self._bounds = evaluate, recorder, space.bounds
-        self._values: dict[bytes, float] = {}
+        self._values: dict[bytes, Any] = {}
         self._repeats = 0
         sizes = space.bounds[1] - space.bounds[0] + 1
+        if space.mixed:
+            sizes[~space.integer & (space.bounds[0] < space.bounds[1])] = math.inf
         self._box_size = math.prod(sizes[sizes > 1][:64].tolist())  # no budget reaches 2^64
 
     @property
@@ -42,8 +45,10 @@ class Cache:
             self(self._whole_box())  # the rest at most doubles the work, and proves the minimum
         if self.exhausted or self.stalled:
             self._recorder.finished = True
-        return np.array([self._values.get(key, math.nan) for key in keys])
+        return np.array([] if self._recorder.finished else [self._values[key] for key in keys])
 
     def _whole_box(self) -> Points:
-        ranges = (range(low, high + 1) for low, high in zip(*self._bounds, strict=True))
-        return np.array(list(itertools.product(*ranges)), np.int64)
+        ranges = (
+            low + np.arange(int(high - low) + 1) for low, high in zip(*self._bounds, strict=True)
+        )
+        return np.array(list(itertools.product(*ranges)))

@@ -12,13 +12,15 @@ import ioh
 import numpy as np
 from numpy.typing import ArrayLike
 
-from intes.arrays import Floats, Ints
+from intes.arrays import Floats, Points
+from intes.engine.evaluation import Wanted
+from intes.feasibility import ranked_last
 from intes.space import LIMIT, Space
 
 
 class Bounds(NamedTuple):
-    lb: Ints
-    ub: Ints
+    lb: Points
+    ub: Points
 
 
 class Solution(NamedTuple):
@@ -49,19 +51,20 @@ class State:
 class IohStyleProblem:
     """Call it with a point for its value, or with a batch for an array of values.
 
-    Beside ioh's attributes it has the box `start`, the `budget` that is left for this start, and a
-    `seed` that differs with each start.
+    Beside ioh's attributes it has the box `start`, `integrality`, the `budget` that is left for
+    this start, a `seed` that differs with each start, and `evaluate`.
     """
 
     def __init__(
         self,
-        evaluate: Callable[[ArrayLike], tuple[Ints, Floats]],
+        evaluate: Callable[[ArrayLike, Wanted], tuple[Points, Floats]],
         space: Space,
         maximize: bool,
         budget: int,
         seed: int,
     ) -> None:
         self._evaluate, self._sign = evaluate, -1.0 if maximize else 1.0
+        self.space, self.integrality = space, space.integer.copy()
         self.budget, self.seed = budget, seed
         direction = ioh.OptimizationType.MAX if maximize else ioh.OptimizationType.MIN
         self.meta_data = ioh.MetaData(0, 1, "hidden", space.dimension, direction)
@@ -73,25 +76,42 @@ class IohStyleProblem:
 
     def reset(self) -> None:
         """Clear `state`. The run goes on counting."""
-        origin = np.zeros(self.meta_data.n_variables, np.int64)
+        origin = np.zeros(self.meta_data.n_variables, self.space.dtype)
         self.state = State(Solution(origin, math.nan), Solution(origin, self._sign * math.inf))
 
     def __call__(self, x: ArrayLike) -> Any:
         given = np.asarray(x)
-        points, costs = self._evaluate(given)
-        values, state = self._sign * np.fmin(costs, np.inf) + 0.0, self.state
+        points, costs = self._evaluate(given, Wanted.NONE)
+        values = self._note(points, costs)
+        return values if given.ndim > 1 else self.state.current.y
+
+    def evaluate(self, x: ArrayLike) -> tuple[Any, Floats]:
+        """In one evaluation: the value, feasible or not, and numbers that must be at most 0."""
+        given = np.asarray(x)
+        points, told = self._evaluate(given, Wanted.ALL)
+        table = told.reshape(len(points), -1)
+        self._note(points, ranked_last(table[:, 0], table[:, 1:]))
+        values = self._signed(table[:, 0])
+        return (values, table[:, 1:]) if given.ndim > 1 else (float(values[0]), table[0, 1:])
+
+    def _signed(self, costs: Floats) -> Floats:
+        return np.asarray(self._sign * np.fmin(costs, np.inf) + 0.0)
+
+    def _note(self, points: Points, costs: Floats) -> Floats:
+        values, state = self._signed(costs), self.state
         for point, value in zip(points, values.tolist(), strict=True):
             state.evaluations += 1
             state.current = Solution(point, value)
             state.has_improved = self._sign * value < self._sign * state.current_best.y
             if state.has_improved:
                 state.current_best = state.current
-        return values if given.ndim > 1 else state.current.y
+        return values
 
     @property  # type: ignore[misc]
     def __class__(self) -> Any:
         """Code for ioh tells integer problems from real ones with `isinstance`."""
-        return ioh.problem.IntegerSingleObjective
+        kinds = ioh.problem
+        return kinds.RealSingleObjective if self.space.mixed else kinds.IntegerSingleObjective
 
     def __deepcopy__(self, memo: object) -> Self:
         return self

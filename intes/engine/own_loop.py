@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from intes.arrays import Floats, Points
-from intes.engine.evaluation import Evaluate, evaluator
+from intes.engine.evaluation import Wanted, evaluator
 from intes.engine.ioh_problem import IohStyleProblem
 from intes.engine.recorder import Recorder
 from intes.problems.compiled import Quadratic
@@ -35,7 +35,7 @@ def drive(
     seed: int,
 ) -> None:
     """Start `solve` again and again until the recorder is finished."""
-    gate = _Gate(evaluator(objective, recorder), recorder, space)
+    gate = _Gate(objective, recorder, space)
     seeds, idle = np.random.default_rng(seed), 0
     tracer = sys.gettrace()
     while not gate.closed:
@@ -62,8 +62,9 @@ def drive(
 class _Gate:
     """Lets evaluations through until the run is finished or one of them has raised."""
 
-    def __init__(self, evaluate: Evaluate, recorder: Recorder, space: Space) -> None:
-        self._evaluate, self._recorder, self._space = evaluate, recorder, space
+    def __init__(self, objective: Objective | Quadratic, recorder: Recorder, space: Space) -> None:
+        self._evaluators = {each: evaluator(objective, recorder, wanted=each) for each in Wanted}
+        self._recorder, self._space = recorder, space
         self._lock, self._process, self._stops = threading.Lock(), os.getpid(), 0
         self.error: Exception | None = None
 
@@ -71,14 +72,14 @@ class _Gate:
     def closed(self) -> bool:
         return self._recorder.finished or self.error is not None
 
-    def evaluate(self, given: ArrayLike) -> tuple[Points, Floats]:
+    def evaluate(self, given: ArrayLike, wanted: Wanted) -> tuple[Points, Floats]:
         if os.getpid() != self._process:
             raise RuntimeError("the problem counts evaluations, so no other process can call it")
         with self._lock:
             if not self.closed:
                 try:
                     points = checked_points(given, self._space, "the problem must be given")
-                    values = self._evaluate(points)
+                    values = self._evaluators[wanted](points)
                 except Exception as error:
                     self.error = error
                 if not self.closed:

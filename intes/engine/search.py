@@ -5,7 +5,6 @@ from functools import partial
 
 import numpy as np
 
-from intes.arrays import Points
 from intes.engine.evaluation import Evaluate, Wanted, evaluator
 from intes.engine.recorder import Recorder
 from intes.engine.trace import Trace
@@ -43,17 +42,11 @@ def search(
     dimension: int,
     budget: int,
     target: float | None = None,
-    first_point: Points | None = None,
     tolerance: float = 0.0,
 ) -> Trace:
-    """One run. `first_point`, if given, is evaluated before the strategy's own points.
-
-    A value within `tolerance` of the target is recorded as the target.
-    """
+    """One run. A value within `tolerance` of the target is recorded as the target."""
     dtype = strategy.space.dtype if isinstance(strategy, Strategy) else np.int64
     recorder = Recorder(dimension, budget, target, objective.maximize, tolerance, dtype)
-    if first_point is not None:
-        evaluator(objective, recorder)(first_point[None])
     pursue(strategy, objective, recorder)
     return recorder.trace()
 

@@ -13,7 +13,7 @@ from intes.errors import InputError
 from intes.inputs.values import shown
 
 
-def as_stop_test(callback: Callable[..., object]) -> Callable[[OptimizeResult], bool]:
+def as_stop_test(callback: Callable[..., object], budget: int) -> Callable[[OptimizeResult], bool]:
     """A function that calls the callback in scipy's ways, and says whether it wants to stop."""
     if not callable(callback):
         raise InputError(f"callback must be a function, got {shown(callback)}")
@@ -26,6 +26,8 @@ def as_stop_test(callback: Callable[..., object]) -> Callable[[OptimizeResult], 
         try:
             if names == ["intermediate_result"]:
                 answer = callback(intermediate_result=result)
+            elif "convergence" in names[1:2]:
+                answer = callback(result.x, result.nfev / budget)
             else:
                 answer = callback(result.x if names[:1] in (["xk"], ["x"]) else result)
         except StopIteration:

@@ -45,17 +45,6 @@ class Objective:
             return self.costs(returned, count), np.empty((count, 0))
         return self.costs(returned[0], count), tolerated(self._table.read(returned[1], count))
 
-    def evaluate(self, points: Points, target: float) -> Floats:
-        """Values to be minimised. One by one, it stops at the first that is at most `target`."""
-        if self.vectorized:
-            return self.costs(self.function(points.copy()), len(points))
-        values = np.empty(len(points))
-        for row, point in enumerate(points):
-            values[row] = self.cost(self.function(point.copy()))
-            if values[row] <= target:
-                return values[: row + 1]
-        return values
-
     def cost(self, returned: Any) -> float:
         """What the function returned for one point, as a value to be minimised."""
         kind = type(returned)

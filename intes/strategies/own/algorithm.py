@@ -24,17 +24,21 @@ class OwnLoop(UsersOptimiser):
         built = _has_callable_instances(found)
         if inspect.isclass(found) and not built and hasattr(found, "ask"):
             raise InputError(f"{self.name} has ask() and tell(), so its key is `class`")
+        keywords = self.options | self._asked_of(space)
         try:
-            inspect.signature(found).bind(*([] if built else ["problem"]), **self.options)
+            inspect.signature(found).bind(*([] if built else ["problem"]), **keywords)
         except TypeError as error:
             how = "built from" if built else "called with the problem and"
             raise InputError(f"{self.name} is {how} its options, but: {error}") from None
         except ValueError:  # compiled code may have no signature
             pass
 
-    def solve(self, problem: object) -> None:
+    def solve(self, problem: Any) -> None:
         """One start of the optimiser, from the state in which the user gave it."""
-        found, options = self.code.load(), copy.deepcopy(self.options)
+        found, options = (
+            self.code.load(),
+            copy.deepcopy(self.options) | self._asked_of(problem.space),
+        )
         if _has_callable_instances(found):
             found(**options)(problem)
         else:

@@ -1,0 +1,82 @@
+"""Words the state of a search as scipy's result."""
+
+import contextlib
+import math
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import OptimizeResult
+
+from intes.engine.audit import Audit
+from intes.engine.cache import PATIENCE, Cache
+from intes.engine.recorder import Recorder
+from intes.errors import InputWarning
+from intes.problems.compiled import Quadratic
+from intes.problems.objective import Objective
+
+SUCCESS, FAILURE, ERROR, STOPPED = 0, 1, 2, 99  # the last is scipy's, for a callback
+
+
+@dataclass
+class Outcome:
+    recorder: Recorder
+    objective: Objective | Quadratic
+    target: float | None
+    audit: Audit | None = None
+    cache: Cache | None = None
+    stopped: bool = False
+
+    def so_far(self, **more: object) -> OptimizeResult:
+        recorder, objective = self.recorder, self.objective
+        nfev = objective.evaluations if isinstance(objective, Objective) else recorder.evaluations
+        x, fun = recorder.log.best_point.copy(), recorder.kept_value
+        return OptimizeResult(x=x, fun=fun, maxcv=recorder.violation, nfev=nfev, **more)  # type: ignore[call-arg]
+
+    def result(self) -> OptimizeResult:
+        (status, message), trace = self._verdict(), self.recorder.trace()
+        # With constraints, a constant f is the usual way to ask for any feasible point.
+        if self.audit and (doubt := self.audit.doubt(may_be_flat=self.objective.constrained)):
+            message += f"; {doubt}"
+            warnings.warn(doubt, InputWarning, stacklevel=3)
+        return self.so_far(success=status == SUCCESS, status=status, message=message, trace=trace)
+
+    def attach_to(self, error: BaseException) -> None:
+        """The note shows in the traceback, for whoever does not catch the error."""
+        self.recorder.catch_up()
+        if self.recorder.evaluations:
+            message, trace = f"ended by {type(error).__name__}", self.recorder.trace()
+            result = self.so_far(success=False, status=ERROR, message=message, trace=trace)
+            missed = f", which misses a constraint by {trace.violation:g}" * bool(trace.violation)
+            with contextlib.suppress(AttributeError):  # a frozen exception takes no attribute
+                error.result = result  # type: ignore[attr-defined]
+                error.add_note(
+                    f"The best of {trace.evaluations:,} evaluations was {result.fun!r}, "
+                    f"at x = {result.x.tolist()}{missed}. This exception's `result` holds it."
+                )
+
+    def _verdict(self) -> tuple[int, str]:
+        best, point = self.recorder.best_value, self.recorder.log.best_point
+        if best == -math.inf:
+            return FAILURE, "f returned -inf, which is no minimum"
+        wraps = point.dtype == np.int64 and np.square(point, dtype=np.float64).sum() >= 2**63
+        if -(2**63) <= best < -(2**53) and wraps:
+            advice = "give bounds, or compute with x.astype(float)"
+            return FAILURE, f"f seems to overflow int64 at x; {advice}"
+        if self.target is not None and best <= self.target:
+            return SUCCESS, "reached the target"
+        if self.stopped and not self.recorder.finished:
+            return STOPPED, "the callback stopped the search"
+        if violation := self.recorder.violation:
+            missed = f"no point met the constraints, and x misses one by {violation:g}"
+            return FAILURE, f"{self._ending()}; {missed}"
+        if best == math.inf:
+            return FAILURE, f"{self._ending()}; every value was undefined or infinite"
+        return SUCCESS if self.target is None else FAILURE, self._ending()
+
+    def _ending(self) -> str:
+        if self.cache and self.cache.exhausted:
+            return "evaluated every point within the bounds"
+        if self.cache and self.cache.stalled:
+            return f"found no new point in {PATIENCE:,} tries"
+        return "reached max_time" if self.recorder.left else "used the whole budget"
