@@ -18,7 +18,9 @@ from intes.strategies.paper.steps import StepOptions
 from intes.strategies.paper.uncorrelated import Uncorrelated
 from intes.strategies.peers.cma_ih import CmaIh
 from intes.strategies.peers.cma_margin import CmaMargin
+from intes.strategies.peers.de import DifferentialEvolution
 from intes.strategies.peers.ines import Ines
+from intes.strategies.peers.nomad import Nomad
 from intes.strategies.revisions import FIRST_REVISION
 
 # Each name's class, and the step law that the name stands for.
@@ -31,6 +33,8 @@ STRATEGIES: dict[str, tuple[type[Strategy[Any]], str | None]] = {
     "ines": (Ines, None),
     "cma-ih": (CmaIh, None),
     "cma-margin": (CmaMargin, None),
+    "de": (DifferentialEvolution, None),
+    "nomad": (Nomad, None),
     "anneal": (Anneal, None),
     "random-search": (RandomSearch, None),
 }
@@ -71,6 +75,14 @@ class BuiltinStrategy:
         return {"name": self.name, **changed}
 
     @property
+    def kind(self) -> type[Strategy[Any]]:
+        return STRATEGIES[self.name][0]
+
+    @property
+    def uses_rows(self) -> bool:
+        return self.kind.uses_rows(self.options)
+
+    @property
     def revision(self) -> int:
         return int(getattr(self.options, "revision", FIRST_REVISION))
 
@@ -84,11 +96,11 @@ class BuiltinStrategy:
         return replace(self, options=self.options.model_copy(update={"revision": revision}))
 
     def check(self, space: Space) -> None:
-        kind = STRATEGIES[self.name][0]
-        kind.check(space, self.options)
-        if kind is OnePlusOne and isinstance(self.options, StepOptions):
+        self.kind.check_kinds(self.name, space)
+        self.kind.check(space, self.options)
+        if self.kind is OnePlusOne and isinstance(self.options, StepOptions):
             self.options.warn_of_stall(self.name, space)
 
     def create(self, space: Space, seed: int | None) -> Strategy[Any]:
         self.check(space)
-        return STRATEGIES[self.name][0](space, seed, self.options)
+        return self.kind(space, seed, self.options)

@@ -8,7 +8,7 @@ import pytest
 import intes
 from intes.strategies.registry import BuiltinStrategy
 
-NEWEST = {"lattice": 3, "ines": 2, "cma-ih": 2}
+NEWEST = {"lattice": 3, "ines": 2, "cma-ih": 3}
 
 
 def leading_ones(x):

@@ -1,6 +1,6 @@
-"""`cma-ih`: the `cma` package with its integer handling, on every coordinate.
+"""`cma-ih`: the `cma` package with its integer handling, and its augmented Lagrangian.
 
-Its population size and stopping rules are the package's own for integer problems.
+Its population size and stopping rules are the package's own for the kinds of variable at hand.
 """
 
 import contextlib
@@ -13,10 +13,10 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from intes.arrays import Floats, Ints
+from intes.arrays import Floats, Points
 from intes.inputs.values import Flag, Integer
-from intes.space import LIMIT
-from intes.strategies.peers.peer import Peer, PeerOptions
+from intes.space import LIMIT, Space
+from intes.strategies.peers.peer import Package, Peer, PeerOptions, tamed
 from intes.strategies.revisions import revision_field
 
 
@@ -24,24 +24,31 @@ class CmaIhOptions(PeerOptions):
     diagonal_decoding: Flag | None = Field(
         None, description="learn each coordinate's scale faster (default: true)"
     )
-    revision: Integer = revision_field(2, "in 1, diagonal_decoding is false by default")
+    revision: Integer = revision_field(
+        3, "2 ranks infeasible points last; in 1, diagonal_decoding is also false by default"
+    )
 
 
 class CmaIh(Peer[CmaIhOptions]):
     """CMA-ES with integer handling, from the `cma` package."""
 
     Options = CmaIhOptions
-    package = "cma"
-    oldest_version = "4.0"
+    package = Package("cma", "cma", "4.6", "peers")
+    takes_reals = True
+    time_exponent = 2
 
-    def _begin(self, start: Ints, population: int | None) -> int:
-        deviations = np.maximum(self.widths / 4, 0.5)
+    def __init__(self, space: Space, seed: int | None, options: CmaIhOptions) -> None:
+        super().__init__(space, seed, options)
+        self.takes_constraints = options.revision > 2
+
+    def _begin(self, start: Points, population: int | None) -> int:
+        deviations = np.maximum(self.widths / 4, 0.5 * self.integer)
         diagonal = self.options.diagonal_decoding
         options = {
             "CMA_diagonal_decoding": int(
                 self.options.revision > 1 if diagonal is None else diagonal
             ),
-            "integer_variables": list(range(len(start))),
+            "integer_variables": np.flatnonzero(self.integer).tolist(),
             "CMA_stds": deviations / deviations.max(),
             "randn": functools.partial(_normals, self.rng),
             "seed": math.nan,
@@ -52,8 +59,8 @@ class CmaIh(Peer[CmaIhOptions]):
         if population:
             options["popsize"] = population
         if self.space.bounded:
-            low = np.where(self.low > -LIMIT, self.low - 0.5, -np.inf)
-            high = np.where(self.high < LIMIT, self.high + 0.5, np.inf)
+            low = np.where(self.low > -LIMIT, self.low - 0.5 * self.integer, -np.inf)
+            high = np.where(self.high < LIMIT, self.high + 0.5 * self.integer, np.inf)
             options["bounds"] = [low.tolist(), high.tolist()]
         with self._contained():
             import cma
@@ -68,9 +75,12 @@ class CmaIh(Peer[CmaIhOptions]):
             self._solutions = self._search.ask()
         return np.array(self._solutions)
 
-    def _learn(self, values: Floats) -> bool:
+    def _learn(self, values: Floats, constraints: Floats | None) -> bool:
+        told = None
+        if constraints is not None:
+            values, told = tamed(values), tamed(constraints)
         with self._contained():
-            self._search.tell(self._solutions, values.tolist())
+            self._search.tell(self._solutions, values.tolist(), constraints_values=told)
             # On a plateau, diagonal decoding can leave NaN, which the package does not notice.
             return bool(self._search.stop()) or not self._mean_steps().max() <= LIMIT
 

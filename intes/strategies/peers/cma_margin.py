@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from intes.arrays import Floats, Ints
+from intes.arrays import Floats, Points
 from intes.space import LIMIT
-from intes.strategies.peers.peer import Peer, PeerOptions
+from intes.strategies.peers.peer import Package, Peer, PeerOptions
 
 # The package stops once a step exceeds 1e4 in absolute terms, even on its way to the optimum.
 # So its verdict counts only for steps well below that.
@@ -19,8 +19,9 @@ _REACH = 2**50
 class CmaMargin(Peer[PeerOptions]):
     """CMA-ES with margin, from the `cmaes` package."""
 
-    package = "cmaes"
-    oldest_version = "0.13.1"  # earlier ones list every value within the bounds
+    package = Package("cmaes", "cmaes", "0.13.1", "peers")  # earlier ones list every integer
+    takes_reals = True
+    time_exponent = 2
 
     def __getstate__(self) -> tuple[dict[str, Any], dict[str, Any]]:
         # The package's own pickle drops its generator, and the lower half of its covariance.
@@ -31,16 +32,16 @@ class CmaMargin(Peer[PeerOptions]):
         if state[1]:
             vars(self._search._cma).update(state[1])
 
-    def _begin(self, start: Ints, population: int | None) -> int:
+    def _begin(self, start: Points, population: int | None) -> int:
         from cmaes import CMAwM
 
-        deviations = np.maximum(self.widths / 4, 0.5)
+        deviations = np.maximum(self.widths / 4, 0.5 * self.integer)
         bounds = np.stack([self.low, self.high]).clip(start - _REACH, start + _REACH)
         self._search = CMAwM(
             mean=start.astype(float),
             sigma=deviations.max(),
             bounds=bounds.T.astype(float),
-            steps=np.ones(len(start)),
+            steps=self.integer.astype(float),
             seed=int(self.rng.integers(2**32)),
             population_size=population,
             cov=np.diag((deviations / deviations.max()) ** 2),
@@ -55,7 +56,7 @@ class CmaMargin(Peer[PeerOptions]):
         self._steps = np.abs(self._raw - self._search.mean).mean(axis=0)
         return np.array(points)
 
-    def _learn(self, values: Floats) -> bool:
+    def _learn(self, values: Floats, constraints: Floats | None) -> bool:
         if not self._steps.max() < 1024 * LIMIT:  # the package refuses numbers beyond 1e32
             return True
         with np.errstate(all="ignore"):

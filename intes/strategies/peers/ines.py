@@ -10,7 +10,7 @@ import math
 import numpy as np
 from pydantic import Field
 
-from intes.arrays import Floats, Ints
+from intes.arrays import Floats, Points
 from intes.inputs.values import Integer, Real
 from intes.space import LIMIT
 from intes.strategies.peers.peer import Peer, PeerOptions
@@ -31,8 +31,9 @@ class Ines(Peer[InesOptions]):
     """Integer natural evolution strategy: (1,10) selection, DG steps, one size per coordinate."""
 
     Options = InesOptions
+    time_exponent = 1
 
-    def _begin(self, start: Ints, population: int | None) -> int:
+    def _begin(self, start: Points, population: int | None) -> int:
         n = len(start)
         sigma = self.widths / n
         self.parent = start.astype(np.float64)
@@ -65,7 +66,7 @@ class Ines(Peer[InesOptions]):
             points = np.where(self._binary, self.low + (points - self.low) % 2, points)
         return np.asarray(points.clip(self.low, self.high))
 
-    def _learn(self, values: Floats) -> bool:
+    def _learn(self, values: Floats, constraints: Floats | None) -> bool:
         generation = np.full(self.population, self._parent_value or 0.0)
         generation[self._evaluated] = values
         step, c = self._steps[generation.argmin()], self._path_rate

@@ -1,29 +1,57 @@
-"""What the public optimisers share here: the start box, the bounds and restarts."""
+"""What the public optimisers share here: their coordinates, the start box and restarts."""
 
 import importlib.metadata
 import importlib.util
 import math
 import re
 from abc import abstractmethod
-from typing import Annotated, ClassVar, TypeVar
+from typing import Annotated, ClassVar, NamedTuple
 
 import numpy as np
 from pydantic import Field
 
-from intes.arrays import Floats, Ints
+from intes.arrays import Floats, Points
 from intes.errors import InputError
+from intes.feasibility import ranked_last
 from intes.inputs.values import Integer, Settings
-from intes.space import Space
-from intes.strategies.base import Strategy
+from intes.space import LIMIT, Box, Space
+from intes.strategies.base import OptionsT, Strategy
 
 MAX_POPULATION = 4096
 MAX_MATRIX_DIMENSION = 2048
 # The packages subtract objective values from each other, which infinity does not survive.
-_LARGEST_VALUE = 1e300
+LARGEST_VALUE = 1e300
+_LARGEST_FACTOR = 1e50  # of numbers that a package multiplies
+# Their absolute tolerances are made for reals with a range of about this width.
+_USUAL_WIDTH = 10
+
+
+class Package(NamedTuple):
+    """The package that does a peer's work, and the extra of intes that installs it."""
+
+    name: str
+    module: str
+    oldest_version: str
+    extra: str
+
+    def check(self) -> None:
+        found = importlib.util.find_spec(self.module) and importlib.metadata.version(self.name)
+        if not found or _numbers(found) < _numbers(self.oldest_version):
+            raise InputError(
+                f"this strategy needs the package {self.name!r}, {self.oldest_version} or newer; "
+                f'in the intes folder, run: pip install ".[{self.extra}]"'
+            )
 
 
 def _numbers(version: str) -> list[int]:
     return [int(number) for number in re.findall(r"\d+", version)]
+
+
+def tamed(values: Floats) -> Floats:
+    """Each column with its undefined or huge values brought down to just above the others."""
+    values = np.maximum(values, -_LARGEST_FACTOR)
+    usual = np.where(values < _LARGEST_FACTOR, np.abs(values), 0)
+    return np.where(values < _LARGEST_FACTOR, values, 2 * usual.max(axis=0) + 1)
 
 
 class PeerOptions(Settings):
@@ -32,85 +60,104 @@ class PeerOptions(Settings):
     )
 
 
-PeerOptionsT = TypeVar("PeerOptionsT", bound=PeerOptions)
+class Peer(Strategy[OptionsT]):
+    """Runs an optimiser on the coordinates that are not fixed, and restarts it when it stalls.
 
+    The optimiser sees each real in a unit of its own, a power of two so that nothing is rounded.
+    """
 
-class Peer(Strategy[PeerOptionsT]):
-    """Runs an optimiser on the coordinates that are not fixed, and restarts it when it stalls."""
+    Options: ClassVar[type[Settings]] = PeerOptions
+    package: ClassVar[Package | None] = None
+    growth: ClassVar[int] = 2  # of the population, at each restart
 
-    Options: ClassVar[type[PeerOptions]] = PeerOptions
-    package: ClassVar[str | None] = None  # the CMA-ES package that does the work, if one does
-    oldest_version: ClassVar[str] = ""
-
-    def __init__(self, space: Space, seed: int | None, options: PeerOptionsT) -> None:
+    def __init__(self, space: Space, seed: int | None, options: OptionsT) -> None:
         super().__init__(space, seed, options)
         self._free = np.flatnonzero(space.bounds[1] > space.bounds[0])
-        self.low, self.high = (side[self._free] for side in space.bounds)
-        self.widths = space.widths[self._free]
-        self.population = options.population or 0
+        self.integer, widths = space.integer[self._free], space.widths[self._free]
+        self._units = np.where(self.integer, 1, np.exp2(np.log2(widths / _USUAL_WIDTH).round()))
+        self.low, self.high = self._own_box(space.bounds)
+        self.widths = widths / self._units
+        self.population: int = getattr(options, "population", None) or 0
         if len(self._free):
             self._start()
 
     @classmethod
-    def check(cls, space: Space, options: PeerOptionsT) -> None:
+    def check(cls, space: Space, options: OptionsT) -> None:
         if cls.package is None:
             return
-        found = importlib.util.find_spec(cls.package) and importlib.metadata.version(cls.package)
-        if not found or _numbers(found) < _numbers(cls.oldest_version):
-            raise InputError(
-                f"this strategy needs the package {cls.package!r}, {cls.oldest_version} or newer; "
-                'in the intes folder, run: pip install ".[peers]"'
-            )
+        cls.package.check()
         if space.dimension > MAX_MATRIX_DIMENSION:
             raise InputError(
-                f"{cls.package} keeps n×n matrices, so the limit is {MAX_MATRIX_DIMENSION} "
+                f"{cls.package.name} keeps n×n matrices, so the limit is {MAX_MATRIX_DIMENSION} "
                 f"dimensions, got {space.dimension}"
             )
 
     @property
     def step_size(self) -> float:
-        return float(self._mean_steps().sum()) if len(self._free) else 0.0
+        return float((self._mean_steps() * self._units).sum()) if len(self._free) else 0.0
 
     @property
     def stagnant(self) -> bool:
         """Whether this start has long stopped improving, for methods with no such rule."""
-        return self._idle > 120 + 30 * len(self._free) / self.population
+        return self._idle > self.patience
+
+    @property
+    def patience(self) -> float:
+        """How many generations without a gain make it stagnant."""
+        return 120 + 30 * len(self._free) / self.population
+
+    def _own(self, point: Points) -> Points:
+        return point[self._free] / self._units if self.space.mixed else point[self._free]
+
+    def _own_box(self, box: Box) -> Box:
+        low, high = (
+            np.where(abs(side[self._free]) < LIMIT, self._own(side), side[self._free])
+            for side in box
+        )
+        return low, high
 
     def _start(self) -> None:
         self._best, self._idle = math.inf, 0
-        start = self.space.sample_start(self.rng, 1)[0, self._free]
+        start = self._own(self.space.sample_start(self.rng, 1)[0])
         self.population = self._begin(start, self.population or None)
 
-    def _propose(self) -> Ints:
+    def _propose(self) -> Points:
         if not len(self._free):
             return self.space.bounds[0][None]
-        drawn = self._draw()
-        points = np.tile(self.space.bounds[0], (len(drawn), 1))
-        points[:, self._free] = np.clip(np.rint(drawn), self.low, self.high)
+        drawn, (low, high) = self._draw(), self.space.bounds
+        drawn = np.where(self.integer, np.rint(drawn) + 0.0, drawn * self._units)
+        points = low[None].repeat(len(drawn), axis=0)
+        points[:, self._free] = drawn.clip(low[self._free], high[self._free])
         return points
 
     def _update(self, values: Floats) -> None:
+        self._advance(values, values, None)
+
+    def _update_constrained(self, values: Floats, constraints: Floats) -> None:
+        self._advance(ranked_last(values, constraints), values, constraints)
+
+    def _advance(self, ranked: Floats, values: Floats, constraints: Floats | None) -> None:
         if not len(self._free):
             return
-        self._idle = 0 if values.min() < self._best else self._idle + 1
-        self._best = min(self._best, float(values.min()))
-        stalled = self._learn(values.clip(-_LARGEST_VALUE, _LARGEST_VALUE))
-        if stalled:
-            self.population = min(2 * self.population, MAX_POPULATION)
+        best = float(ranked.min())
+        self._idle = 0 if best < self._best else self._idle + 1
+        self._best = min(self._best, best)
+        if self._learn(values.clip(-LARGEST_VALUE, LARGEST_VALUE), constraints):
+            self.population = min(self.growth * self.population, MAX_POPULATION)
             self._start()
 
     @abstractmethod
-    def _begin(self, start: Ints, population: int | None) -> int:
+    def _begin(self, start: Points, population: int | None) -> int:
         """Set up a fresh search. Return its population size, its own choice if None is given."""
 
     @abstractmethod
     def _draw(self) -> Floats:
-        """One generation, in the free coordinates."""
+        """One generation, in its own coordinates."""
 
     @abstractmethod
-    def _learn(self, values: Floats) -> bool:
-        """Learn from the generation's values. Return whether the search has stalled."""
+    def _learn(self, values: Floats, constraints: Floats | None) -> bool:
+        """Learn from the generation. Return whether the search has stalled."""
 
     @abstractmethod
     def _mean_steps(self) -> Floats:
-        """The mean absolute step of each free coordinate."""
+        """The mean absolute step of each of its own coordinates."""
