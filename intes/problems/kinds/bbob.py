@@ -9,16 +9,16 @@ import numpy as np
 from pydantic import BeforeValidator
 
 from intes.arrays import Ints
-from intes.errors import InputError
-from intes.inputs.values import FieldError, OneOrMore, fold, match_name, shown
+from intes.inputs.values import FieldError
 from intes.problems.base import Entry, Facts, Loaded, Problem
+from intes.problems.kinds.selection import select
 from intes.problems.objective import Objective
 from intes.space import Box, Space
 
 REACH, SPACING = 50, 0.1  # the integers from -50 to 50 stand for BBOB's domain, -5 to 5
-FUNCTIONS = range(1, 25)
+BBOB_NAMES = {number: ioh.ProblemClass.BBOB.problems[number] for number in range(1, 25)}
 MAX_DIMENSION = 1024  # an instance holds dense rotations
-_SEPARABLE = range(1, 6)
+SEPARABLE = range(1, 6)
 _INSTANCES = 100_000
 _PRECISION = 1e-8  # BBOB's own final target
 
@@ -53,7 +53,7 @@ class BbobProblem(Problem):
             proven=whole,
             floor=0.0,
             tolerance=_PRECISION,
-            separable=self.function in _SEPARABLE,
+            separable=self.function in SEPARABLE,
             varies_by_run=True,
         )
 
@@ -61,26 +61,15 @@ class BbobProblem(Problem):
         return np.full(dimension, -REACH), np.full(dimension, REACH)
 
 
-def _parse_function(value: object) -> int:
-    names = ioh.ProblemClass.BBOB.problems
-    spellings = {key: str(k) for k in FUNCTIONS for key in (str(k), f"f{k}", names[k])}
-    try:
-        return int(match_name(str(value), spellings, "BBOB function"))
-    except InputError:
-        raise InputError(f"expected 1 to 24, a list of them, or all; got {shown(value)}") from None
-
-
-def _all_or(value: object) -> object:
-    return FUNCTIONS if isinstance(value, str) and fold(value) == "all" else value
+BbobFunctions = Annotated[list[int], BeforeValidator(lambda value: select(value, BBOB_NAMES))]
 
 
 class BbobEntry(Entry):
-    """BBOB functions on the integers from -50 to 50: numbers from 1 to 24, or all."""
+    """BBOB functions on the integers from -50 to 50: numbers or ranges within 1-24, or all."""
 
-    bbob: Annotated[
-        OneOrMore[Annotated[int, BeforeValidator(_parse_function)]], BeforeValidator(_all_or)
-    ]
+    bbob: BbobFunctions
 
     def load(self, base: Path) -> list[Loaded]:
-        names = ioh.ProblemClass.BBOB.problems
-        return [Loaded(BbobProblem(k), f"bbob-f{k:02}-{names[k]}", {"bbob": k}) for k in self.bbob]
+        return [
+            Loaded(BbobProblem(k), f"bbob-f{k:02}-{BBOB_NAMES[k]}", {"bbob": k}) for k in self.bbob
+        ]

@@ -15,12 +15,14 @@ import numpy as np
 from pydantic import BeforeValidator, Field
 
 from intes.errors import InputError
-from intes.inputs.values import Integer, match_name
+from intes.inputs.values import Integer
 from intes.problems.base import Entry, Facts, Loaded, Problem
 from intes.problems.influence import seeded_influence
+from intes.problems.kinds.selection import select
 from intes.problems.objective import Objective
 from intes.space import Box, Space
 
+IOH_NAMES: dict[int, str] = ioh.ProblemClass.INTEGER.problems
 # ioh 0.4 states N queens for every board, but those of 2×2 and 3×3 hold one fewer.
 _FEWER_QUEENS = {4: 1.0, 9: 2.0}
 _TRAP_BLOCK = 5  # with a shorter last block, most points beat ConcatenatedTrap's stated optimum
@@ -124,17 +126,12 @@ def _values(problem: Any, x: list[int]) -> tuple[float, float]:
     return problem.state.current_internal.y, returned
 
 
-def _parse_name(value: object) -> str:
-    known = ioh.ProblemClass.INTEGER.problems
-    spellings = {str(key): name for number, name in known.items() for key in (number, name)}
-    return match_name(str(value), spellings, "integer problem of ioh")
-
-
 class IohEntry(Entry):
-    """An integer problem of the ioh package, by name or id, such as OneMax."""
+    """Integer problems of the ioh package: names such as OneMax, ids, or ranges such as 1-25."""
 
-    ioh: Annotated[str, BeforeValidator(_parse_name)]
+    ioh: Annotated[list[int], BeforeValidator(lambda value: select(value, IOH_NAMES))]
     instance: Integer = Field(1, ge=1, lt=2**16)
 
     def load(self, base: Path) -> list[Loaded]:
-        return [Loaded(IohProblem(self.ioh, self.instance), self.ioh)]
+        names = [IOH_NAMES[number] for number in self.ioh]
+        return [Loaded(IohProblem(name, self.instance), name, {"ioh": name}) for name in names]

@@ -1,0 +1,85 @@
+"""`mixint`: COCO's suite bbob-mixint, built from ioh's BBOB instances.
+
+The variables form five equal blocks: integers with 2, 4, 8 and 16 values, and reals. An integer
+with k values stands for k points 8/(k + 1) apart, one of which is the optimum's coordinate.
+Names, ids and values are those of COCO's logs, so that these line up with ours.
+"""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import ioh
+import numpy as np
+
+from intes.arrays import Floats, Mask, Points
+from intes.inputs.values import FieldError
+from intes.problems.base import Entry, Facts, Loaded, Problem
+from intes.problems.kinds.bbob import SEPARABLE, BbobFunctions
+from intes.problems.objective import Objective
+from intes.space import Box, Space
+
+DIMENSIONS = (5, 10, 20, 40)  # at 80 and 160, COCO takes the functions of another suite
+_VALUES_BY_BLOCK = (2, 4, 8, 16, 0)
+_REAL_REACH = 5.0
+# COCO multiplies each function by a power of ten, so that they are about equally hard.
+_POWERS = (0, -3, -1, -1, 0, -2, 0, -2, -2, -3, -2, -4, -1, 0, -1, 0, 1, 0, 1, -1, 0, 0, 1, -1)
+
+
+@dataclass(frozen=True)
+class MixintProblem(Problem):
+    function: int
+
+    numbered = True
+
+    @property
+    def definition(self) -> dict[str, object]:
+        return {"mixint": self.function}
+
+    def objective(self, space: Space, seed: int) -> Objective:
+        problem = ioh.get_problem(self.function, seed, space.dimension, ioh.ProblemClass.BBOB)
+        best, least = np.array(problem.optimum.x), problem.optimum.y
+        counts, scale = _counts(space.dimension), 10.0 ** _POWERS[self.function - 1]
+        spacing = np.where(counts, 8 / (counts + 1), 1.0)
+        nearest = np.floor((best + 4) / spacing - 0.5 + 1e-7).clip(0, counts - 1)
+        best_point = np.where(counts, nearest, best)
+
+        def gaps(points: Points) -> Floats:
+            values = problem((best + spacing * (points - best_point)).tolist())
+            return np.asarray(scale * np.subtract(values, least))
+
+        return Objective(gaps, vectorized=True)
+
+    def facts(self, space: Space) -> Facts:
+        whole = np.array_equal(space.bounds, self.own_bounds(space.dimension))
+        return Facts(
+            optimum=0.0 if whole else None,
+            proven=whole,
+            floor=0.0,
+            separable=self.function in SEPARABLE,
+            varies_by_run=True,
+            function_id=self.function if whole else None,
+        )
+
+    def own_integrality(self, dimension: int) -> Mask:
+        return _counts(dimension) > 0
+
+    def own_bounds(self, dimension: int) -> Box:
+        counts = _counts(dimension)
+        return np.where(counts, 0, -_REAL_REACH), np.where(counts, counts - 1, _REAL_REACH)
+
+
+def _counts(dimension: int) -> Floats:
+    """How many values each variable has, with 0 for a real."""
+    if dimension not in DIMENSIONS:
+        cause = f"bbob-mixint has the dimensions 5, 10, 20 and 40 here, got {dimension}"
+        raise FieldError(("dimension",), cause)
+    return np.repeat(_VALUES_BY_BLOCK, dimension // len(_VALUES_BY_BLOCK)).astype(np.float64)
+
+
+class MixintEntry(Entry):
+    """COCO's bbob-mixint at n = 5, 10, 20 or 40: numbers or ranges within 1-24, or all."""
+
+    mixint: BbobFunctions
+
+    def load(self, base: Path) -> list[Loaded]:
+        return [Loaded(MixintProblem(k), f"bbob-mixint_f{k}", {"mixint": k}) for k in self.mixint]
