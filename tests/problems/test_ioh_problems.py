@@ -7,7 +7,6 @@ from pathlib import Path
 import ioh
 import numpy as np
 import pytest
-from test_problem_kinds import task_of
 
 import intes
 from intes.engine.search import search
@@ -15,6 +14,10 @@ from intes.experiment.spec.resolve import load_experiment
 from intes.problems.objective import Objective
 
 BINARY = [*range(1, 26), *range(10001, 10005)]
+
+
+def task_of(problem, **keys):
+    return next(load_experiment({"problem": problem, "strategy": "random-search", **keys}).tasks())
 
 
 @pytest.mark.parametrize("number", BINARY)

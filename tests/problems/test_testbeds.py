@@ -19,7 +19,7 @@ def names_of(problem):
 
 
 @pytest.mark.parametrize(("n", "runs"), [(5, 15), (10, 15), (20, 3), (40, 1)])
-def test_run_k_of_mixint_is_cocos_instance_k(n, runs):
+def test_run_k_of_mixint_is_cocos_instance_k(n, runs, project):
     cocoex = pytest.importorskip("cocoex")
     suite = cocoex.Suite("bbob-mixint", "", f"dimensions:{n} instance_indices:1-{runs}")
     rng = np.random.default_rng(n)
@@ -30,27 +30,13 @@ def test_run_k_of_mixint_is_cocos_instance_k(n, runs):
         assert (theirs.id_function, theirs.id_instance) == (task.setting.info.function_id, task.run)
         np.testing.assert_array_equal(space.bounds, [theirs.lower_bounds, theirs.upper_bounds])
         assert space.integer.tolist() == [i < theirs.number_of_integer_variables for i in range(n)]
-        points = space.sample_start(rng, 4)
-        optima = [theirs(point) for point in points] - task.objective().function(points)
-        # COCO's optimal values are hundredths, times the function's scale.
-        assert optima == pytest.approx(round(optima[0], 6), abs=5e-9), theirs.id
-
-
-def test_mixint_is_solved_where_coco_says_so():
-    cocoex = pytest.importorskip("cocoex")
-    suite = cocoex.Suite("bbob-mixint", "", "dimensions:5 function_indices:2 instance_indices:1")
-    theirs, (task,) = suite[0], tasks_of({"mixint": 2}, dimension=5, runs=1)
-    f, space = task.objective().function, task.setting.space
-    assert task.target == 1e-8
-
-    def both(x):
-        theirs(x)
-        assert theirs.final_target_hit == (f(x[None])[0] <= task.target)
-        return f(x[None])[0]
-
-    keywords = {"bounds": space.bounds, "integrality": space.integer, "target": task.target}
-    assert intes.minimize(both, [0] * 5, "cma-ih", seed=1, **keywords).success
-    assert theirs.final_target_hit
+        theirs._best_parameter("print")
+        best = np.loadtxt("._bbob_problem_best_parameter.txt")
+        near = best + ~space.integer * rng.normal(0, 1e-3, n)
+        points = np.vstack([best, near.clip(*space.bounds), space.sample_start(rng, 3)])
+        gaps = np.array([theirs(point) for point in points]) - theirs(best)
+        assert task.objective().function(points) == pytest.approx(gaps, rel=1e-8, abs=1e-10)
+        assert task.target == 1e-8
 
 
 @pytest.mark.parametrize(("n", "k"), [(1, 0), (5, 0), (2, 1), (7, 1), (9, 2), (8, 5), (6, 5)])

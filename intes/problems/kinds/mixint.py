@@ -21,6 +21,7 @@ from intes.space import Box, Space
 DIMENSIONS = (5, 10, 20, 40)  # at 80 and 160, COCO takes the functions of another suite
 _VALUES_BY_BLOCK = (2, 4, 8, 16, 0)
 _REAL_REACH = 5.0
+_STEP_ELLIPSOID = 7
 # COCO multiplies each function by a power of ten, so that they are about equally hard.
 _POWERS = (0, -3, -1, -1, 0, -2, 0, -2, -2, -3, -2, -4, -1, 0, -1, 0, 1, 0, 1, -1, 0, 0, 1, -1)
 
@@ -42,10 +43,14 @@ class MixintProblem(Problem):
         spacing = np.where(counts, 8 / (counts + 1), 1.0)
         nearest = np.floor((best + 4) / spacing - 0.5 + 1e-7).clip(0, counts - 1)
         best_point = np.where(counts, nearest, best)
+        tilt = _tilt(seed, space.dimension) if self.function == _STEP_ELLIPSOID else None
 
         def gaps(points: Points) -> Floats:
-            values = problem((best + spacing * (points - best_point)).tolist())
-            return np.asarray(scale * np.subtract(values, least))
+            offsets = spacing * (points - best_point)
+            values: Floats = np.subtract(problem((best + offsets).tolist()), least)
+            if tilt is not None:
+                values = np.maximum(values, np.abs((offsets * tilt).sum(axis=1)))
+            return scale * values
 
         return Objective(gaps, vectorized=True)
 
@@ -74,6 +79,28 @@ def _counts(dimension: int) -> Floats:
         cause = f"bbob-mixint has the dimensions 5, 10, 20 and 40 here, got {dimension}"
         raise FieldError(("dimension",), cause)
     return np.repeat(_VALUES_BY_BLOCK, dimension // len(_VALUES_BY_BLOCK)).astype(np.float64)
+
+
+def _tilt(instance: int, n: int) -> Floats:
+    """The slope of the step ellipsoid's lowest step. ioh 0.4 leaves it flat, which is easier.
+
+    It runs along the first row of the instance's rotation, an orthonormalised Gaussian matrix.
+    """
+    radii, angles = np.reshape(_uniforms(_STEP_ELLIPSOID + 10_000 * instance, 2 * n * n), (2, n, n))
+    q, r = np.linalg.qr((np.sqrt(-2 * np.log(radii)) * np.cos(2 * np.pi * angles)).T)
+    return np.asarray(1e-5 * q[0] * np.sign(r.diagonal()))
+
+
+def _uniforms(seed: int, count: int) -> list[float]:
+    """BBOB's random numbers: Park and Miller's generator, shuffled through a table of 32."""
+    modulus = 2**31 - 1
+    stream = [seed := seed * 16807 % modulus for _ in range(40 + count)]
+    table, drawn = stream[39:7:-1], [stream[39]]
+    for number in stream[40:]:
+        place = drawn[-1] // (2**26 + 1)
+        drawn.append(table[place])
+        table[place] = number
+    return [number / modulus for number in drawn[1:]]
 
 
 class MixintEntry(Entry):
