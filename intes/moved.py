@@ -1,11 +1,15 @@
-"""The names that modules had up to intes 0.2.0, for the programs and pickles that use them."""
+"""What programs and pickles from intes 0.2.0 and earlier need: old names, and new fields."""
 
+import dataclasses
 import importlib
 import sys
 from importlib.machinery import ModuleSpec
 from types import ModuleType
+from typing import Any, TypeVar
 
 import intes
+
+Kind = TypeVar("Kind", bound=type)
 
 # Each new folder, and the modules that went there from the folder above it.
 _REGROUPED = {
@@ -61,3 +65,15 @@ def refuse_old_classes(name: str) -> object:
     if name[0].isupper():
         raise outdated(f"This {name}")
     raise AttributeError(name)
+
+
+def fills_new_fields(kind: Kind) -> Kind:
+    """For a dataclass with slots: the fields that an older pickle lacks get their defaults."""
+
+    def restore(self: Any, state: list[object]) -> None:
+        for at, field in enumerate(dataclasses.fields(self)):
+            default = field.default_factory() if callable(field.default_factory) else field.default
+            object.__setattr__(self, field.name, state[at] if at < len(state) else default)
+
+    kind.__setstate__ = restore  # type: ignore[attr-defined]
+    return kind

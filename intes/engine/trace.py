@@ -1,12 +1,13 @@
 """What a run leaves behind."""
 
-from dataclasses import dataclass, fields
-from typing import Any
+from dataclasses import dataclass
 
 from intes.arrays import Floats, Ints, Points
+from intes.moved import fills_new_fields
 
 
-@dataclass(frozen=True)
+@fills_new_fields
+@dataclass(frozen=True, slots=True)
 class Trace:
     """One run's progress. Values have the objective's own sign, also when it is maximised.
 
@@ -21,11 +22,6 @@ class Trace:
     sampled_at: Ints  # a logarithmic grid of evaluations; empty if the strategy has no step size
     step_sizes: Floats  # the strategy's step size at each of those
     violation: float = 0.0  # the largest at `best_point`
-
-    def __setstate__(self, state: Any) -> None:
-        """Releases up to 0.2.0 pickled the fields as a list."""
-        names = (field.name for field in fields(self))
-        vars(self).update(state if isinstance(state, dict) else zip(names, state, strict=False))
 
     @property
     def best_value(self) -> float:
