@@ -46,7 +46,8 @@ def solve(
     """Find and prove the optimum of each quadratic problem.
 
     SPEC_OR_FILE is a YAML spec, or an instance file such as model.lp. A convex problem whose
-    bounds and rows do not bind goes to the built-in solver, and any other to SCIP.
+    bounds and rows do not bind goes to the built-in solver, and so does one with at most two
+    million points. Any other goes to SCIP.
     """
     from intes.inputs.values import at, parse_integer
     from intes.jobs.solving import solve_all
@@ -76,18 +77,23 @@ def _note(message: str) -> None:
 def _in_words(solved: "Solved") -> str:
     found, run = solved.solution, f", run {solved.run}" if solved.run else ""
     title = f"{solved.problem}, n = {solved.dimension}{run}"
+    why = f"\n  reason: {found.reason}" if found.reason else ""
     if found.x is None:
-        return f"{title}: no feasible point {'exists' if found.proven else 'found, not proven'}"
-    point = " ".join(map(str, found.x[:_COORDINATES_SHOWN]))
+        verdict = "exists" if found.proven else "found, not proven"
+        return f"{title}: no feasible point {verdict}{why}"
+    if found.gap:
+        why = f"\n  no point is better by more than {found.gap:.2g}"
+    point = " ".join(solved.coordinates[:_COORDINATES_SHOWN])
     more = " ..." * (len(found.x) > _COORDINATES_SHOWN)
+    digits = 17 if abs(found.fun) >= 1e10 else 12  # a large value keeps its units
     verdict = "proven" if found.proven else "not proven"
-    return f"{title}: {found.fun:.12g}, {verdict}\n  x = {point}{more}"
+    return f"{title}: {found.fun:.{digits}g}, {verdict}\n  x = {point}{more}{why}"
 
 
 def _check_replaceable(output: Path) -> None:
     from intes.jobs.solving import COLUMNS
 
-    header = ",".join(COLUMNS).encode()
+    header = ",".join(COLUMNS[:6]).encode()  # older tables end there
     try:
         output.parent.mkdir(parents=True, exist_ok=True)
         if output.exists():

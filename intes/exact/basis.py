@@ -34,15 +34,17 @@ class Unreduced(Exception):
 
 @dataclass(frozen=True)
 class Basis:
-    """Integer `vectors` in rows, which span the lattice apart from the form's kernel."""
+    """Integer `vectors` in rows, which span the lattice together with those of the `kernel`."""
 
     vectors: Whole
     gram: Whole
+    kernel: Whole  # the form is zero along these
 
     @classmethod
     def reduce(cls, gram: Whole) -> Self:
         """An LLL-reduced basis for a form that may be singular or nearly so."""
-        basis = cls(np.eye(len(gram), dtype=object), gram)._without_kernel()
+        axes = np.eye(len(gram), dtype=object)
+        basis = cls(axes, gram, axes[:0])._without_kernel()
         for _ in range(_ROUNDS):
             lengths = np.sqrt(basis.floats.diagonal())
             if not len(lengths):
@@ -86,13 +88,14 @@ class Basis:
         vectors = product(change, self.vectors)
         if bit_length(vectors) > _ENTRY_BITS:
             raise Unreduced
-        return type(self)(vectors, product(change, product(self.gram, change.T)))
+        return type(self)(vectors, product(change, product(self.gram, change.T)), self.kernel)
 
     def _without_kernel(self) -> Self:
         kept = self.gram.diagonal() > 0
         if (self.gram[~kept] != 0).any():
             raise Indefinite
-        return type(self)(self.vectors[kept], self.gram[np.ix_(kept, kept)])
+        kernel = np.vstack([self.kernel, self.vectors[~kept]])
+        return type(self)(self.vectors[kept], self.gram[np.ix_(kept, kept)], kernel)
 
 
 def _lll(columns: Floats, change: Ints) -> None:

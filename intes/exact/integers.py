@@ -27,7 +27,7 @@ def from_floats(values: Floats) -> tuple[Whole, Fraction]:
     return (mantissas >> zeros).astype(object) << shifts.astype(object), Fraction(2) ** lowest
 
 
-def to_floats(values: Whole, divisor: int) -> Floats:
+def to_floats(values: Whole, divisor: int | Whole) -> Floats:
     """The quotients, each correctly rounded."""
     return np.asarray(values / divisor, dtype=np.float64)
 

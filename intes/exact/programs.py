@@ -1,4 +1,4 @@
-"""A program's values and rows without rounding, and where its optimum can lie."""
+"""A program as the exact solvers take it: minimised, with an exact objective."""
 
 import math
 from dataclasses import dataclass
@@ -8,62 +8,75 @@ from typing import Self
 import numpy as np
 from scipy.sparse import csr_array
 
-from intes.arrays import Floats, Ints
+from intes.arrays import Floats, Mask, Points
+from intes.errors import InputError
 from intes.exact.integers import Whole, from_floats
+from intes.exact.polynomial import Polynomial, nearest_float
+from intes.exact.solution import Solution
+from intes.feasibility import Rows
 from intes.inputs.program import Program
-
-_ROW_TOLERANCE = 1e-9
-_MAX_DENSE = 2000
-_MAX_CONDITION = 1e10
+from intes.space import LIMIT
 
 
-def times(matrix: csr_array, x: Ints) -> Whole:
-    """matrix @ x in exact fractions."""
-    terms, sums = matrix.tocoo(), np.zeros(matrix.shape[0], object)
-    weights, unit = from_floats(terms.data)
-    np.add.at(sums, terms.row, weights * x[terms.col].astype(object))
-    return np.array([total * unit for total in sums], object)
-
-
-def value(program: Program, x: Ints) -> Fraction:
-    slopes = times(program.quadratic, x) + [Fraction(b) for b in program.linear]
-    return Fraction(slopes @ x.astype(object)) + Fraction(program.constant)
-
-
-def gradient(program: Program, x: Ints) -> Floats:
-    slopes = 2 * times(program.quadratic, x) + [Fraction(b) for b in program.linear]
-    return np.array(slopes, np.float64)
-
-
-def is_feasible(program: Program, x: Ints) -> bool:
-    """Decimal weights such as 0.1 are rounded, so a row may be off by a little."""
-    values, weights = times(program.rows, x).astype(np.float64), abs(program.rows)
-    slack = weights @ (_ROW_TOLERANCE + 4 * math.ulp(1.0) * np.abs(x))
-    rows_hold = (program.row_low - slack <= values) & (values <= program.row_high + slack)
-    return bool(rows_hold.all() and ((program.low <= x) & (x <= program.high)).all())
+class Unbounded(InputError):
+    """It is certain that the value improves without end."""
 
 
 @dataclass(frozen=True)
-class Bowl:
-    """A strictly convex objective to be minimised, whose level sets are ellipsoids."""
-
-    program: Program
-    inverse: Floats
+class Minimization:
+    objective: Polynomial
+    low: Floats  # whole for an integer, and ±LIMIT on an open side
+    high: Floats
+    integer: Mask
+    rows: Rows | None
 
     @classmethod
-    def find(cls, program: Program) -> Self | None:
-        if len(program.linear) > _MAX_DENSE or not (program.quadratic.diagonal() > 0).all():
-            return None
-        values, axes = np.linalg.eigh(program.quadratic.toarray())
-        convex = values[0] * _MAX_CONDITION > values[-1]
-        return cls(program, (axes / values) @ axes.T) if convex else None
+    def of(cls, program: Program) -> Self:
+        """A maximised objective changes its sign."""
+        sign, kinds = Fraction(-1 if program.maximize else 1), program.integrality
+        objective = Polynomial.of(program.quadratic, program.linear)
+        integer = np.ones(len(program.linear), bool) if kinds is None else kinds
+        return cls(
+            objective.scaled(sign, sign * Fraction(program.constant)),
+            np.where(integer, np.ceil(program.low), program.low).clip(-LIMIT),
+            np.where(integer, np.floor(program.high), program.high).clip(None, LIMIT),
+            integer,
+            Rows.of(program) or None,
+        )
 
-    def center(self) -> Floats:
-        return -self.inverse @ self.program.linear / 2
+    def admits(self, x: Points) -> bool:
+        within = bool(((self.low <= x) & (x <= self.high)).all())
+        return within and (self.rows is None or self.rows.hold(x))
 
-    def box(self, x: Ints) -> tuple[Floats, Floats]:
-        """Bounds on all points that are as good as x, with room for rounding."""
-        slopes = gradient(self.program, x) / 2
-        step = -self.inverse @ slopes
-        reach = 1.01 * np.sqrt(abs(slopes @ step) * self.inverse.diagonal()) + 1
-        return np.floor(x + step - reach), np.ceil(x + step + reach)
+    def solution(self, x: Points | None, nodes: int, reason: str = "", gap: float = 0) -> Solution:
+        """It is proven unless there is a reason."""
+        if x is None:
+            return Solution(None, math.inf, not reason, nodes, reason)
+        point = x.astype(np.int64) if self.integer.all() else x + 0.0
+        return Solution(point, nearest_float(self.objective(x)), not reason, nodes, reason, gap)
+
+
+def row_sums(rows: Rows, x: Floats) -> Whole:
+    """In exact fractions."""
+    terms, sums = rows.matrix.tocoo(), np.zeros(len(rows), object)
+    (weights, unit), (whole, x_unit) = from_floats(terms.data), from_floats(x)
+    np.add.at(sums, terms.row, weights * whole[terms.col])
+    sums *= unit * x_unit
+    for row, quadratic in rows.quadratics.items():
+        sums[row] += Polynomial.of(quadratic, np.zeros(len(x)))(x)
+    return sums
+
+
+def rows_about(rows: Rows, origin: Floats) -> Rows:
+    """The rows in steps from `origin`. Each side is rounded only once."""
+    if not origin.any():
+        return rows
+    sums, matrix = row_sums(rows, origin), rows.matrix.tolil()
+    for row, quadratic in rows.quadratics.items():
+        matrix[[row]] += csr_array(2 * (quadratic @ origin)[None])
+    low, high = (np.array(list(map(_less, side, sums))) for side in (rows.low, rows.high))
+    return Rows(matrix.tocsr(), low, high, rows.quadratics)
+
+
+def _less(side: float, amount: Fraction) -> float:
+    return nearest_float(Fraction(side) - amount) if math.isfinite(side) else side

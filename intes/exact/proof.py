@@ -2,14 +2,14 @@
 
 import math
 from dataclasses import dataclass
-from fractions import Fraction
 
 import numpy as np
 from scipy.linalg import solve_triangular
 
 from intes.arrays import Floats, Ints
 from intes.exact.basis import Basis, Unreduced
-from intes.exact.integers import Whole, from_floats, to_floats
+from intes.exact.integers import Whole, to_floats
+from intes.exact.paraboloid import Paraboloid
 from intes.exact.penalties import choose_penalties
 from intes.exact.tree import Nodes, Tree
 from intes.kernels.enumeration import BATCH
@@ -51,17 +51,11 @@ class _Ellipsoid:
 
 
 class Search:
-    """Minimises (x − center)ᵀ·gram·(x − center). `x` is always the best point so far."""
+    """Minimises a paraboloid over the integers. `x` is always the best point so far."""
 
-    def __init__(self, gram: Whole, center: Floats, nodes: Nodes) -> None:
-        numerators, unit = from_floats(center)
-        self._gram, self._nodes = gram, nodes
-        self._center, self._denominator = numerators * unit.numerator, unit.denominator
-        self.x: Whole = np.zeros(len(gram), object)
-
-    def value(self, x: Whole) -> Fraction:
-        offset = x * self._denominator - self._center
-        return Fraction(offset @ self._gram @ offset, self._denominator**2)
+    def __init__(self, value: Paraboloid, nodes: Nodes) -> None:
+        self._value, self._denominator, self._nodes = value, value.denominator, nodes
+        self.x: Whole = np.zeros(len(value.gram), object)
 
     def prove(self, basis: Basis) -> bool:
         """Improve `x`. Return whether it is the minimum."""
@@ -86,8 +80,8 @@ class Search:
 
     def _slopes(self, basis: Basis) -> Whole:
         """Half the gradient at x along each vector of the basis, times the denominator."""
-        offset = self.x * self._denominator - self._center
-        return np.asarray(basis.vectors @ (self._gram @ offset))
+        along_axes = self._denominator * (self._value.gram @ self.x) + self._value.slopes
+        return np.asarray(basis.vectors @ along_axes)
 
     def _ellipsoid(self, basis: Basis, slopes: Whole, penalised: bool) -> _Ellipsoid:
         n = len(slopes)
@@ -108,7 +102,7 @@ class Search:
             for k, row in reversed(list(enumerate(ellipsoid.triangle))):
                 step[k] = np.rint((ellipsoid.target[k] - row @ step) / row[k])
             x = self.x + np.array([int(z) for z in step], object) @ basis.vectors
-            self.x = min(self.x, x, key=self.value)
+            self.x = min(self.x, x, key=self._value)
 
     def _open_levels(self, basis: Basis, slopes: Whole) -> int:
         """How many levels are left when the last ones that no better point changes are dropped.

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from intes.arrays import Ints
+from intes.arrays import Points
 
 
 @dataclass(frozen=True)
@@ -13,7 +13,9 @@ class Solution:
     `nodes` counts the partial assignments that the search visited.
     """
 
-    x: Ints | None
+    x: Points | None
     fun: float
     proven: bool
     nodes: int
+    reason: str = ""  # why it is not proven
+    gap: float = 0.0  # SCIP proves with reals only that no point is better by more than this

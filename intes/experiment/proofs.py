@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from intes.arrays import Ints
+from intes.arrays import Points
 from intes.errors import InputWarning
 from intes.experiment.plan import Task
 from intes.experiment.records import InstanceKey, Optimum
@@ -68,7 +68,7 @@ def _prove(task: Task) -> Optimum:
     return Optimum(found.fun, found.proven, target, tolerance)
 
 
-def _cheapest_step(f: Quadratic, point: Ints) -> float:
+def _cheapest_step(f: Quadratic, point: Points) -> float:
     """The smallest curvature along an axis, leaving out axes that do not matter."""
     curvatures = abs(expand(f, (point, point))[0].quadratic.diagonal())
     return float(curvatures[curvatures > 0].min(initial=np.inf))

@@ -15,7 +15,7 @@ from intes.inputs.values import FieldError
 from intes.problems.compiled import Quadratic
 from intes.problems.optima import solve_any
 
-COLUMNS = ("problem", "dimension", "best_f", "proven", "x", "run")
+COLUMNS = ("problem", "dimension", "best_f", "proven", "x", "run", "gap", "reason")
 
 
 @dataclass(frozen=True)
@@ -29,8 +29,15 @@ class Solved:
     def row(self) -> tuple[object, ...]:
         """Under `COLUMNS`. Without a feasible point, best_f and x are empty."""
         found = self.solution
-        value, x = (None, None) if found.x is None else (found.fun, " ".join(map(str, found.x)))
-        return self.problem, self.dimension, value, found.proven, x, self.run
+        value, x = (None, None) if found.x is None else (found.fun, " ".join(self.coordinates))
+        gap = found.gap if found.proven else None
+        return self.problem, self.dimension, value, found.proven, x, self.run, gap, found.reason
+
+    @property
+    def coordinates(self) -> list[str]:
+        """Whole numbers have no point, and the others read back exactly."""
+        point = [] if self.solution.x is None else self.solution.x.tolist()
+        return [str(value).removesuffix(".0") for value in point]
 
 
 def solve_all(

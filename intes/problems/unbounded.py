@@ -20,6 +20,8 @@ def why_unbounded(program: Program) -> str | None:
     sign = -1.0 if program.maximize else 1.0
     hessian, linear = sign * program.quadratic, sign * program.linear
     loose = abs(program.rows).sum(axis=0) == 0
+    for matrix in program.row_quadratics.values():
+        loose[matrix.indices] = False
     up, down = loose & (program.high == np.inf), loose & (program.low == -np.inf)
     if not (up | down).any():
         return None
