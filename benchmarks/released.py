@@ -37,7 +37,7 @@ def digests(cases: list[tuple[str, dict]]) -> dict[str, str]:
 
     couplings = np.random.default_rng(1).integers(-9, 10, (20, 20))
     problems = {
-        "compiled": (intes.quadratic("H-4", 8, 1e4, optimum=0.3), [400] * 8, None),
+        "compiled": (intes.quadratic("H-4", 8, 1e4), [400] * 8, None),
         "rugged": (lambda x: (x * x / 50 - 10 * np.cos(x)).sum(), [40] * 5, (-50, 50)),
         "binary": (lambda x: x @ couplings @ x, [0] * 20, (0, 1)),
     }

@@ -82,7 +82,13 @@ class _Commands(click.Group):
 )
 @click.version_option(intes.__version__, prog_name="intes")
 def main() -> None:
-    """Benchmark integer evolution strategies.
+    """Find out which optimiser is better on integer and mixed-integer problems, and how surely.
+
+    A YAML spec lists problems and strategies. Problems are built in, or come from matrices, from
+    LP, MPS and QPLIB files, or from your own Python function, with or without constraints.
+    Strategies are built in, or your own. You get a ranking with statistical tests, a report to
+    explore, LaTeX and CSV tables, and logs that IOHanalyzer opens. intes also proves the optima of
+    quadratic problems, and compares other people's logs with your runs.
 
     Start with `intes init`, then `intes run config.yaml`.
     """

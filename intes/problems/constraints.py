@@ -78,7 +78,8 @@ def _parse(item: Any, name: str, n: int) -> Rows | Between:
     low, high = _limits(item.lb, item.ub, name)
     if hasattr(item, "fun"):
         return Between(name, _function(item.fun, name), low, high)
-    matrix = sparse.csr_array(getattr(item, "A", sparse.eye_array(n)), dtype=np.float64)
+    given: Any = item.A if hasattr(item, "A") else sparse.eye_array(n)
+    matrix: Any = sparse.csr_array(given, dtype=np.float64)
     count, width = matrix.shape
     if width != n:
         raise InputError(f"{name} has {width} columns, but there are {n} variables")

@@ -26,9 +26,9 @@ class Objective:
     function: Callable[[Points], Any]
     vectorized: bool = False
     maximize: bool = False
-    evaluations: int = 0
     constraints: Callable[[Points], Any] | None = None
     rows: Rows | None = None
+    evaluations: int = 0
 
     @property
     def constrained(self) -> bool:
