@@ -1,0 +1,139 @@
+"""The moves of a search that holds one point: a step along each direction in turn.
+
+Where there are rows, each step is repaired, and one that cannot be costs no evaluation.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from intes.arrays import Floats, Ints, Mask, Points
+from intes.kernels.jit import vector_function, vector_inline
+from intes.kernels.repair import Repairer, repair
+from intes.kernels.rows import Sparse
+
+# A direction's reach, its longest step, changes so that a third of its moves are accepted.
+GROWTH, SHRINKING = 2.0, math.sqrt(0.5)
+FINEST = 1e-14  # of a real's reach, over the real
+MOST_FAILURES = 100  # of repairs in a row, before each costs an evaluation
+CHAIN = 12  # the most integers that follow a step
+UNDONE = 1e-3  # a step is no move if its repair leaves less of it than this
+
+POINT, TRIAL, LOW, HIGH = range(4)
+REACH, FIRST, LONGEST = range(3)
+TURN, FAILURES = range(2)
+
+
+class Mover(NamedTuple):
+    rng: np.random.Generator
+    directions: Sparse
+    whole: Mask  # [direction]: whether its steps are whole
+    reaches: Floats  # [REACH, FIRST or LONGEST, direction]
+    vectors: Floats  # [POINT, TRIAL, LOW or HIGH, coordinate]
+    counts: Ints  # [TURN or FAILURES]
+    points: Points  # the trial, as it is evaluated
+    values: Floats  # and its value
+    repairer: Repairer | None
+
+
+@vector_inline
+def propose(mover: Mover, uniform: float) -> None:
+    """Make the next trial. `uniform` decides the length of its step."""
+    _make_trial(mover.repairer, mover, uniform)
+    for i in range(mover.vectors.shape[1]):
+        mover.points[0, i] = mover.vectors[TRIAL, i]
+
+
+@vector_inline
+def conclude(mover: Mover, accepted: bool, improved: bool) -> None:
+    """Only a gain takes a step beyond its first reach, so a plateau is searched nearby."""
+    turn, reaches, vectors = mover.counts[TURN], mover.reaches, mover.vectors
+    if accepted:
+        reach, first = reaches[REACH, turn], reaches[FIRST, turn]
+        longest = reaches[LONGEST, turn] if improved else reach if reach > first else first
+        _pass_turn(mover, GROWTH * reach if GROWTH * reach < longest else longest)
+        for i in range(vectors.shape[1]):
+            vectors[POINT, i] = vectors[TRIAL, i]
+    else:
+        _pass_turn(mover, SHRINKING * reaches[REACH, turn])
+
+
+@vector_inline
+def _pass_turn(mover: Mover, reach: float) -> None:
+    turn, least = mover.counts[TURN], 1.0
+    if not mover.whole[turn]:
+        here = mover.vectors[POINT, mover.directions.columns[mover.directions.starts[turn]]]
+        least = FINEST * (math.fabs(here) + FINEST * mover.reaches[FIRST, turn])
+    mover.reaches[REACH, turn] = reach if reach > least else least
+    mover.counts[TURN] = turn + 1 if turn + 1 < len(mover.whole) else 0
+
+
+@vector_inline
+def _make_trial(repairer: Repairer | None, mover: Mover, uniform: float) -> None:
+    step = _step(mover, uniform)
+    if repairer is not None:
+        while not (step and _keeps_rows(repairer, mover, step)):
+            mover.counts[FAILURES] += 1
+            if mover.counts[FAILURES] > MOST_FAILURES:
+                _shift(mover, 0.0)
+                return
+            turn = mover.counts[TURN]
+            _pass_turn(mover, mover.reaches[REACH, turn] * (SHRINKING if mover.whole[turn] else 1))
+            step = _step(mover, mover.rng.random())
+        mover.counts[FAILURES] = 0
+
+
+@vector_function
+def _step(mover: Mover, uniform: float) -> float:
+    """Step along the direction whose turn it is, within its reach and the bounds."""
+    turn, directions, vectors = mover.counts[TURN], mover.directions, mover.vectors
+    reach = (
+        np.floor(mover.reaches[REACH, turn]) if mover.whole[turn] else mover.reaches[REACH, turn]
+    )
+    back = forth = reach
+    for at in range(directions.starts[turn], directions.starts[turn + 1]):
+        i, entry = directions.columns[at], directions.entries[at]
+        up, down = vectors[HIGH, i] - vectors[POINT, i], vectors[POINT, i] - vectors[LOW, i]
+        ahead, behind = (up / entry, down / entry) if entry > 0 else (-down / entry, -up / entry)
+        forth, back = ahead if ahead < forth else forth, behind if behind < back else back
+    if mover.whole[turn]:
+        forth, back = np.floor(forth), np.floor(back)
+        step = np.floor(uniform * (forth + back)) - back
+        step += step >= 0
+    else:  # it may land on a bound, but does not stay there
+        step = reach * (2 * uniform - 1)
+        step = step if (forth if step > 0 else back) else -step
+    step = forth if step > forth else -back if step < -back else step
+    _shift(mover, step)
+    return step  # type: ignore[no-any-return]
+
+
+@vector_inline
+def _shift(mover: Mover, step: float) -> None:
+    turn, directions, vectors = mover.counts[TURN], mover.directions, mover.vectors
+    for i in range(vectors.shape[1]):
+        vectors[TRIAL, i] = vectors[POINT, i]
+    for at in range(directions.starts[turn], directions.starts[turn + 1]):
+        i = directions.columns[at]
+        x, low, high = (
+            vectors[POINT, i] + step * directions.entries[at],
+            vectors[LOW, i],
+            vectors[HIGH, i],
+        )
+        vectors[TRIAL, i] = low if x < low else high if x > high else x
+
+
+@vector_inline
+def _keeps_rows(repairer: Repairer, mover: Mover, step: float) -> bool:
+    """Repair the trial. Half of the moves also slide along most of the rows that they touch."""
+    turn, directions = mover.counts[TURN], mover.directions
+    point, trial = mover.vectors[POINT], mover.vectors[TRIAL]
+    for i in range(len(point)):
+        repairer.moved[i] = trial[i] != point[i]
+    loose = 2 * mover.rng.random()
+    keep = 1 - loose * loose * loose if loose < 1 else 0.0
+    if not repair(repairer, trial, point, keep, np.int64(CHAIN), np.bool_(True)):
+        return False
+    led = directions.columns[directions.starts[turn]]
+    return bool(math.fabs(trial[led] - point[led]) > UNDONE * math.fabs(step))

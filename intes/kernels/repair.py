@@ -1,0 +1,135 @@
+"""Brings a point into the linear rows: first its integers, one by one, and then its reals.
+
+Each broken row is mended by a step of the integer that leaves the least violation. After a single
+change this chain of steps is a swap, or a longer exchange.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from intes.arrays import Floats, Mask
+from intes.kernels.jit import vector_function, vector_inline, vector_kernel
+from intes.kernels.projection import Projector, aim, project
+from intes.kernels.rows import Sparse, Terms, excess_at
+
+CARELESS = 0.1  # the share of a random repair's steps that take any integer that helps
+
+
+class Repairer(NamedTuple):
+    """`by_row` and `by_column` hold the integers' terms, and `limits` what reals can make up."""
+
+    rng: np.random.Generator
+    terms: Terms  # the rows themselves
+    by_row: Sparse
+    by_column: Sparse
+    limits: Floats
+    weights: Floats  # [row]: of its violation
+    bounds: Floats
+    sums: Floats
+    moved: Mask  # no integer moves twice
+    projector: Projector | None  # None if no row has a real
+
+
+@vector_kernel
+def repair_all(repairer: Repairer, points: Floats, random: bool, repaired: Mask) -> None:
+    """Repair in place, and note which points it worked for. Feasible points stay as they are."""
+    for row in range(len(points)):
+        x = points[row]
+        for column in range(len(x)):
+            repairer.moved[column] = False
+        repaired[row] = repair(repairer, x, x, 0.0, len(x), random)
+
+
+@vector_function
+def repair(
+    repairer: Repairer, x: Floats, origin: Floats, keep: float, steps: int, random: bool
+) -> bool:
+    """Repair x in place, by at most `steps` integers that have not `moved`. See `aim` on `keep`."""
+    return _mend(repairer, x, steps, random) and _follow(
+        repairer.projector, repairer, x, origin, keep
+    )
+
+
+@vector_inline
+def _follow(
+    projector: Projector | None, repairer: Repairer, x: Floats, origin: Floats, keep: float
+) -> bool:
+    for _ in range(2):  # the second projection removes the rounding errors of a long first one
+        if projector is not None:
+            aim(projector, origin, keep, repairer.rng)
+            if not project(projector, x):
+                return False
+        if not excess_at(repairer.terms, x)[0]:
+            return True
+        keep = 0.0
+    return False
+
+
+@vector_inline
+def _mend(repairer: Repairer, x: Floats, steps: int, random: bool) -> bool:
+    rows, columns, sums = repairer.by_row, repairer.by_column, repairer.sums
+    for row in range(len(sums)):
+        total = 0.0
+        for at in range(rows.starts[row], rows.starts[row + 1]):
+            total += rows.entries[at] * x[rows.columns[at]]
+        sums[row] = total
+    while True:
+        broken, seen = -1, 0
+        for row in range(len(sums)):
+            if _violation(repairer, row, sums[row]):
+                seen += 1
+                if seen == 1 or (random and repairer.rng.random() * seen < 1):
+                    broken = row
+        if not seen or not steps:
+            return not seen
+        column, step = _best_step(repairer, x, broken, random)
+        if not step:
+            return False
+        x[column] += step
+        repairer.moved[column] = True
+        for at in range(columns.starts[column], columns.starts[column + 1]):
+            sums[columns.columns[at]] += step * columns.entries[at]
+        steps -= 1
+
+
+@vector_inline
+def _best_step(repairer: Repairer, x: Floats, row: int, random: bool) -> tuple[int, float]:
+    """The integer to mend this row with, and its step, which is 0 if none can help."""
+    rows, columns, sums = repairer.by_row, repairer.by_column, repairer.sums
+    low, high = repairer.limits[0, row] - sums[row], repairer.limits[1, row] - sums[row]
+    careless = random and repairer.rng.random() < CARELESS
+    chosen, chosen_step, least, ties = 0, 0.0, math.inf, 0
+    for at in range(rows.starts[row], rows.starts[row + 1]):
+        column, entry = np.int64(rows.columns[at]), rows.entries[at]
+        rising = (low > 0) == (entry > 0)
+        room = math.fabs(repairer.bounds[1 if rising else 0, column] - x[column])
+        if repairer.moved[column] or not room:
+            continue
+        gap, size = low if low > 0 else -high, math.fabs(entry)
+        length = np.ceil(gap / size)
+        if length > 1 and length * size - gap - (high - low) > gap - (length - 1) * size:
+            length -= 1  # it would pass the other limit by more than it now falls short
+        step, change = (length if length < room else room) * (1 if rising else -1), 0.0
+        if not careless:
+            for other in range(columns.starts[column], columns.starts[column + 1]):
+                touched = np.int64(columns.columns[other])
+                change += _violation(
+                    repairer, touched, sums[touched] + step * columns.entries[other]
+                )
+                change -= _violation(repairer, touched, sums[touched])
+        if change < least:
+            chosen, chosen_step, least, ties = column, step, change, 1
+        elif change == least and random:
+            ties += 1
+            if repairer.rng.random() * ties < 1:
+                chosen, chosen_step = column, step
+    return chosen, chosen_step
+
+
+@vector_inline
+def _violation(repairer: Repairer, row: int, total: float) -> float:
+    below, above = repairer.limits[0, row] - total, total - repairer.limits[1, row]
+    excess: float = (below if below > above else above) * repairer.weights[row]
+    return excess if excess > 0 else 0.0

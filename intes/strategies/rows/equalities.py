@@ -1,0 +1,37 @@
+"""Short integer steps that keep the equalities among integers: a basis of their kernel."""
+
+import numpy as np
+
+from intes.arrays import Ints
+from intes.kernels.reduction import reduce_basis
+from intes.kernels.rows import ROUNDING
+from intes.space import Space
+from intes.strategies.rows.box import tidy_matrix
+
+MOST_VARIABLES = 256  # a reduction's time grows with their fourth power
+WEIGHTS = 1e3, 1e6, 1e9  # of a miss of the rows against a step's length; raised by stages
+SWEEPS = 200
+
+
+def kernel_vectors(space: Space) -> Ints:
+    """One in each row. There are none if there is no such equality, or too many variables."""
+    assert space.rows is not None
+    matrix, (low, high) = tidy_matrix(space), space.bounds
+    free = high > low
+    equal = (space.rows.low == space.rows.high) & (abs(matrix) @ (free & ~space.integer) == 0)
+    columns = np.flatnonzero(free & (abs(matrix[equal]).sum(axis=0) > 0))
+    if not 1 < len(columns) <= MOST_VARIABLES:
+        return np.empty((0, space.dimension), np.int64)
+    rows = matrix[equal][:, columns].toarray()
+    rows = rows[rows.any(axis=1)]
+    rows /= np.abs(rows).max(axis=1, keepdims=True)
+    basis = np.eye(len(columns), dtype=np.int64)
+    for weight in WEIGHTS:
+        misses = rows @ basis.T
+        triangle = np.linalg.qr(np.vstack([weight * misses, basis.T])).R
+        lower = np.ascontiguousarray(triangle.T * np.sign(triangle.diagonal()))
+        reduce_basis(lower, basis, np.empty((0, len(basis))), SWEEPS)
+    kept = (np.abs(rows @ basis.T) <= ROUNDING * np.abs(rows) @ np.abs(basis.T)).all(axis=0)
+    vectors = np.zeros((kept.sum(), space.dimension), np.int64)
+    vectors[:, columns] = basis[kept]
+    return vectors

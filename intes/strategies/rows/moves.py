@@ -1,0 +1,56 @@
+"""Sets up the moves of a search that holds one point, within the linear rows if there are any."""
+
+import numpy as np
+from scipy.sparse import csr_array, eye_array, vstack
+
+from intes.arrays import Points
+from intes.feasibility import by_rows
+from intes.kernels.buffers import pad
+from intes.kernels.moves import FIRST, POINT, REACH, TRIAL, Mover
+from intes.space import Space
+from intes.strategies.rows.region import Region
+
+REAL_GRAINS = 50  # in a real's first reach, where a schedule counts steps
+
+
+def new_mover(space: Space, region: Region | None, rng: np.random.Generator) -> Mover:
+    """Its directions are the free axes, and the kernel vectors that are more than swaps."""
+    space = space if region is None else region.space
+    low, high = np.array(space.bounds, np.float64)
+    free = np.flatnonzero(high > low) if (high > low).any() else np.arange(1)
+    directions = eye_array(space.dimension, format="csr")[free]
+    whole, first, longest = space.integer[free], space.widths[free] / 2, (high - low)[free]
+    for vector in [] if region is None else region.vectors:
+        sizes, used = np.abs(vector[vector != 0]), vector != 0
+        if sizes.sum() > 2 and (room := ((high - low)[used] // sizes).min()):
+            directions = vstack([directions, csr_array(vector[None])], "csr")
+            whole, longest = np.append(whole, True), np.append(longest, room)
+            first = np.append(first, (space.widths[used] / sizes).min() / 2)
+    first = np.maximum(first, whole)
+    return Mover(
+        rng=rng,
+        directions=by_rows(directions),
+        whole=whole,
+        reaches=np.array([first, first, longest]),
+        vectors=np.array([low, low, low, high]),
+        counts=np.zeros(2, np.int64),
+        points=pad(low[None], space.dtype),
+        values=np.zeros(1),
+        repairer=None if region is None else region.repairer,
+    )
+
+
+def place(mover: Mover, point: Points) -> None:
+    """Begin anew at this point, which is also the next to be evaluated."""
+    mover.vectors[POINT] = mover.vectors[TRIAL] = mover.points[0, : len(point)] = point
+    mover.reaches[REACH], mover.counts[:] = mover.reaches[FIRST], 0
+
+
+def grains(mover: Mover) -> float:
+    """The longest first reach, in least steps."""
+    return float(np.where(mover.whole, mover.reaches[FIRST], REAL_GRAINS).max())
+
+
+def mean_step(mover: Mover) -> float:
+    reaches = mover.reaches[REACH]
+    return float(np.mean(np.where(mover.whole, np.floor(reaches) + 1, reaches) / 2))

@@ -1,0 +1,124 @@
+"""The points that meet a space's linear rows, and the way into them from any other point."""
+
+from typing import Self
+
+import numpy as np
+from scipy.sparse import csr_array, eye_array, vstack
+
+from intes.arrays import Floats, Mask, Points
+from intes.feasibility import by_rows
+from intes.kernels.calling import Caller
+from intes.kernels.projection import PUSHES, Projector
+from intes.kernels.repair import Repairer, repair_all
+from intes.kernels.rows import TOLERANCE
+from intes.space import Space
+from intes.strategies.base import check_memory
+from intes.strategies.rows.box import open_bounds, tidy_matrix, tightened
+from intes.strategies.rows.equalities import kernel_vectors
+from intes.strategies.rows.start import solver_point
+
+RANDOM_REPAIRS = 20  # of a start, before the solver is asked
+SCALE_RANGE = 1e3  # of a real's scale, to either side of the median one
+
+
+class Region:
+    """`space` has the bounds that the rows imply, and `anchor` is one point that meets them."""
+
+    anchor: Points
+
+    def __init__(self, space: Space, rng: np.random.Generator) -> None:
+        self.space, self._rng = tightened(space), rng
+        self.repairer, self._call = _repairer(self.space, rng), Caller()
+        self.vectors = kernel_vectors(self.space)
+
+    @classmethod
+    def of(cls, space: Space, rng: np.random.Generator) -> Self | None:
+        """None if there are no rows, or if no point is found that meets them."""
+        if space.rows is None:
+            return None
+        region = cls(space, rng)
+        if (anchor := region._find(steered=False)) is None:
+            return None
+        region.anchor = anchor
+        return region
+
+    def start(self) -> Points:
+        """A random point of the start box, brought into the rows."""
+        return self.anchor if (found := self._find(steered=True)) is None else found
+
+    def repair(self, points: Points, random: bool = False) -> tuple[Points, Mask]:
+        """Nearby points that meet the rows, and for which of the points one was found."""
+        moved = np.array(points, np.float64, order="C").clip(*self.repairer.bounds)
+        repaired = np.empty(len(points), bool)
+        self._call(repair_all, self.repairer, moved, random, repaired)
+        return moved.astype(self.space.dtype, copy=False), repaired
+
+    def _find(self, steered: bool) -> Points | None:
+        drawn = self.space.sample_start(self._rng, 1)
+        for _ in range(RANDOM_REPAIRS):
+            points, repaired = self.repair(drawn, random=True)
+            if repaired[0]:
+                return points[0]  # type: ignore[no-any-return]
+        slope = None
+        if steered:  # toward a random corner, where there is one
+            boxed = np.isfinite(open_bounds(self.space)).all(axis=0)
+            slope = boxed * self._rng.standard_normal(len(boxed))
+        if (found := solver_point(self.space, slope)) is None:
+            return None
+        points, repaired = self.repair(found[None], random=True)
+        return points[0] if repaired[0] else None
+
+
+def _repairer(space: Space, rng: np.random.Generator) -> Repairer:
+    assert space.rows is not None
+    matrix, limits = tidy_matrix(space), np.array([space.rows.low, space.rows.high])
+    of_integers, of_reals = (_columns(matrix, kind) for kind in (space.integer, ~space.integer))
+    # The reals' part of each row lies between these.
+    rising, falling = of_reals.maximum(0), of_reals.minimum(0)
+    low, high = np.array(space.bounds, np.float64)
+    least, most = rising @ low + falling @ high, rising @ high + falling @ low
+    largest = abs(of_integers).max(axis=1).toarray().ravel()
+    return Repairer(
+        rng=rng,
+        terms=space.rows.terms,
+        by_row=by_rows(of_integers),
+        by_column=by_rows(csr_array(of_integers.T)),
+        limits=limits - [most + TOLERANCE, least - TOLERANCE],
+        weights=np.divide(1, largest, np.zeros(len(largest)), where=largest > 0),
+        bounds=np.array([low, high]),
+        sums=np.zeros(len(largest)),
+        moved=np.zeros(space.dimension, bool),
+        projector=_projector(space, matrix, limits, of_reals) if of_reals.nnz else None,
+    )
+
+
+def _projector(space: Space, matrix: csr_array, limits: Floats, of_reals: csr_array) -> Projector:
+    reals, rows = np.unique(of_reals.indices).astype(np.int64), np.diff(of_reals.indptr) > 0
+    k, places = len(reals), np.full(space.dimension, -1)
+    check_memory(f"keeping {k} real variables within the linear rows", 16 * k**2)
+    places[reals] = np.arange(k)
+    widths = space.widths[reals]
+    usual = np.median(widths[widths > 0]) if widths.any() else 1.0
+    limits = np.hstack([np.array(space.bounds)[:, reals], limits[:, rows]]).copy("C")
+    return Projector(
+        matrix=by_rows(
+            vstack([eye_array(space.dimension, format="csr")[reals], matrix[rows]], "csr")
+        ),
+        limits=limits,
+        reals=reals,
+        places=places,
+        scales=(widths / usual).clip(1 / SCALE_RANGE, SCALE_RANGE),
+        aims=limits.copy(),
+        held=np.zeros(k, np.int64),
+        sides=np.zeros(limits.shape[1]),
+        frame=np.zeros((k, k)),
+        triangle=np.zeros((k, k)),
+        work=np.zeros((PUSHES + 1, k)),
+    )
+
+
+def _columns(matrix: csr_array, kept: Mask) -> csr_array:
+    """The matrix with zeros in the other columns."""
+    part = csr_array(matrix.multiply(kept))
+    part.eliminate_zeros()
+    return part

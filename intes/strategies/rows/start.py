@@ -1,0 +1,74 @@
+"""Asks a mixed-integer solver for a point that meets the linear rows, or whether there is none."""
+
+import numpy as np
+from scipy.optimize import Bounds, LinearConstraint, OptimizeResult, milp
+from scipy.sparse import diags_array
+
+from intes.arrays import Floats
+from intes.errors import InputError
+from intes.kernels.rows import TOLERANCE
+from intes.space import Space
+from intes.strategies.rows.box import open_bounds, tidy_matrix
+
+NODES, SECONDS = 20_000, 30  # the nodes end nearly every hard search first, so that runs repeat
+TRUSTED_RANGE = 1e8  # of the numbers in a row, beyond which the solver may miss a point
+_INFEASIBLE = 2
+
+
+def check_rows(space: Space) -> None:
+    """Refuse rows that certainly no point meets. In any doubt the search gets its chance."""
+    if space.rows is None or not _trusted(space):
+        return
+    # The solver's simplifications have faults of their own, so it must also fail without them.
+    if _solve(space).status == _INFEASIBLE and _solve(space, 200, presolve=False).x is None:
+        fractional = space.integer.any() and _solve(space, relaxed=True).x is not None
+        hint = "; only points with fractions in the integer variables do" if fractional else ""
+        raise InputError(f"no point within the bounds meets all the linear constraints{hint}")
+
+
+def solver_point(space: Space, slope: Floats | None = None) -> Floats | None:
+    """A point that meets the rows within the solver's tolerances. `slope` pushes it downhill."""
+    if (x := _solve(space, slope=slope).x) is None:
+        return None
+    return np.asarray(np.where(space.integer, np.rint(x) + 0.0, x).clip(*space.bounds), np.float64)
+
+
+def _solve(
+    space: Space,
+    nodes: int = NODES,
+    *,
+    slope: Floats | None = None,
+    presolve: bool = True,
+    relaxed: bool = False,
+) -> OptimizeResult:
+    assert space.rows is not None
+    matrix = tidy_matrix(space)
+    largest = abs(matrix).max(axis=1).toarray().ravel()
+    scales = 2.0 ** -np.rint(np.log2(np.where(largest > 0, largest, 1)))
+    # In a row of small numbers, our tolerance is wider than the solver's.
+    slack = np.where(scales > 10, TOLERANCE / 2, 0)
+    low, high = scales * (space.rows.low - slack), scales * (space.rows.high + slack)
+    return milp(
+        np.zeros(space.dimension) if slope is None else slope,
+        integrality=space.integer & (not relaxed),
+        bounds=Bounds(*open_bounds(space)),
+        constraints=LinearConstraint(diags_array(scales) @ matrix, low, high),
+        options={
+            "node_limit": nodes,
+            "time_limit": SECONDS,
+            "presolve": presolve,
+            "mip_rel_gap": 1e9,
+        },
+    )
+
+
+def _trusted(space: Space) -> bool:
+    assert space.rows is not None
+    terms = abs(tidy_matrix(space)).tocoo()
+    limits = np.nan_to_num(np.abs([space.rows.low, space.rows.high]), posinf=0).max(axis=0)
+    largest = np.zeros(len(limits))
+    # A variable that must be huge makes its terms huge.
+    np.maximum.at(
+        largest, terms.row, terms.data * np.abs(np.clip(0, *space.bounds)).clip(1)[terms.col]
+    )
+    return bool((np.maximum(largest, limits)[terms.row] <= TRUSTED_RANGE * terms.data).all())
