@@ -8,6 +8,7 @@ name is a digest of all that the machine code depends on, and its content carrie
 import contextlib
 import functools
 import hashlib
+import os
 import pickle
 import re
 import sys
@@ -59,6 +60,18 @@ class KernelCache(NullCache):  # type: ignore[misc]
     def __init__(self, function: Callable[..., Any]) -> None:
         self._name, self._module = function.__name__, function.__module__
         self._sources = _sources_digest(self._module)  # now, since the files may be edited later
+
+    def holds(self, signature: Any, context: Any) -> bool:
+        with contextlib.suppress(OSError):
+            return self._path(signature, context).exists()
+        return False
+
+    def can_save(self, signature: Any, context: Any) -> bool:
+        with contextlib.suppress(OSError):
+            folder = self._path(signature, context).parent
+            folder.mkdir(parents=True, exist_ok=True)
+            return os.access(folder, os.W_OK)
+        return False
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         context.refresh()

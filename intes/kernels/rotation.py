@@ -102,7 +102,7 @@ def _batch_start(n: int, last_row: int) -> int:
     return first_row
 
 
-@vector_inline
+@vector_function
 def _inherit(angles: Angles, lineage: Lineage, block: int, start: int, out: Singles) -> None:
     """Fill `out` with recombined and mutated angles, from angle number `start` on."""
     fill_normal(angles.streams[NOISE], angles.batch, out.size)
