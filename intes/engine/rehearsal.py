@@ -75,7 +75,8 @@ def _needs(strategy: BuiltinStrategy, space: Space, compiled: bool) -> list[Job]
 
 
 def _valley(points: Points) -> Floats:
-    return np.square(points - 0.7).sum(axis=1) + np.square(points.sum(axis=1) * 10.0)
+    values: Floats = np.square(points - 0.7).sum(axis=1) + np.square(points.sum(axis=1) * 10.0)
+    return values
 
 
 class _HurriedRecorder(Recorder):

@@ -10,22 +10,12 @@ from intes.engine.recorder import Recorder
 from intes.engine.trace import Trace
 from intes.errors import InputError
 from intes.inputs.values import parse_integer
-from intes.kernels.loops import climb, evolve
 from intes.problems.compiled import Quadratic
 from intes.problems.objective import Objective
 from intes.strategies.base import AskTell, Strategy
-from intes.strategies.paper.correlated import Correlated
-from intes.strategies.paper.one_plus_one import OnePlusOne
-from intes.strategies.paper.uncorrelated import Uncorrelated
 
 MAX_BUDGET = 2**31 - 1  # ioh writes larger counts as negative numbers
 
-# By exact type: a subclass may have changed ask or tell.
-_COMPILED_LOOPS: dict[type, Callable[..., None]] = {
-    OnePlusOne: climb,
-    Uncorrelated: evolve,
-    Correlated: evolve,
-}
 __all__ = ["advance", "evaluator", "parse_budget", "pursue", "search"]
 _SLICE = 20_000  # evaluations per compiled call: it bounds the log's spare room
 
@@ -88,7 +78,5 @@ def _compiled_way(
         recorder.catch_up()
         return recorder.evaluations - before
 
-    if loop := _COMPILED_LOOPS.get(type(strategy)):
-        return lambda: bool(run(loop, strategy.state, len(strategy.state.points)))  # type: ignore[attr-defined]
     # Only a class's own loop counts: a subclass may have changed how it proposes or learns.
     return partial(strategy.run_compiled, run) if "run_compiled" in vars(type(strategy)) else None

@@ -24,11 +24,6 @@ class _KernelCode(JITCodeLibrary):  # type: ignore[misc]
         passes, builder = self._codegen._module_pass_manager(opt=2)
         passes.run(self._final_module, builder)
 
-    def add_linking_library(self, library: Any) -> None:
-        super().add_linking_library(library)
-        if isinstance(library, _HelperCode):
-            self._linking_libraries += dict.fromkeys(library._linking_libraries)
-
 
 class _HelperCode(_KernelCode):
     def finalize(self) -> None:
@@ -51,7 +46,8 @@ class _HelperCompiler(KernelCompiler):
         self.state.flags.no_compile = True
         result = super().compile_extra(function)
         key = object()  # callers look a function up by its entry point, and a helper has none
-        result.target_context.insert_user_function(key, result.fndesc, [result.library])
+        reached = [result.library, *dict.fromkeys(result.library._linking_libraries)]
+        result.target_context.insert_user_function(key, result.fndesc, reached)
         return result._replace(entry_point=key)
 
 

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from intes.kernels import ahead, jit
-from intes.kernels.nearest_plane import equalise_lengths, normal_steps
+from intes.kernels.nearest_plane import equalise_lengths
 from intes.kernels.simd import load, store
 
 
@@ -32,11 +32,11 @@ def _copy(source, target):
 
 
 def test_a_rehearsal_lists_kernels_in_order_and_compiles_none(cache):
-    first, second, rows = fresh(equalise_lengths), fresh(normal_steps), np.array([[3.0, 0, 0, 0]])
+    first, second, rows = fresh(equalise_lengths), fresh(equalise_lengths), np.array([[3.0, 0, 0, 0]])
 
     def rehearsal():
         first(rows)
-        second(rows, np.eye(4), 1.0, 0.0)
+        second(rows)
         first(rows)
         _copy(np.zeros(16), np.zeros(16))
         fresh(equalise_lengths)(rows)
@@ -64,12 +64,13 @@ def test_another_process_compiles_what_is_needed_later(cache):
 @pytest.mark.parametrize("python", ["no such program", "false"])
 def test_the_caller_compiles_what_no_other_process_can(cache, monkeypatch, python):
     monkeypatch.setattr(sys, "executable", python)
-    first, later, rows = fresh(equalise_lengths), fresh(normal_steps), np.ones((1, 4))
-    arguments = rows, np.eye(4), 2.0, 0.0
-    job = later, tuple(map(numba.typeof, arguments))
+    first, later, rows = fresh(equalise_lengths), fresh(equalise_lengths), np.ones((1, 4))
+    singles = np.array([[3, 0, 0, 0]], np.float32)
+    job = later, (numba.typeof(singles),)
     with ahead.compiling_in_parallel(lambda: [job], lambda: 2):
         first(rows)
-        assert later(*arguments).tolist() == [[2] * 4]
+        later(singles)
+    assert singles.tolist() == [[2, 0, 0, 0]]
 
 
 def test_a_full_cache_starts_nothing_and_says_nothing(cache, monkeypatch):

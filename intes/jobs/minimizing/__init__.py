@@ -16,6 +16,7 @@ from intes.engine.cache import Cache
 from intes.engine.evaluation import Wanted, evaluator
 from intes.engine.parallel import mapping
 from intes.engine.recorder import Recorder
+from intes.engine.rehearsal import compiling_ahead
 from intes.engine.search import advance, parse_budget, pursue
 from intes.engine.watching import as_stop_test, progress_bar
 from intes.errors import InputError
@@ -29,6 +30,7 @@ from intes.jobs.minimizing.arguments import (
     start_point,
 )
 from intes.jobs.minimizing.outcome import Outcome
+from intes.kernels.jit import on_first_compilation
 from intes.problems.compiled import Quadratic
 from intes.problems.constraints import BlackBox, parse_constraints
 from intes.problems.objective import Objective
@@ -118,6 +120,8 @@ def minimize(
     outcome = Outcome(recorder, objective, goal)
     try:
         with (
+            on_first_compilation(),
+            compiling_ahead([(chosen, space, isinstance(objective, Quadratic))]),
             mapping(objective.call if isinstance(objective, Objective) else f, workers) as mapper,
             progress_bar(recorder) if progress else contextlib.nullcontext(),
         ):

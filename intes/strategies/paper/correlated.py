@@ -27,6 +27,8 @@ class Correlated(Uncorrelated):
 
     Options = CorrelatedOptions
     options: CorrelatedOptions
+    time_exponent = 2
+    run_compiled = Uncorrelated.run_compiled
 
     @classmethod
     def check(cls, space: Space, options: PopulationOptions) -> None:

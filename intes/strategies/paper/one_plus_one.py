@@ -9,10 +9,11 @@ import numpy as np
 
 from intes.arrays import Floats, Ints
 from intes.kernels.buffers import pad
+from intes.kernels.loops import climb
 from intes.kernels.one_plus_one import Climber, accept, mutate
 from intes.kernels.rotation import new_angles
 from intes.space import Space
-from intes.strategies.base import Strategy
+from intes.strategies.base import CompiledRun, Strategy
 from intes.strategies.paper.steps import StepOptions
 
 
@@ -23,6 +24,7 @@ class OnePlusOne(Strategy[StepOptions]):
     """
 
     Options = StepOptions
+    time_exponent = 1
 
     def __init__(self, space: Space, seed: int | None, options: StepOptions) -> None:
         super().__init__(space, seed, options)
@@ -40,6 +42,10 @@ class OnePlusOne(Strategy[StepOptions]):
     @property
     def step_size(self) -> float:
         return float(self.state.mean_step[0]) * self.space.dimension
+
+    def run_compiled(self, run: CompiledRun) -> bool:
+        run(climb, self.state, len(self.state.points))
+        return True
 
     def _propose(self) -> Ints:
         self._row = self._kernels[0](self.state)[0]

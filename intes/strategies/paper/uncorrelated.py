@@ -9,12 +9,13 @@ from pydantic import Field, model_validator
 from intes.arrays import Floats, Ints
 from intes.inputs.values import FieldError, Integer, one_of
 from intes.kernels.buffers import aligned
+from intes.kernels.loops import evolve
 from intes.kernels.population import Population, breed, select
 from intes.kernels.rotation import Angles, new_angles
 from intes.kernels.simd import LANES, padded
 from intes.kernels.stepping import pad_means
 from intes.space import Space
-from intes.strategies.base import Strategy, check_memory
+from intes.strategies.base import CompiledRun, Strategy, check_memory
 from intes.strategies.paper.steps import StepOptions
 
 MAX_POPULATION = 100_000
@@ -42,6 +43,7 @@ class Uncorrelated(Strategy[PopulationOptions]):
     """A (15,100) strategy that self-adapts one step size per coordinate."""
 
     Options: ClassVar[type[PopulationOptions]] = PopulationOptions
+    time_exponent = 1
 
     def __init__(self, space: Space, seed: int | None, options: PopulationOptions) -> None:
         super().__init__(space, seed, options)
@@ -80,6 +82,10 @@ class Uncorrelated(Strategy[PopulationOptions]):
 
     def _new_angles(self) -> Angles:
         return new_angles(self.rng)
+
+    def run_compiled(self, run: CompiledRun) -> bool:
+        run(evolve, self.state, len(self.state.points))
+        return True
 
     def _propose(self) -> Ints:
         self._rows = slice(*breed(self.state))
