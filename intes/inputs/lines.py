@@ -11,6 +11,7 @@ from intes.inputs.values import shown
 
 MAX_MIB = 256
 MAX_VARIABLES, MAX_ROWS = 100_000, 1_000_000
+MAX_DENSE = 8192**2
 _MAX_WORDS = 8  # more than any format has on a line
 _NUMBER = re.compile(r"[+-]?((\d+(\.\d*)?|\.\d+)([ed][+-]?\d+)?|inf|infinity)", re.I | re.ASCII)
 
@@ -54,10 +55,9 @@ class Lines:
             raise self.unexpected(what, *words)
         return words[:count]
 
-    def all_words(self) -> list[str]:
-        """The current line's words, however many."""
+    def current(self) -> str:
         end = self.text.find("\n", self.position)
-        return self.text[self.position : None if end < 0 else end].split()
+        return self.text[self.position : None if end < 0 else end]
 
     def finish(self, after: str) -> None:
         for words in self:

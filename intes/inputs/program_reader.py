@@ -20,7 +20,12 @@ _READERS: dict[str, Callable[[Path], Draft]] = {
     "maxcut": pairs.read_maxcut,
 }
 FORMATS = tuple(_READERS)
-_BY_SUFFIX = {".qplib": "qplib", ".lp": "lp", ".mps": "mps", ".qps": "mps", ".qubo": "qubo"}
+_BY_SUFFIX = {
+    **dict.fromkeys((".lp", ".rlp"), "lp"),
+    **dict.fromkeys((".mps", ".qps", ".rew"), "mps"),
+    ".qplib": "qplib",
+    ".qubo": "qubo",
+}
 
 
 def read_program(path: Path, format: str | None = None) -> Program:
@@ -38,5 +43,6 @@ def _format_of(path: Path) -> str:
             "set `format: biqmac` or `format: maxcut`"
         )
     raise InputError(
-        f"{path}: the suffix does not tell the format; set `format` to one of {', '.join(FORMATS)}"
+        f"{path}: the suffix does not tell the format; set `format` to one of "
+        f"{', '.join(FORMATS)}. If the file has another format, save the model as LP or MPS"
     )

@@ -2,10 +2,14 @@
 
 import math
 import re
+import warnings
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
+from intes.arrays import Floats
+from intes.errors import InputError, InputWarning
 from intes.inputs.lines import MAX_ROWS
 from intes.inputs.programs.draft import Draft, Entries, RowProducts
 from intes.inputs.programs.lp_scanner import Scanner
@@ -39,8 +43,7 @@ class _Reader:
         self.row_names: dict[int, str] = {}
         self.low: dict[int, float] = {}
         self.high: dict[int, float] = {}
-        self.generals: set[int] = set()
-        self.binaries: set[int] = set()
+        self.listed: dict[str, set[int]] = {"generals": set(), "integers": set(), "binaries": set()}
 
     def read(self) -> Draft:
         scanner = self.scanner
@@ -49,8 +52,7 @@ class _Reader:
             "lazy": self._row,
             "cuts": self._cut,
             "bounds": self._bound,
-            "generals": lambda: self.generals.add(scanner.variable()),
-            "binaries": lambda: self.binaries.add(scanner.variable()),
+            **{section: partial(self._list, section) for section in self.listed},
             "semi": self._semi_continuous,
         }
         section = scanner.heading()
@@ -63,7 +65,7 @@ class _Reader:
             opened = scanner.position
             if section == "lazy":
                 scanner.take(_LAZINESS)
-            while (following := scanner.heading(section in ("generals", "binaries"))) is None:
+            while (following := scanner.heading(section in self.listed)) is None:
                 if section in _UNSUPPORTED:
                     raise scanner.error(f"{_UNSUPPORTED[section]} are not supported", opened)
                 statements[section]()
@@ -80,7 +82,7 @@ class _Reader:
         scanner.label()
         if not scanner.at_indented_name() and (section := scanner.heading()):
             return section
-        self.constant = scanner.expression(self.costs, 0, self.quadratic)
+        self.constant = scanner.expression(self.costs, 0, self.quadratic, halved=True)
         if section := scanner.heading():
             return section
         raise scanner.unexpected("+ or -, or the name of a section at the start of a line")
@@ -103,12 +105,15 @@ class _Reader:
         """Read a row's terms, and return its lower and upper side."""
         scanner = self.scanner
         sides = scanner.left_side()
-        constant = 0.0 if scanner.at_relation() else scanner.expression(linear, row, products)
+        if not scanner.at_relation() and scanner.expression(linear, row, products, halved=False):
+            raise scanner.error(
+                "solvers differ on a constant on the left-hand side of a row; move it to the right"
+            )
         sides = scanner.right_side(sides)
         if scanner.take(_INDICATOR):
             raise scanner.error("indicator constraints are not supported")
         scanner.end_line("the end of the line, with all variables on the left of the comparison")
-        return sides.get("low", -math.inf) - constant, sides.get("high", math.inf) - constant
+        return sides.get("low", -math.inf), sides.get("high", math.inf)
 
     def _bound(self) -> None:
         scanner = self.scanner
@@ -122,11 +127,37 @@ class _Reader:
         for end, value in sides.items():
             (self.low if end == "low" else self.high)[variable] = value
 
+    def _list(self, section: str) -> None:
+        self.listed[section].add(self.scanner.variable())
+
     def _semi_continuous(self) -> None:
         name = self.scanner.name()
         raise self.scanner.error(
             f"variable {shown(name)} is semi-continuous, which is not supported"
         )
+
+    def _check_declarations(self, names: dict[int, str], low: Floats, high: Floats) -> None:
+        """Refuse or point out what solvers read in different ways."""
+        path, (generals, integers, binaries) = self.scanner.path, self.listed.values()
+        bounded = self.low.keys() | self.high.keys()
+        for place in sorted(binaries & (generals | integers)):
+            if low[place] < 0 or high[place] > 1:
+                raise InputError(f"{path}: {shown(names[place])} is both General and Binary")
+        for place in sorted(names.keys() - bounded - generals - integers - binaries):
+            name = names[place]
+            first = re.split("[+-]", name)[0]
+            if first != name and first in self.scanner.variables:
+                raise InputError(
+                    f"{path}: {shown(name)} could be a name or a sum; put spaces around the signs "
+                    "of a sum, or give the variable a bound"
+                )
+        if unbounded := integers - bounded:
+            warnings.warn(
+                f"{path}: {shown(names[min(unbounded)])} has no upper bound, although CPLEX would "
+                "make it binary under Integers; write General to leave no doubt",
+                InputWarning,
+                stacklevel=2,
+            )
 
     def _draft(self) -> Draft:
         names = dict(enumerate(self.scanner.variables))
@@ -134,9 +165,10 @@ class _Reader:
         low, high, integer = np.zeros(n), np.full(n, np.inf), np.zeros(n, dtype=bool)
         low[list(self.low)] = list(self.low.values())
         high[list(self.high)] = list(self.high.values())
-        binaries = list(self.binaries)
+        self._check_declarations(names, low, high)
+        binaries = list(self.listed["binaries"])
         low[binaries], high[binaries] = low[binaries].clip(min=0), high[binaries].clip(max=1)
-        integer[[*self.generals, *binaries]] = True
+        integer[list(set().union(*self.listed.values()))] = True
         return Draft(
             quadratic=self.quadratic.matrix(n, n),
             linear=self.costs.matrix(1, n).toarray()[0],

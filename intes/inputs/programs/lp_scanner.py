@@ -22,7 +22,8 @@ _SECTIONS = {
     "cuts": "user cuts",
     "bounds": "bounds?",
     "general_constraints": r"general constr\w*|gen cons|gencons|g\.c\.",
-    "generals": "gen(?:erals?)?|integers?",
+    "generals": "gen(?:erals?)?",
+    "integers": "integers?",
     "binaries": "bin(?:ary|aries)?",
     "semi": "semi-continuous|semis?",
     "sos": "sos",
@@ -46,11 +47,11 @@ _COMPARISON, _LABEL = re.compile(_RELATION), re.compile(r"\s*+([^\s:]++)[ \t]*+:
 _OPENING, _CLOSING = re.compile(r"\s*+\["), re.compile(rf"\s*+\](?:\s*+/\s*+({_NUMBER}))?")
 _LINE_END, _WORD = re.compile(r"[^\S\n]*+(?:\n|\Z)"), re.compile(r"\s*+(\S{0,80})")
 
-# A name may end in subscripts, as x[1,a] does. Gurobi puts spaces around every operator, and so
-# allows signs in names, as in flow-a.
+# A name may end in subscripts, as x[1,a] does. Gurobi and SCIP put a space before every sign, and
+# so allow signs in names, as in flow-a.
 _SUBSCRIPT = r"\[(?:[^\s\[\]]|\[[^\s\[\]]*+\])*+\]"
 _NAME = r"[^\s0-9.+\-*^<>=:\[\]/](?:[^\s{}*^<>=:\[\]]++|" + _SUBSCRIPT + ")*+"
-_FROM_GUROBI = re.compile(r"^\\ LP format - for model browsing", re.MULTILINE)
+_SPACED_SIGNS = re.compile(r"^\\ (?:LP format - for model browsing|SCIP STATISTICS)", re.MULTILINE)
 
 
 class Scanner:
@@ -58,7 +59,7 @@ class Scanner:
 
     def __init__(self, path: Path) -> None:
         text = read_text(path, MAX_MIB, _COMMENT)
-        name = _NAME.format("" if _FROM_GUROBI.search(text, 0, 1000) else r"+\-")
+        name = _NAME.format("" if _SPACED_SIGNS.search(text, 0, 1000) else r"+\-")
         self.path, self.position = path, 0
         self.text = text = re.sub(_COMMENT, "", text).replace("−", "-")
         self.variables: dict[str, int] = {}
@@ -160,8 +161,11 @@ class Scanner:
             raise self.error("two comparisons must both be <= or both be >=")
         return left | right
 
-    def expression(self, linear: Entries, row: int, products: Entries) -> float:
-        """Add the terms to that row of `linear` and to `products`, and return the constant."""
+    def expression(self, linear: Entries, row: int, products: Entries, halved: bool) -> float:
+        """Add the terms to that row of `linear` and to `products`, and return the constant.
+
+        `halved`: square brackets must be divided by 2, as in the objective.
+        """
         text, term_at, variables = self.text, self._term.match, self.variables
         constant, start = 0.0, self.position
         while (term := term_at(text, self.position)) and (term[1] or self.position == start):
@@ -178,12 +182,12 @@ class Scanner:
             elif number:
                 constant += value
             elif self.take(_OPENING):
-                self._bracket(products, value)
+                self._bracket(products, value, halved)
             else:
                 raise self.unexpected("a number, a variable or [")
         return constant
 
-    def _bracket(self, products: Entries, sign: float) -> None:
+    def _bracket(self, products: Entries, sign: float, halved: bool) -> None:
         text, term_at = self.text, self._term.match
         first, start = len(products), self.position
         while (term := term_at(text, self.position)) and (term[1] or self.position == start):
@@ -199,6 +203,11 @@ class Scanner:
             raise self.unexpected("+, - or ]")
         if closing[1] and float(closing[1]) != 2:
             raise self.error("square brackets can only be divided by 2")
+        if halved and not closing[1] and len(products) > first:
+            raise self.error(
+                "solvers differ on whether square brackets without / 2 are halved in the "
+                "objective; write [ ... ] / 2, as in [ 6 x^2 ] / 2 for 3x²"
+            )
         products.scale(first, sign / 2 if closing[1] else sign)
 
     def _place(self, name: str) -> int:
@@ -233,9 +242,9 @@ class Scanner:
         below = self._indent(keyword.end())
         if not in_list or below is None or below > self._margin:
             return False
-        # PuLP indents no list, but gives its headings capitals.
-        name = keyword[0].lstrip()
-        if name.islower() and not self._first_word[1].islower():
+        # PuLP indents no list, but writes all headings in one style.
+        name, model = keyword[0].lstrip(), self._first_word[1]
+        if (name.islower(), name.isupper()) != (model.islower(), model.isupper()):
             return True
         cause = f"{shown(name)} is both a variable and the name of a section; rename the variable"
         raise self.error(cause, keyword.end())

@@ -3,20 +3,25 @@
 import math
 import re
 import warnings
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from intes.errors import InputWarning
+from intes.errors import InputError, InputWarning
 from intes.inputs.lines import MAX_MIB, MAX_ROWS, MAX_VARIABLES, Lines, is_number
 from intes.inputs.programs.draft import Draft, Entries, RowProducts
+from intes.inputs.programs.mps_parts import QuadraticSection, Row, Variable
 from intes.inputs.text import read_text
 from intes.inputs.values import shown
 
 _COMMENT = r"\*.*"
 _SENSES = {"MIN": False, "MINIMIZE": False, "MAX": True, "MAXIMIZE": True}
 _SENSE_IN_COMMENT = re.compile(r"^\*\s*SENSE:\s*(MIN|MAX)", re.IGNORECASE | re.MULTILINE)  # PuLP's
+_ROW_SECTIONS = ("ROWS", "LAZYCONS", "USERCUTS")
+_QUADRATIC_SECTIONS = ("QUADOBJ", "QSECTION", "QMATRIX", "QCMATRIX")
+_BOUNDS = ("LO", "LI", "UP", "UI", "FX", "FR", "MI", "PL", "BV")
+_GAP = re.compile(r"\s\s++|\t")
 _UNSUPPORTED = {
     "SOS": "SOS constraints",
     "SETS": "SOS constraints",
@@ -24,93 +29,74 @@ _UNSUPPORTED = {
     "CSECTION": "conic constraints",
     "GENCONS": "general constraints",
     "PWLOBJ": "piecewise-linear objectives",
+    "SCENARIOS": "scenarios",
 }
 
 
-@dataclass
-class _Variable:
-    place: int
-    integer: bool
-    low: float | None = None
-    high: float | None = None
-
-    def bounds(self) -> tuple[float, float]:
-        if self.integer and self.low is None and self.high is None:
-            return 0, 1  # the format's rule for a variable between markers
-        return self.low or 0, math.inf if self.high is None else self.high
-
-
-@dataclass
-class _Row:
-    place: int
-    kind: str
-    side: float = 0
-    range: float | None = None
-
-    def sides(self) -> tuple[float, float]:
-        if self.kind == "E":
-            other = self.side + (self.range or 0)
-            return min(self.side, other), max(self.side, other)
-        if self.range is None:
-            return (-math.inf, self.side) if self.kind == "L" else (self.side, math.inf)
-        width = abs(self.range)
-        return (
-            (self.side - width, self.side) if self.kind == "L" else (self.side, self.side + width)
-        )
-
-
 def read(path: Path) -> Draft:
-    return _Reader(Lines(path, read_text(path, MAX_MIB, f"^{_COMMENT}"), _COMMENT)).read()
+    text = read_text(path, MAX_MIB, f"^{_COMMENT}")
+    free, fixed = (_Reader(Lines(path, text, _COMMENT), spaced) for spaced in (False, True))
+    try:
+        return free.read()
+    except InputError as error:
+        failure = error
+    if free.section in (*_ROW_SECTIONS, "COLUMNS"):  # where a name first appears
+        try:
+            return fixed.read()
+        except InputError as error:
+            failure = error if len(fixed.linear) > len(free.linear) else failure
+    raise failure
 
 
 class _Reader:
     """Has one method for the lines of each section."""
 
-    def __init__(self, lines: Lines) -> None:
-        self.lines, self.section = lines, ""
+    def __init__(self, lines: Lines, spaced_names: bool) -> None:
+        self.lines, self.spaced_names, self.section = lines, spaced_names, ""
         self.maximize: bool | None = None
         self.objective, self.between_markers = "", False
-        self.rows: dict[str, _Row] = {}
-        self.variables: dict[str, _Variable] = {}
+        self.rows: dict[str, Row] = {}
+        self.variables: dict[str, Variable] = {}
         self.linear, self.quadratic = Entries(), Entries()
-        self.row_products, self.quadratic_row = RowProducts(), ""
+        self.row_products, self.quadratic_rows = RowProducts(), set[str]()
+        self.products: QuadraticSection | None = None
         self.unlisted: dict[str, int] = {}  # variables that only BOUNDS has named, and where
-        self.unmirrored: dict[tuple[str, ...], tuple[float, int]] = {}
         self.seen: set[tuple[str, ...]] = set()
         self.set_name: str | None = None
         self.sections = {
             "NAME": self._no_section,
             "OBJSENSE": self._sense,
             "OBJNAME": self._objective,
-            "ROWS": self._row,
-            "LAZYCONS": self._row,
-            "USERCUTS": lambda words: self._row(words, cut=True),
             "COLUMNS": self._column,
             "RHS": self._side,
             "RANGES": self._side,
             "BOUNDS": self._bound,
-            "QUADOBJ": self._product,
-            "QSECTION": self._product,
-            "QMATRIX": self._product,
-            "QCMATRIX": self._product,
+            **dict.fromkeys(_ROW_SECTIONS, self._row),
+            **dict.fromkeys(_QUADRATIC_SECTIONS, self._product),
         }
 
     def read(self) -> Draft:
-        while (words := self.lines.next("ENDATA"))[0].upper() != "ENDATA":
+        while (words := self.lines.next("ENDATA"))[0].upper() != "ENDATA" or len(words) > 1:
             if self._is_heading(words):
                 self._open(words)
             else:
-                self.sections.get(self.section, self._no_section)(words)
+                fields = self._fields() if self.spaced_names else words
+                self.sections.get(self.section, self._no_section)(fields)
         self._close()
         self.lines.finish("ENDATA")
         return self._draft()
+
+    def _fields(self) -> list[str]:
+        """The fixed layout allows single spaces in names, and has wider gaps between fields."""
+        line, typed = self.lines.current().strip(), self.section in (*_ROW_SECTIONS, "BOUNDS")
+        return _GAP.split(line.replace(" ", "  ", typed), 8)
 
     def _is_heading(self, words: list[str]) -> bool:
         word, indented = words[0].upper(), self.lines.text[self.lines.position].isspace()
         if word in ("NAME", "OBJSENSE", "OBJNAME"):
             return not self.rows or not (indented or word == "NAME")
-        if word in ("QSECTION", "QCMATRIX", "CSECTION"):
-            return not indented
+        if word in ("QSECTION", "QCMATRIX", "CSECTION", "LAZYCONS", "SCENARIOS"):
+            return not indented or len(words) == 1
         if len(words) > 1:  # RHS, for one, is also the usual name of the set below it
             return False
         return word in self.sections or not (indented or self.section.startswith("OBJ"))
@@ -119,22 +105,33 @@ class _Reader:
         self._close()
         self.section, rest = words[0].upper(), words[1:]
         self.seen, self.set_name = set(), None
-        names_row = rest and self.section in ("QSECTION", "QCMATRIX")
-        self.quadratic_row = rest[0] if names_row else self.objective
         if self.section in _UNSUPPORTED:
             raise self.lines.error(f"{_UNSUPPORTED[self.section]} are not supported")
         if self.section not in self.sections:
             self._no_section(words)
         if rest and self.section.startswith("OBJ"):
             self.sections[self.section](rest)
+        if self.section in _QUADRATIC_SECTIONS:
+            self._open_quadratic(" ".join(rest) or self.objective)
+
+    def _open_quadratic(self, row: str) -> None:
+        self._known_row(row)
+        if self.section == "QCMATRIX" and row == self.objective:
+            raise self.lines.error("QCMATRIX is for constraints; the objective takes QMATRIX")
+        if row in self.quadratic_rows:
+            raise self.lines.error(f"row {shown(row)} has a second section of quadratic terms")
+        self.products = QuadraticSection(self.lines, self.section, row)
 
     def _close(self) -> None:
-        for (first, second), (_, position) in self.unmirrored.items():
-            cause = (
-                f"{self.section} must list both halves of a symmetric matrix, but "
-                f"{shown(f'{first} {second}')} has no equal entry {shown(f'{second} {first}')}"
-            )
-            raise self.lines.error(cause, position)
+        if self.products is None:
+            return
+        row = self.products.row
+        entries = self.quadratic if row == self.objective else self.row_products.entries
+        for first, second, value in self.products.terms():
+            entries.add(self.variables[first].place, self.variables[second].place, value)
+            self.quadratic_rows.add(row)
+        self.row_products.end_row(self.rows[row].place)
+        self.products = None
 
     def _no_section(self, words: list[str]) -> None:
         raise self.lines.unexpected("the name of a section, such as ROWS", *words)
@@ -149,15 +146,18 @@ class _Reader:
             raise self.lines.unexpected("the objective's name, ahead of ROWS", *words)
         self.objective = words[0]
 
-    def _row(self, words: list[str], cut: bool = False) -> None:
+    def _row(self, words: list[str]) -> None:
         kind, name = words[0].upper(), words[-1]
+        if kind == "N" and len(words) == 6 and all(map(is_number, words[2:])):  # Gurobi's
+            raise self.lines.error("objectives with priorities and weights are not supported")
         if len(words) != 2 or kind not in ("N", "L", "G", "E"):
-            raise self.lines.unexpected("N, L, G or E and a name without spaces", *words)
+            raise self.lines.unexpected("N, L, G or E and a name", *words)
         if name in self.rows:
             raise self.lines.error(f"row {shown(name)} is listed twice")
         if len(self.rows) > MAX_ROWS:
             raise self.lines.error(f"more rows than the limit of {MAX_ROWS:,}")
-        self.rows[name] = _Row(len(self.rows), "N" if cut else kind)  # the other rows imply a cut
+        is_cut = self.section == "USERCUTS"  # which the other rows imply
+        self.rows[name] = Row(len(self.rows), "N" if is_cut else kind)
         if kind == "N" and not self.objective:
             self.objective = name
 
@@ -199,49 +199,23 @@ class _Reader:
             raise self.lines.error(
                 f"variable {shown(rest[-1])} is semi-continuous, which is not supported"
             )
-        bounds = {
-            **dict.fromkeys(("LO", "LI"), (value, None)),
-            **dict.fromkeys(("UP", "UI"), (None, value)),
-            "FX": (value, value),
-            "FR": (-math.inf, math.inf),
-            "MI": (-math.inf, None),
-            "PL": (None, math.inf),
-            "BV": (0, 1),
-        }
-        if kind not in bounds or len(rest) not in (1, 2) or (has_value and math.isnan(value)):
+        if kind not in _BOUNDS or len(rest) not in (1, 2) or (has_value and math.isnan(value)):
             raise self.lines.unexpected("a bound, such as 'UP BND x 10'", *words)
         if len(rest) == 2:
             self._one_set(rest[0])
-        if rest[-1] not in self.variables:  # Pyomo lists no column without a linear term
-            self.unlisted[rest[-1]] = self.lines.position
-        variable, (low, high) = self._variable(rest[-1], integer=False), bounds[kind]
-        variable.integer |= kind in ("LI", "UI", "BV")
-        variable.low = variable.low if low is None else low
-        variable.high = variable.high if high is None else high
+        if (name := rest[-1]) not in self.variables:  # Pyomo lists no column without a linear term
+            self.unlisted[name] = self.lines.position
+        if not self._variable(name, integer=False).limit(kind, value):
+            raise self.lines.error(f"this bound of {shown(name)} contradicts an earlier one")
 
     def _product(self, words: list[str]) -> None:
-        """An entry of H in xᵀHx/2, or in xᵀHx under QCMATRIX."""
-        if len(words) != 3:
+        if len(words) != 3 or self.products is None:
             raise self.lines.unexpected("two variables and a number", *words)
-        i, j = (self._known_variable(name).place for name in words[:2])
-        value, both_halves = self.lines.real(words[2]), self.section.endswith("MATRIX")
-        self._once(*(words[:2] if both_halves else sorted(words[:2])))
-        if both_halves and i != j:
-            self._match_mirror(words[0], words[1], value)
-        if self.section != "QCMATRIX" and (both_halves or i == j):
-            value /= 2
-        if self.quadratic_row == self.objective:
-            self.quadratic.add(i, j, value)
-        else:
-            self.row_products.entries.add(i, j, value)
-            self.row_products.end_row(self._known_row(self.quadratic_row).place)
-
-    def _match_mirror(self, first: str, second: str, value: float) -> None:
-        mirror = self.unmirrored.get((second, first))
-        if mirror and math.isclose(mirror[0], value):
-            del self.unmirrored[second, first]
-        elif value:
-            self.unmirrored[first, second] = value, self.lines.position
+        for name in words[:2]:
+            if name not in self.variables:
+                raise self.lines.error(f"variable {shown(name)} is not under COLUMNS or BOUNDS")
+            self.unlisted.pop(name, None)
+        self.products.add(words[0], words[1], self.lines.real(words[2]))
 
     def _once(self, *key: str) -> None:
         if key in self.seen:
@@ -253,22 +227,16 @@ class _Reader:
             raise self.lines.error(f"{shown(name)} is a second set under {self.section}; keep one")
         self.set_name = name
 
-    def _known_row(self, name: str) -> _Row:
+    def _known_row(self, name: str) -> Row:
         if name not in self.rows:
             raise self.lines.error(f"row {shown(name)} is not listed under ROWS")
         return self.rows[name]
 
-    def _variable(self, name: str, integer: bool) -> _Variable:
+    def _variable(self, name: str, integer: bool) -> Variable:
         if name not in self.variables:
             if len(self.variables) == MAX_VARIABLES:
                 raise self.lines.error(f"more variables than the limit of {MAX_VARIABLES:,}")
-            self.variables[name] = _Variable(len(self.variables), integer)
-        return self.variables[name]
-
-    def _known_variable(self, name: str) -> _Variable:
-        if name not in self.variables:
-            raise self.lines.error(f"variable {shown(name)} is not listed under COLUMNS or BOUNDS")
-        self.unlisted.pop(name, None)
+            self.variables[name] = Variable(len(self.variables), integer)
         return self.variables[name]
 
     def _maximizes(self) -> bool:

@@ -76,8 +76,9 @@ def _full_matrix(lines: Lines, n: int) -> csr_array:
     for place in range(n):
         if place:
             lines.next("the last row of the matrix")
-        if len(words := lines.all_words()) != n:
-            raise lines.error(f"expected a row of {n:,} numbers, got {len(words):,}")
+        if len(words := lines.current().split(None, n)) != n:
+            found = "more" if len(words) > n else f"{len(words):,}"
+            raise lines.error(f"expected a row of {n:,} numbers, got {found}")
         rows.append(np.array([lines.real(word) for word in words]))
     lines.finish("the matrix")
     return csr_array(np.array(rows))

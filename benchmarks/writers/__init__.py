@@ -1,0 +1,1 @@
+"""Checks the LP and MPS readers on files that real modelling tools write."""
