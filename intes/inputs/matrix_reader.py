@@ -12,16 +12,15 @@ from scipy.sparse import csr_array
 
 from intes.arrays import Floats
 from intes.errors import InputError
-from intes.inputs.lines import MAX_MIB, MAX_ROWS, MAX_VARIABLES
+from intes.inputs.lines import MAX_DENSE, MAX_MIB, MAX_ROWS, MAX_VARIABLES
 from intes.inputs.matrices import excel, layout, market, matlab, stored
 from intes.inputs.matrices.stored import Stored
 from intes.inputs.matrices.table import FORMATS, Table
 from intes.inputs.text import decode, read_unpacked, unpacked_suffix
 from intes.inputs.values import shown
 
-MAX_DENSE = 8192**2
 _CONTAINERS = (".mat", ".npz", ".xlsx")
-_OCTAVE = re.compile(r"^# type: (.*)", re.MULTILINE)
+_OCTAVE = re.compile(r"\n# type: (.*)")
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ import openpyxl
 import pandas as pd
 import pytest
 import scipy.io
+from openpyxl.worksheet.formula import ArrayFormula, DataTableFormula
 from scipy import sparse
 
 from intes.errors import InputError, InputWarning
@@ -233,18 +234,11 @@ def test_a_colon_may_belong_to_the_path(project):
         read_matrix(Source.parse("q.csv:Q", base))
 
 
-def test_a_formula_without_a_result_is_no_blank_cell(project):
-    book = openpyxl.Workbook()
-    book.active.append([1, "=A2+1"])
-    book.active.append([2, 3])
-    book.create_sheet("Notes").append(["a sheet without numbers needs no choice"])
-    book.save("q.xlsx")
-    with pytest.raises(InputError, match="Sheet:1: a formula has no stored result"):
-        read_matrix(Source(Path("q.xlsx")))
-    with zipfile.ZipFile("q.xlsx") as typed, zipfile.ZipFile("saved.xlsx", "w") as saved:
-        for name in typed.namelist():
-            saved.writestr(name, re.sub(rb"<v ?/>|<v></v>", b"<v>3</v>", typed.read(name)))
-    assert read_matrix(Source(Path("saved.xlsx"))).tolist() == [[1, 3], [2, 3]]
+def test_a_sheet_without_numbers_needs_no_choice(project):
+    with pd.ExcelWriter("q.xlsx") as book:
+        pd.DataFrame([["a note"]]).to_excel(book, sheet_name="Notes", header=False, index=False)
+        pd.DataFrame(SQUARE).to_excel(book, sheet_name="Q")
+    assert read_matrix(Source(Path("q.xlsx"))).tolist() == SQUARE.tolist()
 
 
 @pytest.mark.parametrize("name", ["q.npz", "q.mat", "q.xlsx"])
@@ -268,3 +262,100 @@ def test_a_damaged_mat_file_never_crashes_scipy(tmp_path):
         except InputError:
             refused += 1
     assert refused > 40
+
+
+def sheet(rows, *edits, formats=None):
+    """A workbook of these rows, with replacements made in the sheet's XML."""
+    book, typed = openpyxl.Workbook(), io.BytesIO()
+    for row in rows:
+        book.active.append(row)
+    for cell in book.active[1] if formats else ():
+        cell.number_format = formats
+    book.save(typed)
+    with zipfile.ZipFile(typed) as parts, zipfile.ZipFile("q.xlsx", "w") as saved:
+        for name in parts.namelist():
+            xml = parts.read(name).decode()
+            for pattern, new in edits:
+                xml = re.sub(pattern, new, xml)
+            saved.writestr(name, xml)
+    return Source(Path("q.xlsx"))
+
+
+NO_RESULT = "<v ?/>|<v></v>"
+
+
+@pytest.mark.parametrize(
+    "formula", [ArrayFormula("A1", "=SUM(A2:A3*2)"), DataTableFormula("A1", r1="A2")]
+)
+def test_any_kind_of_formula_counts_with_its_result(project, formula):
+    rows = [[formula], [1.5], [2.5]]
+    assert read_vector(sheet(rows, (NO_RESULT, "<v>8</v>")), None).tolist() == [8, 1.5, 2.5]
+    with pytest.raises(InputError, match="Sheet:1: a formula has no stored result"):
+        read_vector(sheet(rows), None)
+
+
+def test_results_that_look_like_none(project):
+    rows, zero = [[1, "=B2-3"], [2, 3]], (NO_RESULT, "<v>0</v>")
+    with pytest.raises(InputError, match="no stored result"):  # as XlsxWriter leaves it
+        read_matrix(sheet(rows, zero))
+    assert read_matrix(sheet(rows, zero, ('fullCalcOnLoad="1"', "")))[0].tolist() == [1, 0]
+    assert read_matrix(sheet(rows, ('r="B1"', 'r="B1" t="str"')))[0].tolist() == [1, 2]
+
+
+@pytest.mark.parametrize("format", ["yyyy-mm-dd", "h:mm", "[h]:mm:ss"])
+def test_numbers_shown_as_dates_are_not_skipped(project, format):
+    with pytest.raises(InputError, match="Sheet:1: this row holds dates or times"):
+        read_matrix(sheet([[0.5, 3], [4, 5], [6, 7]], formats=format), square=False)
+
+
+def test_dates_that_are_marked_as_names_are_skipped(project):
+    days = pd.date_range("2024-03-01", periods=2)
+    pd.DataFrame(SQUARE, days, days).to_excel("q.xlsx")
+    assert read_matrix(Source(Path("q.xlsx"))).tolist() == SQUARE.tolist()
+
+
+def test_truth_values_are_numbers(text):
+    assert read_vector(sheet([[True], [5], [False]]), None).tolist() == [1, 5, 0]
+    dummies = pd.DataFrame({"is_a": [True, False, True], "size": [2.5, 4, 7]})
+    found = read_matrix(text(dummies.to_csv()), square=False)
+    assert found.tolist() == [[1, 2.5], [0, 4], [1, 7]]
+
+
+@pytest.mark.parametrize(
+    "cell", ["#DIV/0!", "#N/A", "1/3", "(2.5)", "np.float64(2.5)", "1.5D+03", "1'000", "–4"]
+)
+def test_a_first_number_that_cannot_be_read_is_no_header(text, cell):
+    with pytest.raises(InputError, match=":1: expected a finite number"):
+        read_vector(text(f"{cell}\n2.5\n4\n"), None)
+
+
+@pytest.mark.parametrize("header", ["", "0,1\n", "id,size\n"])
+@pytest.mark.parametrize("first", [0, 1])
+def test_a_counting_column_of_a_design_gets_a_warning(text, header, first):
+    content = header + "".join(f"{first + i},{value}\n" for i, value in enumerate([5.5, 7, 9]))
+    with pytest.warns(InputWarning, match="the first column counts the rows"):
+        assert read_matrix(text(content), False, rows=3)[:, 1].tolist() == [5.5, 7, 9]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("1," * 200, ":1: more cells in a row than the limit of 100"),
+        ("1 " * 200, ":1: more cells in a row than the limit of 100"),
+        ("[" + "1," * 200 + "]", ":1: more cells in a row than the limit of 100"),
+        (("1;" * 40 + "\n") * 20, ":11: more columns than the limit of 20"),
+        (("1\t" * 25 + "\n") * 90, ":27: more cells than the limit of 400"),
+        ("[" + "1;" * 200 + "]", ":1: more rows than the limit of 100"),
+    ],
+    ids=range(6),
+)
+def test_limits_come_before_the_cells_are_split(text, monkeypatch, content, message):
+    for name, value in {
+        "MAX_ROWS": 100,
+        "MAX_VARIABLES": 20,
+        "MAX_DENSE": 400,
+        "Row": None,
+    }.items():
+        monkeypatch.setattr(f"intes.inputs.matrices.table.{name}", value)
+    with pytest.raises(InputError, match=message):
+        read_matrix(text(content))

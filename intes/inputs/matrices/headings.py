@@ -4,10 +4,18 @@ import re
 from dataclasses import dataclass
 
 from intes.errors import InputError
-from intes.inputs.matrices.table import FORMATS, Row, Table
+from intes.inputs.matrices.table import FORMATS, TRUTH_VALUES, Row, Table
 
 MISSING = ("", "NA")
-_MEANT_AS_NUMBER = re.compile(r"[+$€£-]*([.,]?\d[\d., eE%€+-]*|nan|inf|infinity)", re.IGNORECASE)
+_MEANT_AS_NUMBER = re.compile(
+    r"""[+$€£–-]*([.,]?\d([\d., eE%€+'’-]|d[+-])*+|\d{1,3}/\d{1,3}|nan|inf|infinity)
+    | (np\.\w+)?\([+$€£-]*[\d.][\d.,eEj+-]*\)  # NumPy's repr, or an accountant's minus
+    | \#N/A | \#[A-Z/0]+[!?]  # a formula that failed
+    """,
+    re.IGNORECASE | re.VERBOSE,
+)
+# How a sheet's number comes out if its cell is formatted as a date, a time or a duration.
+_DATE = re.compile(r"(\d{4}-\d\d-\d\d |-?\d+ days?, )?\d+:\d\d:\d\d(\.\d+)?")
 _INDEX_NAMES = ("", "Unnamed: 0", "index")  # what pandas and R put above the row names
 
 
@@ -51,7 +59,17 @@ def body_of(table: Table) -> Body:
     for row in rows:
         if len(row.cells) <= names:
             raise table.error(row, "expected a finite number, got an empty cell")
+    if not (names and header[:1] == [""]):  # an empty corner marks the row as names
+        _check_no_dates(table, table.rows[:start], margin + names, margin + len(rows[-1].cells))
     return Body([row.without(names) for row in rows], header, had_index=names > 0)
+
+
+def _check_no_dates(table: Table, skipped: list[Row], first: int, width: int) -> None:
+    """To a spreadsheet dates are numbers, so a full row of them may be data."""
+    for row in skipped:
+        if len(row.cells) == width and all(map(_DATE.fullmatch, row.cells[first:])):
+            cause = "this row holds dates or times, which could be numbers or names"
+            raise table.error(row, f"{cause}; format its cells as numbers, or delete it")
 
 
 def _are_consecutive(cells: list[str]) -> bool:
@@ -59,7 +77,7 @@ def _are_consecutive(cells: list[str]) -> bool:
 
 
 def _is_name(cell: str) -> bool:
-    return not _MEANT_AS_NUMBER.fullmatch(cell)
+    return not (cell in TRUTH_VALUES or _MEANT_AS_NUMBER.fullmatch(cell))
 
 
 def _is_heading(rows: list[Row], place: int) -> bool:

@@ -51,13 +51,13 @@ def any_matrix(table: Table, height: int | None) -> Floats | csr_array:
     if others and not body.header and counts_from(0, first.cells):
         floats = all("." in cell or "e" in cell for row in others for cell in row.cells)
         if height == len(others) or (height is None and floats and len(first.cells) > 1):
-            return matrix[1:]
-        if height is None:
+            matrix, first = matrix[1:], others[0]
+        elif height is None:
             cause = "this row could be data, or pandas' numbers of the columns; if it is data, put"
             raise table.error(first, f"{cause} a line of names above it, and if not, delete it")
     if table.delimiter and sum(map(bool, body.header)) > matrix.shape[1] + body.had_index:
         _warn(table, first, "the line above has more names than this one has numbers")
-    if min(matrix.shape) > 1 and _may_have_index(body):
+    if min(matrix.shape) > 1 and counts_up(first_cells(body.rows[-len(matrix) :])):
         _warn(
             table,
             first,

@@ -3,6 +3,7 @@
 import csv
 import math
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -10,7 +11,7 @@ import numpy as np
 
 from intes.arrays import Floats
 from intes.errors import InputError
-from intes.inputs.lines import MAX_ROWS
+from intes.inputs.lines import MAX_DENSE, MAX_ROWS, MAX_VARIABLES
 from intes.inputs.text import line_at
 from intes.inputs.values import shown
 
@@ -18,13 +19,15 @@ FORMATS = (
     "the formats that are read are text tables such as .csv, MATLAB's [1 2; 3 4], Matrix Market, "
     ".npy, .npz, .mat and .xlsx, also gzipped"
 )
+TRUTH_VALUES = {"True": 1.0, "TRUE": 1.0, "False": 0.0, "FALSE": 0.0}
 _NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
-_COMMENT = re.compile(r"\s*#(?!N/A|[A-Z/0]+[!?])")  # but not a spreadsheet's #DIV/0!
+_COMMENT = r"[^\S\n]*+#(?!N/A|[A-Z/0]+[!?])"  # but not a spreadsheet's #DIV/0!
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _LITERAL = re.compile(r"\s*(?:\w+\s*=\s*)?\[(.*)\]\s*(?:;\s*)?", re.DOTALL)
 _QUOTED_NUMBER = re.compile(r'\s*"\d+"[^"]+')
 _ALL_QUOTED = re.compile(r'\s*("[^",]*"[\s,;|]*)+')
-_LINE = re.compile(r'^(?:[ \t,;|"]*[^ \t,;|"\n].*|"")$', re.MULTILINE)
+_LINE = re.compile(rf'^(?!{_COMMENT})(?:[ \t,;|"]*+.+|"")$', re.MULTILINE)
+_MARGIN = 10  # rows and columns of names, beyond the limits
 
 
 @dataclass(frozen=True)
@@ -48,9 +51,9 @@ class Table:
     @classmethod
     def of_text(cls, source: str, text: str, companions_delimiter: str = "") -> "Table":
         text = text.replace("−", "-")
-        if rows := _literal(text):
-            return cls(source, rows)
-        numbered = _lines(source, text)
+        if literal := _within_limits(source, _literal_rows(text)):
+            return cls(source, [Row(line, re.split(r"\s*,\s*|\s+", row)) for line, row in literal])
+        numbered = _within_limits(source, _lines(text))
         delimiter = _delimiter([line for _, line in numbered], companions_delimiter)
         rows = [_split(source, *entry, delimiter) for entry in numbered]
         # pandas writes "" for a missing entry of a column, which must not make room for its "0".
@@ -88,6 +91,8 @@ class Table:
     def _number(self, row: Row, cell: str) -> float:
         if _NUMBER.fullmatch(cell) and math.isfinite(value := float(cell.replace(",", "."))):
             return value
+        if cell in TRUTH_VALUES:
+            return TRUTH_VALUES[cell]
         found = shown(cell) if cell else "an empty cell"
         is_other_format = re.search(r"[][(){}<>:=]", cell) or not cell.isprintable()
         hint = f"; {FORMATS}" if is_other_format else ""
@@ -100,17 +105,32 @@ def trimmed(cells: list[str]) -> list[str]:
     return cells
 
 
-def _lines(source: str, text: str) -> list[tuple[int, str]]:
+def _within_limits(source: str, rows: Iterator[tuple[int, str]]) -> list[tuple[int, str]]:
+    """The rows, counted before any is split into cells, which takes far more time and memory."""
+    kept, cells, wide = [], 0, 0
+    for number, row in rows:
+        kept.append((number, row))
+        filled = row.rstrip(" \t,;|")
+        width = max(*map(filled.count, ",;\t|"), len(filled.split(None, 2 * MAX_ROWS)))
+        cells, wide = cells + width, wide + (width > MAX_VARIABLES + _MARGIN)
+        for beyond, what, limit in (
+            (len(kept) > MAX_ROWS, "rows", MAX_ROWS),
+            (width > MAX_ROWS + _MARGIN, "cells in a row", MAX_ROWS),
+            (wide > _MARGIN, "columns", MAX_VARIABLES),  # a vector may be one longer row
+            (cells > MAX_DENSE + _MARGIN * len(kept), "cells", MAX_DENSE),
+        ):
+            if beyond:
+                raise InputError(f"{source}:{number}: more {what} than the limit of {limit:,}")
+    return kept
+
+
+def _lines(text: str) -> Iterator[tuple[int, str]]:
     """The lines that hold more than delimiters or a comment, with their numbers."""
-    lines, number, position = [], 1, 0
+    number, position = 1, 0
     for line in _LINE.finditer(text):
         number += text.count("\n", position, line.start())
         position = line.start()
-        if not _COMMENT.match(line[0]):
-            lines.append((number, line[0]))
-        if len(lines) > MAX_ROWS:
-            raise InputError(f"{source}:{number}: more rows than the limit of {MAX_ROWS:,}")
-    return lines
+        yield number, line[0]
 
 
 def _delimiter(lines: list[str], companions_delimiter: str) -> str:
@@ -124,7 +144,8 @@ def _delimiter(lines: list[str], companions_delimiter: str) -> str:
 
 def _split(source: str, number: int, line: str, delimiter: str) -> Row:
     try:
-        cells = next(csv.reader([line], delimiter=delimiter or " ", skipinitialspace=True))
+        filled = line.rstrip(f"{delimiter} ")
+        cells = next(csv.reader([filled], delimiter=delimiter or " ", skipinitialspace=True))
     except csv.Error as error:
         raise InputError(f"{source}:{number}: {error}") from None
     cells = trimmed([cell.strip() for cell in cells if delimiter or cell.strip()])
@@ -134,22 +155,21 @@ def _split(source: str, number: int, line: str, delimiter: str) -> Row:
     return Row(number, cells, "first" if _QUOTED_NUMBER.fullmatch(line) else "none", indent)
 
 
-def _literal(text: str) -> list[Row] | None:
+def _literal_rows(text: str) -> Iterator[tuple[int, str]]:
     """The rows of MATLAB's `Q = [1 2; 3 4];`, or of `[[1, 2], [3, 4]]`."""
     if "[" not in text:
-        return None
-    text = re.sub(r"(?<![\d.])[%#].*", "", text)  # 5% is no comment, and is refused later
+        return
+    text = re.sub(r"[%#](?<![\d.].).*", "", text)  # 5% is no comment, and is refused later
     if not (literal := _LITERAL.fullmatch(text)):
-        return None
+        return
     body, line = literal[1], line_at(text, literal.start(1))
     if body.lstrip().startswith("["):
         row_pattern = r"[^\[\]]+"
     else:  # three dots continue a row on the next line
         body, row_pattern = re.sub(r"\.\.\.[ \t]*\n", "\v", body), r"[^;\n]+"
-    rows, position = [], 0
+    position = 0
     for row in re.finditer(row_pattern, body):
         line += sum(body.count(end, position, row.start()) for end in "\n\v")
         position = row.start()
         if content := row[0].strip(" \t\n\v,;"):
-            rows.append(Row(line, re.split(r"\s*,\s*|\s+", content)))
-    return rows
+            yield line, content
