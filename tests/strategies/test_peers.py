@@ -52,10 +52,13 @@ def test_the_global_generator_is_neither_used_nor_disturbed(peer):
     np.testing.assert_array_equal(last_points(1), last_points(2))
 
 
-@pytest.mark.parametrize(("name", "package"), PACKAGES.items())
-def test_a_missing_package_is_named_with_the_way_to_get_it(name, package, monkeypatch):
+@pytest.mark.parametrize(
+    ("name", "package", "extra"),
+    [("cma-ih", "cma", "peers"), ("cma-margin", "cmaes", "peers"), ("nomad", "PyNomad", "nomad")],
+)
+def test_a_missing_package_is_named_with_the_way_to_get_it(name, package, extra, monkeypatch):
     monkeypatch.setitem(sys.modules, package, None)
-    with pytest.raises(InputError, match=rf"'{package}'.*pip install \"\.\[peers\]\""):
+    with pytest.raises(InputError, match=rf"'{package}.*pip install \"\.\[{extra}\]\""):
         intes.create_strategy(name, dimension=3)
 
 
@@ -142,3 +145,38 @@ def test_cma_ih_runs_on_one_bounded_variable(seed):
     pytest.importorskip("cma")
     settings = {"bounds": (0, 100), "budget": 150, "seed": seed, "revision": 1 + seed % 2}
     assert intes.minimize(lambda x: (x[0] - 37) ** 2, [5], "cma-ih", **settings).fun == 0
+
+
+@pytest.mark.parametrize("name", [*PACKAGES, "de"])
+@pytest.mark.parametrize("scale", [1e-15, 1e12])
+def test_reals_of_any_scale_are_searched_beside_integers(name, scale):
+    pytest.importorskip(PACKAGES.get(name, "scipy"))
+
+    def f(x):
+        return np.square(x / [1, scale, 1] - [3, 0.3, 0.6]).sum()
+
+    keywords = {"bounds": [(0, 9), (0, scale), (0, 1)], "integrality": [1, 0, 0], "seed": 1}
+    assert intes.minimize(f, [0, scale, 0], name, target=1e-10, budget=3000, **keywords).success
+
+
+@pytest.mark.parametrize("undefined", [False, True])
+def test_cma_ih_learns_the_multipliers_of_constraints_and_writes_nothing(undefined, project):
+    pytest.importorskip("cma")
+    strategy = intes.create_strategy("cma-ih", 3, bounds=(-5, 5), integrality=[1, 0, 0], seed=1)
+    for _ in range(100):
+        x = strategy.ask()
+        hole = np.where(undefined & (x[:, 1:2] > 3), np.nan, 0)
+        strategy.tell((x + hole) @ [1, 2, 3], 1 - x[:, 1:] + hole)
+    assert np.median(x, axis=0) == pytest.approx([-5, 1, 1], abs=0.01)
+    assert strategy._search.augmented_lagrangian.lam == pytest.approx([2, 3], rel=0.01)
+    assert not list(project.path.iterdir())
+
+
+def test_cma_ih_ranks_infeasible_points_last_at_revision_2():
+    pytest.importorskip("cma")
+    told, ranked = (intes.create_strategy("cma-ih", 3, seed=1, revision=2) for _ in range(2))
+    for _ in range(10):
+        x = told.ask()
+        np.testing.assert_array_equal(x, ranked.ask())
+        told.tell(x.sum(axis=1), -x[:, :1])
+        ranked.tell(np.where(x[:, 0] < 0, 1e200 * (1 - x[:, 0]), x.sum(axis=1)))

@@ -62,9 +62,7 @@ class CmaIh(Peer[CmaIhOptions]):
             low = np.where(self.low > -LIMIT, self.low - 0.5 * self.integer, -np.inf)
             high = np.where(self.high < LIMIT, self.high + 0.5 * self.integer, np.inf)
             options["bounds"] = [low.tolist(), high.tolist()]
-        with self._contained():
-            import cma
-
+        with self._contained() as cma:
             self._search = cma.CMAEvolutionStrategy(start.astype(float), deviations.max(), options)
         if len(start) == 1:  # the package takes a scaling of length 1 for one not yet set up
             self._search.sigma_vec.set_i = functools.partial(_set_scale, self._search.sigma_vec)
@@ -88,13 +86,21 @@ class CmaIh(Peer[CmaIhOptions]):
         return np.asarray(math.sqrt(2 / math.pi) * self._search.stds)
 
     @contextlib.contextmanager
-    def _contained(self) -> Iterator[None]:
-        """`cma` warns as it goes, and draws a few numbers from NumPy's global generator."""
+    def _contained(self) -> Iterator[Any]:
+        """`cma` warns as it goes, draws a few numbers from NumPy's global generator, and makes a
+        folder for its constraints' loggers even when these are off."""
         users_state = np.random.get_state()  # noqa: NPY002
         np.random.seed(self.rng.integers(2**32))  # noqa: NPY002
         try:
             with warnings.catch_warnings(action="ignore"):
-                yield
+                import cma
+
+                handler = cma.constraints_handler
+                logger, handler._Logger = handler._Logger, cma.logger.LoggerDummy
+                try:
+                    yield cma
+                finally:
+                    handler._Logger = logger
         finally:
             np.random.set_state(users_state)  # noqa: NPY002
 

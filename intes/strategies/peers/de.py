@@ -65,10 +65,10 @@ class DifferentialEvolution(LoopingPeer[DeOptions]):
         rng, (first, last) = np.random.default_rng(seed), self.box
         # A Latin hypercube, as scipy draws it, but in the start box.
         strata = rng.permuted(np.tile(np.arange(self.population), (len(start), 1)), axis=1).T
-        shares, widths = (strata + rng.random(strata.shape)) / self.population, last - first
-        members = first - self.integer / 2 + shares * (widths + self.integer)
+        shares, widths = (strata + rng.random(strata.shape)) / self.population, last - first + 0.0
+        members = first + shares * widths
         members[0] = start
-        low, high = first - _REACH * (widths + 0.0), last + _REACH * (widths + 0.0)
+        low, high = first - _REACH * widths, last + _REACH * widths
         keywords = {
             "bounds": np.transpose([np.maximum(low, self.low), np.minimum(high, self.high)]),
             "strategy": self.options.scheme,

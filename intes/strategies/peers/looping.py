@@ -46,14 +46,19 @@ class LoopingPeer(Peer[OptionsT]):
         super().__init__(space, seed, options)
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_loop": None, "_close": None}
+        return vars(self) | {"_loop": None, "_finalizer": None}
+
+    def close(self) -> None:
+        """End the loop now, and not only with this object. A further `tell` replays it."""
+        if self._loop is not None:
+            self._loop = None
+            self._finalizer()
 
     def _begin(self, start: Points, population: int | None) -> int:
-        if self._loop is not None:
-            self._close()
+        self.close()
         if self._restarted:  # a single start point would lead to the same end again
             start = self._own(self._wide.sample_start(self.rng, 1)[0])
-        self._loop, self._restarted = None, True
+        self._restarted = True
         self.box = self._own_box(self._wide.start)
         self._origin = self._point = start.astype(np.float64)
         self._seed, self._replies = int(self.rng.integers(2**31)), array("d")
@@ -72,10 +77,9 @@ class LoopingPeer(Peer[OptionsT]):
         self._replies.extend(outputs)
         try:
             point = self._replayed() if self._loop is None else _answered(self._loop, outputs)
-        except BaseException:  # such as Ctrl-C: the loop is out of step, so the next one replays
+        except BaseException:  # such as Ctrl-C: the loop is now out of step
             del self._replies[-len(outputs) :]
-            self._close()
-            self._loop = None
+            self.close()
             raise
         if point is None:
             return True
@@ -90,7 +94,7 @@ class LoopingPeer(Peer[OptionsT]):
         """Start the loop, give it all replies so far, and return the point that it wants next."""
         first, *others = np.reshape(self._replies, (-1, self._output_count)).tolist()
         loop = self._loop = self._new_loop(self._origin, self._seed, self._output_count - 1)
-        self._close = weakref.finalize(self, _close_if_own, loop, os.getpid())
+        self._finalizer = weakref.finalize(self, _close_if_own, loop, os.getpid())
         point, near = loop.request(), _SAME_POINT * (self.box[1] - self.box[0])
         while point is not None and (np.abs(point - self._origin) <= near).all():
             point = _answered(loop, first)

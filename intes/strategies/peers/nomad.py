@@ -88,11 +88,13 @@ class _ProcessLoop:
         if line := self._process.stdout.readline():
             self._started = True
             return np.array(json.loads(line), np.float64)
-        if self._started and self._process.wait() == 0:
+        if self._started:  # it has converged, or crashed, as it does on some tiny spaces
             return None
         self._errors.seek(0)
         said = self._errors.read()[-500:].decode(errors="replace").strip()
-        raise RuntimeError(f"NOMAD ended with the exit code {self._process.wait()}: {said}")
+        raise RuntimeError(
+            f"NOMAD did not start, and ended with the code {self._process.wait()}: {said}"
+        )
 
     def reply(self, outputs: list[float]) -> None:
         defined = all(number < LARGEST_VALUE for number in outputs)
