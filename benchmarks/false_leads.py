@@ -1,64 +1,96 @@
-"""How often a report separates strategies that are in truth equal, in simulated campaigns."""
+"""In simulated campaigns: how often a true leader is named, and how often equals are separated."""
 
 import sys
+from typing import NamedTuple
 
 import numpy as np
 
 from benchmarks.markdown import table
 from intes.analysis.statistics.criteria import CRITERIA
-from intes.analysis.statistics.ranking import contests_of
+from intes.analysis.statistics.ranking import contests_of, main_of
 from intes.analysis.statistics.samples import Sample
 from intes.engine.trace import Trace
 from intes.experiment.records import ProblemInfo, RunRecord
 
-BUDGET, CAMPAIGNS = 1000, 400
-# Strategies, runs, problems and dimensions.
-DESIGNS = [(2, 1, 24, 1), (2, 5, 1, 1), (2, 30, 1, 1), (4, 10, 4, 1), (4, 5, 4, 3), (10, 10, 4, 1)]
+BUDGET, CAMPAIGNS = 1000, 1000
 
 
-def random_trace(rng, solved_share):
-    """One improvement, at a random time: to the optimum, or to a heavy-tailed value."""
-    at = int(rng.integers(2, BUDGET))
-    value = 0.0 if rng.random() < solved_share else np.ceil(rng.lognormal(2, 2))
+class Design(NamedTuple):
+    strategies: int
+    runs: int
+    problems: int = 1
+    dimensions: int = 1
+
+
+# With each, the leaders' lead in standard deviations.
+LEADS = [(Design(10, 10), 2), (Design(4, 5, 4), 1), (Design(4, 30), 1)]
+EQUALS = [Design(2, 1, 24), Design(2, 30), Design(4, 5, 2, 2), Design(10, 10)]
+
+
+def trace(at, value):
+    """With one improvement."""
     times, values, none = np.array([1, at]), np.array([1e7, value]), np.empty(0)
     return Trace(times, values, BUDGET if value else at, value, np.zeros(1, int), none, none)
 
 
-def equal_strategies(rng, strategies, runs, problems, dimensions):
-    """Half the problems are separable, and each has its own share of solved runs."""
+def campaign(rng, design, draw):
+    """`draw(strategy, problem)` gives a run's trace. Half the problems are separable."""
     samples = []
-    for n, number in np.ndindex(dimensions, problems):
+    for n, number, strategy in np.ndindex(design.dimensions, design.problems, design.strategies):
         kind = "H-1", 10.0, bool(number % 2)
         problem = ProblemInfo(f"p{number}", number, n + 1, *kind, False, 0.0, 0.0, False)
-        solved_share = rng.choice([0, 0.3, 0.8])
-        for label in map(str, range(strategies)):
-            seeds = enumerate(rng.integers(2**50, size=runs).tolist(), 1)
-            records = [
-                RunRecord(label, problem, run, seed, BUDGET, 0.0, random_trace(rng, solved_share))
-                for run, seed in seeds
-            ]
-            samples.append(Sample.of(records))
+        seeds = enumerate(rng.integers(2**50, size=design.runs).tolist(), 1)
+        records = [
+            RunRecord(str(strategy), problem, run, seed, BUDGET, 0.0, draw(strategy, number))
+            for run, seed in seeds
+        ]
+        samples.append(Sample.of(records))
     return samples
 
 
-def false_lead_rates(design, campaigns):
-    """By criterion, the share of campaigns with a supported difference in any ranking."""
-    rng, counts = np.random.default_rng(design), dict.fromkeys(CRITERIA, 0)
+def winner_rate(design, leaders, campaigns, lead=2):
+    """The share of campaigns that name a winner; with one leader, that name that one."""
+    rng, named = np.random.default_rng([*design, leaders]), 0
+
+    def draw(strategy, problem):
+        return trace(2, rng.normal(100 - lead * (strategy < leaders)))
+
     for _ in range(campaigns):
-        samples = equal_strategies(rng, *design)
+        winner = main_of(contests_of(campaign(rng, design, draw))).winner
+        named += winner == "0" if leaders == 1 else winner is not None
+    return named / campaigns
+
+
+def false_lead_rates(design, campaigns):
+    """By criterion, the share of campaigns whose main ranking supports any difference."""
+    rng, counts = np.random.default_rng(design), dict.fromkeys(CRITERIA, 0)
+
+    def draw(strategy, problem):
+        solved = rng.random() < solved_shares[problem]
+        return trace(rng.integers(2, BUDGET), 0.0 if solved else np.ceil(rng.lognormal(2, 2)))
+
+    for _ in range(campaigns):
+        solved_shares = rng.choice([0, 0.3, 0.8], design.problems)
+        samples = campaign(rng, design, draw)
         for by in CRITERIA:
-            counts[by] += any(any(c.beaten.values()) for c in contests_of(samples, by))
+            counts[by] += any(main_of(contests_of(samples, by)).beaten.values())
     return {by: count / campaigns for by, count in counts.items()}
 
 
 def main(arguments):
-    """The arguments are the number of campaigns, and then perhaps one design."""
-    campaigns, *chosen = map(int, arguments or [CAMPAIGNS])
+    """The argument is the number of campaigns."""
+    (campaigns,) = map(int, arguments or [CAMPAIGNS])
+    rows = [
+        [*design[:3], lead, *(f"{winner_rate(design, k, campaigns, lead):.1%}" for k in (1, 2, 0))]
+        for design, lead in LEADS
+    ]
+    cases = ["one leader: named", "two leaders: a winner", "all equal: a winner"]
+    print(table([*Design._fields[:3], "lead", *cases], rows))
     rows = [
         [*design, *(f"{rate:.1%}" for rate in false_lead_rates(design, campaigns).values())]
-        for design in ([chosen] if chosen else DESIGNS)
+        for design in EQUALS
     ]
-    print(table(["strategies", "runs", "problems", "dimensions", *CRITERIA], rows))
+    print(table([*Design._fields, *CRITERIA], rows))
 
 
 if __name__ == "__main__":

@@ -6,6 +6,7 @@ results/published.
 
 import sys
 
+import intes
 from benchmarks import sensitivity
 from benchmarks.experiments import RESULTS, publish, run_all
 from intes.paper.claims import judge_folders
@@ -20,11 +21,15 @@ FIGURES = {
 JUDGED = ["paper-sphere", "paper-iqp", "paper-iqp-128"]
 
 
+def findings(verdicts, load):
+    claims = "\n\n".join(verdict.text() for verdict in verdicts)
+    return {"claims.txt": claims + "\n", "sensitivity.md": sensitivity.tables(load)}
+
+
 def main(arguments):
     folders = run_all("paper", reported=FIGURES)
     verdicts = judge_folders([RESULTS / name for name in JUDGED])
-    claims = "\n\n".join(verdict.text() for verdict in verdicts)
-    texts = {"claims.txt": claims + "\n", "sensitivity.md": sensitivity.tables(RESULTS)}
+    texts = findings(verdicts, lambda name, at: intes.load(RESULTS / name, budget=at).samples)
     for name, text in texts.items():
         (RESULTS / name).write_text(text, encoding="utf-8")
         print(text)

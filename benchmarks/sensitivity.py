@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-import intes
 from benchmarks.markdown import table
 from intes.analysis.prose.wording import percent, rank_text
 from intes.analysis.statistics.ranking import Contest
@@ -51,8 +50,7 @@ def rotated(samples):
 def findings_row(setting, samples):
     samples = [sample for sample in samples if sample.problem.dimension == DIMENSION]
     first, second, third, fourth, fifth = (verdict.outcome for verdict in judge(samples))
-    # It is one of the rankings that the findings were just judged by.
-    ranking = replace(Contest.among("", DIMENSION, rotated(samples)), rankings=len(FAMILIES))
+    ranking = Contest.among("", DIMENSION, rotated(samples))
     ranks = (f"{name} ({rank_text(ranking, name)})" for name in ranking.scores)
     order = ", ".join(ranks).replace("correlated", "corr")
     return [setting, first, second, third, fourth, judge(rotated(samples))[3].outcome, fifth, order]
@@ -68,21 +66,16 @@ def stall_row(setting, samples):
     return [setting, *cells, percent(np.mean(hard))]
 
 
-def load(results, budget=None):
-    return [s for name in FOLDERS for s in intes.load(results / name, budget=budget).samples]
-
-
-def tables(results):
-    samples = load(results)
+def tables(load):
+    """`load(name, budget)` gives the samples of a folder, at its own budget if that is None."""
+    samples = [sample for name in FOLDERS for sample in load(name, None)]
     variants = {setting: under(samples, *how) for setting, how in SETTINGS.items()}
     stall = [stall_row(*variant) for variant in variants.items()]
     defaults = variants["defaults"]
     unrotated = [sample for sample in defaults if sample not in rotated(defaults)]
-    variants["`spectrum: linear`"] = (
-        unrotated + intes.load(results / "sensitivity-spectrum").samples
-    )
+    variants["`spectrum: linear`"] = unrotated + load("sensitivity-spectrum", None)
     for power in (4, 5):
-        shorter = load(results, 10**power)
+        shorter = [sample for name in FOLDERS for sample in load(name, 10**power)]
         for setting in ("defaults", WIDE_TN):
             name = f"{setting}, judged after 1e{power} evaluations"
             variants[name] = under(shorter, *SETTINGS[setting])

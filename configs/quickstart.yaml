@@ -7,3 +7,4 @@ strategy: [uncorrelatedDG, uncorrelatedTN, correlatedDG, correlatedTN, lattice]
 runs: 5
 budget: 5e4
 seed: 1
+rank_by: runtime

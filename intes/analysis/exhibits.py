@@ -10,9 +10,11 @@ from intes.analysis.figures.charts import Chart
 from intes.analysis.figures.pens import Pens, pens_for
 from intes.analysis.results import Results
 from intes.analysis.statistics.effects import Effect, effects
+from intes.analysis.statistics.matches import matches_of
 from intes.analysis.statistics.ranking import ALL_DIMENSIONS, Contest, distinct, is_collection
 from intes.analysis.statistics.samples import Sample
 from intes.analysis.tables import shaded
+from intes.analysis.tables.finals import Finals
 
 Key = TypeVar("Key")
 Problem = tuple[int, str]  # its dimension and name
@@ -39,6 +41,30 @@ class Exhibits:
         return dict(sorted(groups.items(), key=lambda group: group[1][0].problem.order))
 
     @cached_property
+    def on_problem(self) -> dict[Problem, Contest]:
+        """The ranking on each problem alone."""
+        matches = self.results.main.matches if self.results.main else []
+        return {(m.problem.dimension, m.problem.name): Contest.on(m) for m in matches}
+
+    @cached_property
+    def finals(self) -> dict[int, Finals]:
+        """By dimension."""
+        results = self.results
+        if not results.main:
+            return {}
+        contests = list(self.on_problem.values())
+        if results.by != "final":
+            contests = list(map(Contest.on, matches_of(results.samples, "final")))
+        return {
+            n: Finals(
+                [contest for contest in contests if n in (contest.dimension, ALL_DIMENSIONS)],
+                list(dict.fromkeys(sample.strategy for sample in samples)),
+                results.reference or results.main.leader,
+            )
+            for n, samples in self.by_dimension.items()
+        }
+
+    @cached_property
     def convergence(self) -> dict[Problem, Chart]:
         return {key: charts.convergence(samples) for key, samples in self.by_problem.items()}
 
@@ -51,6 +77,11 @@ class Exhibits:
         """By dimension and subset."""
         contests = distinct(self.results.contests)
         return {(c.dimension, c.subset): chart for c in contests if (chart := charts.ecdf(c))}
+
+    @cached_property
+    def problem_ecdf(self) -> dict[Problem, Chart]:
+        own = {key: charts.ecdf(contest, key[1]) for key, contest in self.on_problem.items()}
+        return {key: chart for key, chart in own.items() if chart}
 
     @cached_property
     def scaling(self) -> list[Chart]:

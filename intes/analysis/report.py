@@ -19,7 +19,7 @@ from intes.experiment.store.folder import (
     write_output,
 )
 
-_QUIET_SECONDS = 2
+_QUIET_SECONDS, _DPI = 2, 170
 
 
 def write_report(results: Results, note: Callable[[str], None] = lambda message: None) -> None:
@@ -34,10 +34,10 @@ def write_report(results: Results, note: Callable[[str], None] = lambda message:
                 note(f"{done}/{len(figures)} figures")
                 noted = time.monotonic()
             if results.campaign.missing:
-                sheet.text(sheet.width - 0.05, sheet.height - 0.1, "unfinished", 1, colour="#b00")
+                sheet.paragraph("unfinished", bold=True)
             formats = [kind for kind in FORMATS if claim(folder, f"{FIGURES}/{stem}.{kind}")]
             if formats:
-                save(sheet.figure(), folder / FIGURES, stem, formats)
+                save(sheet.figure(), folder / FIGURES, stem, formats, _DPI)
     note("Writing the page.")
     for name, text in latex_tables(exhibits):
         write_output(folder, f"{LATEX}/{name}", text)

@@ -2,8 +2,9 @@
 
 import fnmatch
 import itertools
+import math
 import os
-from collections.abc import Callable, Container, Iterable, Iterator
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -13,20 +14,22 @@ import pandas as pd
 from intes.analysis.logs.comparison import Comparison
 from intes.analysis.logs.kept import read_kept
 from intes.analysis.logs.reader import LoggedCell
-from intes.analysis.prose.remarks import remarks
+from intes.analysis.prose.remarks import remarks, row_use
 from intes.analysis.prose.wording import counted
 from intes.analysis.statistics.criteria import parse_criterion
-from intes.analysis.statistics.rank_sums import rank_tests_table
-from intes.analysis.statistics.ranking import (
-    Contest,
-    contests_of,
-    distinct,
+from intes.analysis.statistics.matches import rank_tests_table
+from intes.analysis.statistics.ranking import Contest, contests_of, main_of
+from intes.analysis.statistics.runs import BEST_FOUND, COCO_GAPS
+from intes.analysis.statistics.samples import Sample, best_found
+from intes.analysis.tables.frames import (
+    best_table,
     pairwise_table,
     ranking_table,
+    runs_table,
+    strategies_table,
+    summary_table,
+    targets_table,
 )
-from intes.analysis.statistics.runs import BEST_FOUND
-from intes.analysis.statistics.samples import Sample, best_found
-from intes.analysis.tables.frames import best_table, runs_table, strategies_table, summary_table
 from intes.errors import InputError, suggest
 from intes.experiment.records import Campaign, Failure, RunRecord
 from intes.experiment.spec.budget import Budget
@@ -34,6 +37,8 @@ from intes.experiment.store.database import Store, read_campaign, read_cells
 from intes.experiment.store.folder import TABLES, write_output
 from intes.inputs.labels import parse_text
 from intes.inputs.values import at, parse_real
+
+Gaps = float | str | Iterable[float | str] | None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -48,6 +53,7 @@ class Results:
     by: str = "final"  # the criterion of the rankings
     left_out: tuple[str, ...] = ()  # the labels of strategies that are stored but not shown
     comparison: Comparison = field(default_factory=Comparison)  # with other people's logs
+    reference: str | None = None  # whom the tables of final values compare with, if not the leader
 
     @cached_property
     def runs(self) -> pd.DataFrame:
@@ -67,20 +73,37 @@ class Results:
 
     @cached_property
     def rank_tests(self) -> pd.DataFrame:
-        return rank_tests_table(self.samples, self.by)
+        return rank_tests_table(self.main.matches if self.main else [])
 
     @cached_property
     def best(self) -> pd.DataFrame:
         return best_table(self.samples)
 
     @cached_property
+    def targets(self) -> pd.DataFrame:
+        return targets_table(self.samples)
+
+    @cached_property
     def strategies(self) -> pd.DataFrame:
         options = self.campaign.strategies | self.campaign.options
-        return strategies_table({label: options[label] for label in self.labels})
+        table = strategies_table({label: options[label] for label in self.labels})
+        if any(sample.problem.has_rows for sample in self.samples):
+            table["used_rows"] = table["strategy"].isin(self.campaign.row_users)
+        return table
 
     @cached_property
     def contests(self) -> list[Contest]:
         return contests_of(self.samples, self.by)
+
+    @property
+    def main(self) -> Contest | None:
+        """The ranking over all problems and dimensions. None until a run has finished."""
+        return main_of(self.contests)
+
+    @property
+    def winner(self) -> str | None:
+        """The strategy that is supported to be ahead of all others in the main ranking."""
+        return self.main.winner if self.main else None
 
     @property
     def labels(self) -> list[str]:
@@ -108,7 +131,8 @@ class Results:
             caveats.append(f"Re-analysed with the target {self.target:g}.")
         if self.left_out:
             caveats.append(f"Left out: {counted(len(self.left_out), 'strategy')} of the folder.")
-        return caveats + self.comparison.caveats + remarks(self.samples)
+        caveats += [*self.comparison.caveats, *row_use(self.samples, campaign.row_users)]
+        return caveats + remarks(self.samples)
 
     def records(self) -> Iterator[RunRecord]:
         """Every run with its whole trace and best point, read from the store as you iterate."""
@@ -124,10 +148,10 @@ class Results:
             write_output(self.folder, f"{name}.csv", text)
 
     def _repr_html_(self) -> str:
-        """The rankings, as a notebook shows them."""
+        """The main ranking, as a notebook shows them."""
         from intes.analysis.page.templates import render_notebook
 
-        return render_notebook(repr(self).strip("<>"), distinct(self.contests), self.caveats)
+        return render_notebook(repr(self).strip("<>"), self.contests, self.caveats)
 
     def __repr__(self) -> str:
         failed = f", and {len(self.failures)} failed," if self.failures else ""
@@ -141,15 +165,21 @@ def load(
     target: float | str | None = None,
     by: str | None = None,
     only: str | Iterable[str] | None = None,
+    gaps: Gaps = None,
+    reference: str | None = None,
 ) -> Results:
     """Read a result folder, finished or not, without changing it.
 
     A smaller `budget` or another `target` re-analyses the stored traces. `by` is the criterion of
     the rankings: "final", "runtime" or "aocc", by default the spec's. `only` holds the labels of
-    the strategies to show, in which * and ? are wildcards.
+    the strategies to show, in which * and ? are wildcards. `gaps` are the distances from the
+    optimum in `targets`, and `reference` is whom the tables of final values compare with.
     """
     path = Path(folder)
-    return analyse(path, read_kept(path), budget=budget, target=target, by=by, only=only)
+    logs = read_kept(path)
+    return analyse(
+        path, logs, budget=budget, target=target, by=by, only=only, gaps=gaps, reference=reference
+    )
 
 
 def analyse(
@@ -160,6 +190,8 @@ def analyse(
     target: float | str | None = None,
     by: str | None = None,
     only: str | Iterable[str] | None = None,
+    gaps: Gaps = None,
+    reference: str | None = None,
 ) -> Results:
     """`load`, with these logs beside the folder's own runs. Given logs, it need have none."""
     with at("budget"):
@@ -178,6 +210,7 @@ def analyse(
     campaign = replace(campaign, strategies=campaign.strategies | others, finished=finished)
     criterion = parse_criterion(campaign.rank_by if by is None else by)
     left_out = unmatched_labels(list(campaign.strategies), only)
+    check_reference(reference, [label for label in campaign.strategies if label not in left_out])
 
     def own_cells() -> Iterator[list[RunRecord]]:
         return (c for c in (read_cells(folder) if stored else ()) if c[0].strategy not in left_out)
@@ -188,9 +221,12 @@ def analyse(
         lambda: map(comparison.aligned, itertools.chain(own_cells(), comparison.logged)),
         limit,
         goal,
+        parse_gaps(gaps),
     )
     stated = limit.stated if limit else None
-    return Results(folder, campaign, samples, stated, goal, criterion, left_out, comparison)
+    return Results(
+        folder, campaign, samples, stated, goal, criterion, left_out, comparison, reference
+    )
 
 
 def has_runs(folder: Path) -> bool:
@@ -221,13 +257,35 @@ def unmatched_labels(labels: list[str], only: str | Iterable[str] | None) -> tup
     return tuple(label for label in labels if patterns and label not in kept)
 
 
+def check_reference(reference: str | None, labels: list[str]) -> None:
+    if reference is not None and reference not in labels:
+        hint = suggest(str(reference), labels)
+        raise InputError(f"reference: the report has no strategy {reference!r}; {hint}")
+
+
+def parse_gaps(gaps: Gaps) -> Sequence[float]:
+    """From the largest down to the optimum, which is always one. A text lists them with commas."""
+    if gaps is None:
+        return COCO_GAPS
+    items = gaps.replace(",", " ").split() if isinstance(gaps, str) else gaps
+    with at("gaps"):
+        values = [parse_real(gap) for gap in (items if isinstance(items, Iterable) else [items])]
+        if not values or not all(0 <= value < math.inf for value in values):
+            raise InputError(f"expected distances from the optimum, such as 1,0.01; got {gaps!r}")
+    return sorted({0.0, *values}, reverse=True)
+
+
 def _samples(
-    cells: Callable[[], Iterator[list[RunRecord]]], budget: Budget | None, target: float | None
+    cells: Callable[[], Iterator[list[RunRecord]]],
+    budget: Budget | None,
+    target: float | None,
+    gaps: Sequence[float],
 ) -> list[Sample]:
     def read(found: dict[tuple[str, int, int], float]) -> list[Sample]:
         return [
-            Sample.of(cell, budget.at(cell[0].problem.dimension) if budget else None, target, found)
+            Sample.of(cell, budget.at(n) if budget else None, target, found, gaps)
             for cell in cells()
+            for n in [cell[0].problem.dimension]
         ]
 
     samples = read({})

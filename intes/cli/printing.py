@@ -9,18 +9,18 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from intes.analysis.prose.verdicts import verdict
+from intes.analysis.prose.verdicts import dissents, verdict
 from intes.analysis.prose.wording import (
     ERT_TITLE,
-    TIES,
     contest_title,
     counted,
     ert_text,
+    legend,
     number,
     standings,
 )
 from intes.analysis.results import Results
-from intes.analysis.statistics.ranking import distinct, is_collection
+from intes.analysis.statistics.ranking import Contest, is_collection
 from intes.analysis.tables.frames import best_samples, by_problem_and_strategy
 from intes.cli.progress import duration
 from intes.experiment.campaign import Work
@@ -50,26 +50,32 @@ def print_table(title: str, header: tuple[str, ...], rows: list[tuple[str, ...]]
 
 
 def print_results(results: Results) -> None:
-    tied, contests = False, distinct(results.contests)
-    for contest in contests[:1] if is_collection(results.samples) else contests:
-        columns = standings(contest)
-        rows = list(zip(*columns.values(), strict=True))
-        print_table(contest_title(contest), tuple(columns), rows)
-        if len(rows) > 1:
-            click.echo("\n".join(verdict(contest)))
-        tied |= not all(rank.isdecimal() for rank in columns["rank"])
     if is_collection(results.samples):
         _print_erts(results)
     _print_best_values(results)
-    notes = [TIES] * tied + results.caveats
+    if results.main:
+        _print_ranking(results.main, list(dissents(results.contests).values()))
     page = results.folder / REPORT
-    click.echo("\n".join(["", *notes, f"Results: {page if page.exists() else results.folder}"]))
+    click.echo(
+        "\n".join(["", *results.caveats, f"Results: {page if page.exists() else results.folder}"])
+    )
     if failures := results.failures:
         click.echo(
             f"{counted(len(failures), 'run')} failed. The first: {failures[0].cause}\n"
             f"Tracebacks are in {results.folder / FAILURES}. Running the spec again retries them.",
             err=True,
         )
+
+
+def _print_ranking(main: Contest, disagreements: list[str]) -> None:
+    columns = standings(main)
+    rows = [tuple(entry.text for entry in row) for row in zip(*columns.values(), strict=True)]
+    print_table(contest_title(main), tuple(columns), rows)
+    for line in legend(columns):
+        click.secho(line, dim=True)
+    if len(rows) > 1:
+        first, *rest = verdict(main)
+        click.echo("\n".join(["", click.style(first, bold=True), *rest, *disagreements]))
 
 
 def _print_erts(results: Results) -> None:
@@ -88,7 +94,8 @@ def _print_best_values(results: Results) -> None:
         if run.hitting_time == math.inf and not (problem.floor == 0 and sample.has_target):
             found = number(problem.sign * run.costs[-1]), sample.strategy
             if sample.infeasible == len(sample.runs):
-                found = "none feasible", ""
+                off = f", off by {number(run.violation, 3)}" * (run.violation > 0)
+                found = f"none feasible{off}", sample.strategy * bool(off)
             rows.append((problem.name, str(problem.dimension), *found))
     if rows:
         more = f" (the first {_PROBLEMS_SHOWN}; see best.csv)" * (len(rows) > _PROBLEMS_SHOWN)

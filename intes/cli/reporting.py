@@ -41,6 +41,16 @@ budget_option = click.option(
     metavar="LABEL",
     help="Report on these strategies alone; * and ? are wildcards. Repeatable.",
 )
+@click.option(
+    "--gaps",
+    metavar="G,G,...",
+    help="The distances from the optimum in targets.csv.  [default: COCO's, 10 down to 1e-7]",
+)
+@click.option(
+    "--reference",
+    metavar="LABEL",
+    help="Whom the tables of final values compare with.  [default: the best score]",
+)
 def report(folders: tuple[Path, ...], **arguments: Any) -> None:
     """Write the tables, figures and report.html of result folders.
 

@@ -15,8 +15,8 @@ strategy:
 runs: 5
 budget: 1e5               # evaluations per run, never exceeded; or such as 1000*n
 seed: 1
+rank_by: runtime          # by final value, then by speed; or final alone (the default), or aocc
 
-# rank_by: final          # the final value; or runtime, or aocc (the area over the curve)
 # target: 0               # a run stops here; by default at the exact optimum
 # start: [-1000, 1000]    # the box that the first points come from
 # bounds: [-5000, 5000]   # no point outside is evaluated; by default there are none

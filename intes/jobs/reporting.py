@@ -6,7 +6,16 @@ from pathlib import Path
 
 from intes.analysis.logs.kept import joined, keep, read_kept
 from intes.analysis.logs.reader import LoggedCell, read_logs
-from intes.analysis.results import Results, analyse, has_runs, logged_label, unmatched_labels
+from intes.analysis.results import (
+    Gaps,
+    Results,
+    analyse,
+    check_reference,
+    has_runs,
+    logged_label,
+    parse_gaps,
+    unmatched_labels,
+)
 from intes.analysis.statistics.criteria import parse_criterion
 from intes.errors import InputError
 from intes.experiment.campaign import Progress, rebuild_files
@@ -25,6 +34,8 @@ def report(
     target: float | str | None = None,
     by: str | None = None,
     only: str | Iterable[str] | None = None,
+    gaps: Gaps = None,
+    reference: str | None = None,
     progress: Progress | None = None,
 ) -> Results:
     """Write the logs, tables and report of one result folder, or of several merged in `output`.
@@ -51,7 +62,9 @@ def report(
     others = [source for source in campaigns if source.resolve() != folder.resolve()]
     everyone = [folder] * (folder.is_dir() and has_runs(folder)) + others
     ours = merged_manifest(everyone, folder).strategies if everyone else {}
-    left_out = unmatched_labels([*ours, *(logged_label(log, ours) for log in logs)], only)
+    labels = [*ours, *(logged_label(log, ours) for log in logs)]
+    left_out, gaps = unmatched_labels(labels, only), parse_gaps(gaps)
+    check_reference(reference, [label for label in labels if label not in left_out])
     parse_criterion("final" if by is None else by)
     if budget is not None or target is not None:
         shown = [log for log in logs if logged_label(log, ours) not in left_out]
@@ -69,7 +82,16 @@ def report(
             keep(folder, logs)
         if store.manifest:
             rebuild_files(store, folder)
-        results = analyse(folder, logs, budget=budget, target=target, by=by, only=only)
+        results = analyse(
+            folder,
+            logs,
+            budget=budget,
+            target=target,
+            by=by,
+            only=only,
+            gaps=gaps,
+            reference=reference,
+        )
         return publish(results, True, progress)
 
 

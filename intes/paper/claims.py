@@ -2,15 +2,15 @@
 
 import itertools
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 from scipy.stats import binomtest
 
-from intes.analysis.prose.wording import counted, p_text
-from intes.analysis.statistics.ranking import Contest, Lead
+from intes.analysis.prose.wording import counted, p_text, rank_text
+from intes.analysis.statistics.ranking import ALPHA, Contest
 from intes.analysis.statistics.samples import Sample
 from intes.paper.pooling import pool
 from intes.paper.verdict import Outcome, Verdict
@@ -19,6 +19,7 @@ POPULATION = ("uncorrelatedDG", "correlatedDG", "uncorrelatedTN", "correlatedTN"
 SIX = ("(1+1)-DG", "(1+1)-TN", *POPULATION)
 FAMILIES = {"sphere": ("sphere",), "separable": ("H-1", "H-2"), "non-separable": ("H-3", "H-4")}
 RUNS_FOR_A_TIE = 20  # if so many all end alike, under 15% of further runs would differ
+_Ahead = Callable[[Contest, str, str], bool]
 
 
 @dataclass(frozen=True)
@@ -74,46 +75,52 @@ def _contests(
     samples: list[Sample], family: str, strategies: tuple[str, ...] = ()
 ) -> Iterator[Contest]:
     """One per dimension. If `strategies` are named, only where all of them ran."""
-    rankings = {
-        (name, sample.problem.dimension)
-        for sample in samples
-        for name, hessians in FAMILIES.items()
-        if sample.problem.hessian in hessians
-    }
-    chosen = [sample for sample in samples if sample.problem.hessian in FAMILIES[family]]
+    chosen = [
+        # By id: in different folders, one name can mean different problems.
+        replace(s, problem=replace(s.problem, name=str(s.problem.function_id)))
+        for s in samples
+        if s.problem.hessian in FAMILIES[family] and s.strategy in (strategies or [s.strategy])
+    ]
     for n in sorted({sample.problem.dimension for sample in chosen}):
-        table: dict[str, dict[str, Sample]] = {}
-        for s in chosen:
-            if s.problem.dimension == n and s.strategy in (strategies or [s.strategy]):
-                # By id: in different folders, one name can mean different problems.
-                table.setdefault(s.strategy, {})[str(s.problem.function_id)] = s
-        if set(table) >= set(strategies):
-            yield Contest(family, n, table, rankings=len(rankings))
+        contest = Contest.among(family, n, (s for s in chosen if s.problem.dimension == n))
+        if set(contest.samples) >= set(strategies):
+            yield contest
 
 
 def _where(contest: Contest) -> str:
     return f"{contest.subset}, n = {contest.dimension}"
 
 
-def _ahead(contest: Contest, strategy: str, opponent: str, lead: Lead) -> tuple[Outcome, str]:
-    """Whether the data show the lead, and if not, a few words on what they show."""
-    meetings = contest.meetings(strategy, opponent)
-    runs = sum(min(len(a.runs), len(b.runs)) for a, b in meetings)
-    alike = all(len({*a.final_costs, *b.final_costs}) == 1 for a, b in meetings)
-    if alike and runs >= RUNS_FOR_A_TIE:
+def _judged(contest: Contest, a: str, b: str, ahead: _Ahead) -> tuple[Outcome, str]:
+    """Whether `a` is ahead of `b`, and a few words on what the data show."""
+    meetings = contest.meetings(a, b)
+    runs = sum(min(len(ours.runs), len(theirs.runs)) for ours, theirs in meetings)
+    lead = contest.lead(a, b)
+    if not lead.tested and runs >= RUNS_FOR_A_TIE:
         return Outcome.FAILS, "every run ends alike"
-    outcomes = {1: Outcome.HOLDS, -1: Outcome.FAILS, 0: Outcome.UNDECIDED}
-    margin = f"lead {lead.margin:+.2f} ({lead.low:+.2f} to {lead.high:+.2f})"
-    return outcomes[lead.verdict], f"{margin}, {p_text(lead.p_corrected)}"
+    outcome = Outcome.FAILS if ahead(contest, b, a) else Outcome.UNDECIDED
+    p_value = lead.p_value if ahead is _in_rank and contest.winner in (a, b) else lead.p_corrected
+    words = f"fraction {lead.fraction:.2f}, {p_text(p_value)}"
+    return Outcome.HOLDS if ahead(contest, a, b) else outcome, words
+
+
+def _in_rank(contest: Contest, a: str, b: str) -> bool:
+    return b in contest.beaten[a]
+
+
+def _head_to_head(contest: Contest, a: str, b: str) -> bool:
+    """Whatever the two do against third strategies."""
+    lead = contest.lead(a, b)
+    return lead.p_corrected < ALPHA and lead.direction > 0 and lead.fraction > 0.5
 
 
 def _podium(contest: Contest, first: str, second: str) -> _Part:
     others = [name for name in contest.samples if name not in (first, second)]
     pairs = [(first, second), *itertools.product((first, second), others)]
-    judged = {pair: _ahead(contest, *pair, contest.lead(*pair)) for pair in pairs}
+    judged = {pair: _judged(contest, *pair, _in_rank) for pair in pairs}
     scores = ", ".join(
-        f"{row['strategy']} {row['score']:.2f} ({row['score_low']:.2f}–{row['score_high']:.2f})"
-        for row in contest.table.to_dict("records")
+        f"{name} {score:.2f} (rank {rank_text(contest, name)})"
+        for name, score in contest.scores.items()
     )
     doubts = "".join(
         f"\n          {a} above {b}: {outcome}, {words}"
@@ -124,17 +131,17 @@ def _podium(contest: Contest, first: str, second: str) -> _Part:
     return _Part(Outcome.of_all(outcome for outcome, _ in judged.values()), text)
 
 
-def _duels(contest: Contest, pairs: Iterable[tuple[str, str]]) -> Iterator[_Part]:
+def _duels(
+    contest: Contest, pairs: Iterable[tuple[str, str]], ahead: _Ahead = _head_to_head
+) -> Iterator[_Part]:
     for a, b in pairs:
         if a in contest.samples and b in contest.samples and contest.meetings(a, b):
-            lead = contest.head_to_head(a, b)
-            outcome, words = _ahead(contest, a, b, lead)
-            share = f"fraction {lead.margin + 0.5:.2f}"
-            yield _Part(outcome, f"{_where(contest)}: {a} against {b}: {share}, {words}")
+            outcome, words = _judged(contest, a, b, ahead)
+            yield _Part(outcome, f"{_where(contest)}: {a} against {b}: {words}")
 
 
 def _sphere_parts(contest: Contest) -> Iterator[_Part]:
-    yield from _duels(contest, ((SIX[0], other) for other in SIX[1:]))
+    yield from _duels(contest, ((SIX[0], other) for other in SIX[1:]), _in_rank)
     for name in SIX:
         samples = contest.samples[name].values()
         solved = np.concatenate([np.isfinite(sample.hitting_times) for sample in samples])

@@ -5,9 +5,10 @@ from scipy import stats
 from synthetic import sample
 
 import intes
-from intes.analysis.statistics.rank_sums import holm, rank_tests_table, stratified_p
-from intes.analysis.statistics.ranking import contests_of, pairwise_table, ranking_table
-from intes.analysis.tables.frames import summary_table
+from intes.analysis.statistics.matches import matches_of, rank_tests_table
+from intes.analysis.statistics.rank_sums import holm
+from intes.analysis.statistics.ranking import contests_of
+from intes.analysis.tables.frames import pairwise_table, ranking_table, summary_table, targets_table
 
 
 def test_summary_by_hand():
@@ -21,6 +22,42 @@ def test_summary_by_hand():
     assert sample("a", runs, budget=30).ert == 30 + 30 + 20
     assert sample("a", runs, target=1.0).ert == (10 + 100 + 1) / 2
     assert sample("a", runs, budget=5).ert == np.inf
+
+
+def test_targets_by_hand():
+    runs = [{1: 50, 10: 1.0, 40: 0.0}, {1: 50, 50: 0.05}, {1: 11}]
+    table = targets_table([sample("a", runs)])
+    assert table["gap"].tolist() == [10, 1, 0.1, 0.01, 1e-3, 1e-5, 1e-7, 0]
+    assert table["ert"].tolist() == [80, 80, 95, *[240] * 5]
+    assert table["successes"].tolist() == [2, 2, 2, *[1] * 5]
+    mirrored = [{at: 7 - value for at, value in run.items()} for run in runs]
+    peak = {"target": 7.0, "floor": 7.0}
+    maximised = targets_table([sample("a", mirrored, maximize=True, problem=peak)])
+    assert maximised["ert"].tolist() == table["ert"].tolist()
+
+
+def test_gaps_beyond_where_the_runs_stopped_are_left_out():
+    table = targets_table([sample("a", [{1: 50, 10: 0.001}], problem={"target": 0.1})])
+    assert (table["gap"].tolist(), table["ert"].tolist()) == ([10, 1, 0.1], [10] * 3)
+
+
+@pytest.mark.parametrize("optimum", [0.0, -1234.567])
+def test_with_reals_the_optimum_is_reached_within_the_precision(optimum):
+    mixed = {"floor": optimum, "target": optimum + 1e-5, "precision": 1e-5, "proven": True}
+    cell = sample("a", [{1: optimum + 0.5, 10: optimum + 2e-6}], problem=mixed)
+    erts = {gap: ert for gap, (_, ert) in cell.at_gaps.items()}
+    assert erts == {10: 1, 1: 1, 0.1: 10, 0.01: 10, 1e-3: 10, 1e-5: 10, 0: 10}
+    assert (cell.runs[0].gap, cell.runs[0].beats_target) == (pytest.approx(2e-6), False)
+
+
+def test_chosen_gaps_agree_with_the_traces_at_that_target(project):
+    project.run()
+    table = intes.load("out", gaps="1e5, 3e3").targets
+    assert table["gap"].unique().tolist() == [1e5, 3e3, 0]
+    for gap, rows in table.groupby("gap"):
+        assert rows["ert"].tolist() == intes.load("out", target=gap).summary["ert"].tolist()
+    assert "gaps: expected" in project.cli("report", "out", "--gaps", "1,-1", code=2).stderr
+    assert "did you mean" in project.cli("report", "out", "--reference", "corrTN", code=2).stderr
 
 
 def test_pairs_meet_only_on_shared_problems_and_ties_count_half():
@@ -65,7 +102,8 @@ def test_a_real_lead_is_supported():
 def test_rank_tests_agree_with_scipy():
     rng = np.random.default_rng(1)
     values = {"a": rng.integers(1, 6, 12), "b": rng.integers(2, 9, 15), "c": rng.random(5) + 9}
-    for row in rank_tests_table([sample(*entry) for entry in values.items()]).itertuples():
+    samples = [sample(*entry) for entry in values.items()]
+    for row in rank_tests_table(matches_of(samples, "final")).itertuples():
         ours, theirs = values[row.strategy], values[row.opponent]
         expected = stats.mannwhitneyu(theirs, ours)
         assert row.p_value == pytest.approx(expected.pvalue)
@@ -74,10 +112,11 @@ def test_rank_tests_agree_with_scipy():
 
 
 def test_with_one_run_per_problem_the_stratified_test_is_the_sign_test():
-    pairs = [(np.array([0.0]), np.array([1.0 if i < 28 else -1.0])) for i in range(40)]
-    p_value, direction = stratified_p(pairs)
-    assert direction == 1
-    assert p_value == pytest.approx(stats.binomtest(28, 40).pvalue, rel=0.1)
+    samples = [sample("a", [2], i) for i in range(40)]
+    samples += [sample("b", [3 if i < 28 else 1], i) for i in range(40)]
+    lead = contests_of(samples)[0].lead("a", "b")
+    assert lead.direction == 1
+    assert lead.p_value == pytest.approx(stats.binomtest(28, 40).pvalue, rel=0.1)
 
 
 def test_a_smaller_budget_is_what_a_shorter_campaign_gives(project):

@@ -77,7 +77,21 @@ def test_the_page_can_be_explored_offline(browser, project):
         "([plot, left]) => plot.layout.xaxis.range[0] > left", arg=[plot.element_handle(), whole[0]]
     )
 
+    for low, high in ((1.1, 1.9), (2.41, 2.42)):
+        zoom = {"xaxis.range": [low, high], "yaxis.range": [low, high]}
+        plot.evaluate("(plot, zoom) => Plotly.relayout(plot, zoom).then(() => 0)", zoom)
+        assert min(plot.locator(f".{axis}tick").count() for axis in "xy") > 1
+
+    page.reload()
+    chosen = [page.input_value(f"#{key}") for key in ("dimension", "subset", "problem", "by")]
+    assert chosen == ["4", "all", "H-3_c1e2", "aocc"]
+    assert plot.evaluate(TRACES) == 1
+    page.get_by_role("link", name="Best points").click()
+    page.wait_for_function("location.hash.includes('by=aocc') && location.hash.includes('at=best')")
+
     page.set_viewport_size({"width": 390, "height": 800})
     page.wait_for_function("document.documentElement.scrollWidth <= 390")
     assert not page.locator("img").count()
-    assert events == [address]
+    page.evaluate("scrollTo(0, 0)")
+    assert page.locator("#selectors").bounding_box()["y"] < 10
+    assert events == [address] * 2

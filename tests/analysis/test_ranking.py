@@ -9,14 +9,20 @@ from scipy import stats
 from synthetic import records, sample
 
 import intes
-from benchmarks.false_leads import false_lead_rates
-from intes.analysis.prose.remarks import remarks
-from intes.analysis.prose.verdicts import verdict
-from intes.analysis.prose.wording import rank_text, standings
-from intes.analysis.statistics.rank_sums import stratified_p
-from intes.analysis.statistics.ranking import Contest, contests_of, pairwise_table
+from benchmarks.false_leads import Design, false_lead_rates, winner_rate
+from intes.analysis.prose import wording
+from intes.analysis.prose.remarks import remarks, row_use
+from intes.analysis.prose.verdicts import dissents, verdict
+from intes.analysis.prose.wording import rank_text
+from intes.analysis.statistics.ranking import Contest, contests_of, main_of
 from intes.analysis.statistics.samples import Sample
-from intes.analysis.tables.frames import best_table, runs_table, summary_table
+from intes.analysis.tables.frames import (
+    best_table,
+    pairwise_table,
+    ranking_table,
+    runs_table,
+    summary_table,
+)
 from intes.experiment.records import Optimum
 
 OWN = {"hessian": None, "target": None, "floor": None}
@@ -24,6 +30,10 @@ OWN = {"hessian": None, "target": None, "floor": None}
 
 def contest(by="final", **runs):
     return contests_of([sample(name, own) for name, own in runs.items()], by)[0]
+
+
+def standings(ranking):
+    return {h: [e.text for e in column] for h, column in wording.standings(ranking).items()}
 
 
 def solved_at(*times):
@@ -39,7 +49,7 @@ def test_ties_do_not_chain_through_neighbours():
     ]
     ladder = contests_of(samples)[0]
     table = ladder.table.set_index("strategy")
-    assert not any(ladder.lead(*pair).verdict for pair in itertools.pairwise(ladder.scores))
+    assert not any(b in ladder.beaten[a] for a, b in itertools.pairwise(list(ladder.scores)[1:]))
     assert table["tier"]["s0"] == 1 < table["tier"]["s5"] < table["tier"]["s9"]
     assert table["score"].between(table["score_low"], table["score_high"]).all()
     assert table["rank"].between(table["best_rank"], table["worst_rank"]).all()
@@ -56,7 +66,7 @@ def test_the_published_runs_are_not_called_tied_across_a_wide_gap():
         assert table["score"].between(table["score_low"], table["score_high"]).all()
         if ranking.subset == "separable":
             apart = "correlatedDG", "correlatedTN/wide"
-            assert [round(ranking.scores[name][0], 2) for name in apart] == [0.96, 0.43]
+            assert [round(ranking.scores[name], 2) for name in apart] == [0.96, 0.43]
             assert len({ranking.tiers[name] for name in apart}) == 2
             assert len({rank_text(ranking, name) for name in apart}) == 2
 
@@ -72,24 +82,99 @@ def test_a_collection_of_problems_gets_one_overall_ranking():
     *each, overall = contests_of(collection(*enumerate(range(10, 16))))
     assert (overall.dimension, len(overall.problems), overall.beaten["a"]) == (0, 6, {"b"})
     assert not any(contest.beaten["a"] for contest in each)
-    assert all(contest.dimension for contest in contests_of(collection((1, 4), (1, 8))))
+    sweep = contests_of(collection((1, 4), (1, 8), (1, 16)))
+    assert (len(main_of(sweep).problems), main_of(sweep).winner) == (3, "a")
+    assert ranking_table(sweep).query("main")["dimension"].tolist() == [0, 0]
 
 
 def test_a_clean_tie_reads_as_one():
     clean = contest(a=range(1, 11), b=range(20, 30), c=range(20, 30), d=range(40, 50))
     assert standings(clean)["rank"] == ["1", "=2", "=2", "4"]
-    assert verdict(clean) == ["a wins, ahead of b (p < 0.001)."]
-    overlapping = contest(a=range(1, 11), b=range(4, 14), c=range(7, 17))
+    assert verdict(clean) == ["a wins, ahead of every other strategy (p < 0.001)."]
+    overlapping = contest(a=range(1, 11), b=range(3, 13), c=range(6, 16))
     assert standings(overlapping)["rank"] == ["1–2", "1–3", "2–3"]
-    assert "too few" in verdict(contest(a=[1, 2, 3], b=[7, 8, 9]))[0]
+    assert verdict(overlapping)[0] == "No winner: a and b may each be first."
+
+
+def test_a_winner_needs_no_correction_and_has_first_place_alone():
+    field = contest(top=range(1, 6), **{f"s{i}": np.arange(10, 15) + i / 10 for i in range(9)})
+    assert field.lead("top", "s0").p_corrected > 0.05
+    assert standings(field)["rank"] == ["1", *["=2"] * 9]
+    assert field.table["winner"].tolist() == [True, *[False] * 9]
+
+
+def test_the_table_agrees_with_the_sentence():
+    rng, winners = np.random.default_rng(1), 0
+    for _ in range(60):
+        samples = [
+            sample(f"s{i}", rng.lognormal(rng.normal(i, 1), 1, 6), number)
+            for i in range(4)
+            for number in range(3)
+            if rng.random() < 0.7
+        ]
+        ranking = contests_of(samples)[0]
+        alone = [name for name in ranking.scores if rank_text(ranking, name) == "1"]
+        assert verdict(ranking)[0].split(" wins, ")[:-1] == alone
+        winners += len(alone)
+    assert 10 < winners < 50
+
+
+@pytest.mark.parametrize(
+    ("runs", "advice"),
+    [
+        ({"a": [1, 2, 3], "b": [7, 8, 9]}, "at least 4 each"),
+        ({"a": range(1, 11), "b": range(3, 13)}, "about 50 runs each"),
+        ({"a": [0] * 9, "b": [0] * 9}, "--by runtime"),
+        ({"a": [5] * 9, "b": [5] * 9}, "More runs will not settle it"),
+        ({"a": [5] * 9, "b": [1] * 8 + [99]}, "outliers"),
+    ],
+)
+def test_without_a_winner_the_verdict_says_what_would_settle_it(runs, advice):
+    sentences = verdict(contest(**runs))
+    assert sentences[0].startswith("No winner")
+    assert advice in sentences[-1]
+
+
+def test_only_a_subset_that_disagrees_gets_a_line():
+    def split(*orders):
+        return contests_of(
+            [
+                sample(name, np.arange(1, 9) + 10 * place, number, "H-3" if number else "H-1")
+                for number, order in enumerate(orders)
+                for place, name in enumerate(order)
+            ]
+        )
+
+    def lines(*orders):
+        return list(dissents(split(*orders)).values())
+
+    assert lines("abc", "abc", "abc") == []
+    assert lines("bac", *["abc"] * 4) == ["Separable, n = 8 (1 problem: p0): b wins."]
+    assert lines("acb", *["abc"] * 4) == ["Separable, n = 8 (1 problem: p0): c is ahead of b."]
+    assert "depends on the problem" in verdict(split("ab", "ba")[0])[-1]
+
+
+def test_the_ert_over_problems_stays_finite_and_is_marked_as_a_bound():
+    samples = [sample("a", solved_at(2, 6), 1), sample("a", [3, 3], 2)]
+    samples += [sample("b", [3, 3], 1), sample("b", [4, 4], 2)]
+    ranking = contests_of(samples)[0]
+    assert ranking.table["ert"].tolist() == [pytest.approx((4 * 200) ** 0.5), np.inf]
+    assert (standings(ranking)["solved"], standings(ranking)["ERT"]) == (
+        ["50%", "0%"],
+        [">28", "–"],
+    )
+
+
+def test_a_clear_leader_is_mostly_named():
+    assert winner_rate(Design(10, 10), leaders=1, campaigns=40) >= 0.75
 
 
 @pytest.mark.parametrize(("design", "campaigns"), [((3, 8, 1, 1), 60), ((6, 5, 2, 1), 30)])
 def test_equal_strategies_are_rarely_separated(design, campaigns):
-    assert max(false_lead_rates(design, campaigns).values()) <= 0.05
+    assert max(false_lead_rates(Design(*design), campaigns).values()) <= 0.05
 
 
-def test_the_correction_counts_pairs_and_rankings():
+def test_the_correction_counts_the_pairs_of_its_own_ranking():
     three = contest(a=range(1, 7), b=range(11, 17), c=range(21, 27))
     assert three.lead("a", "c").p_value == pytest.approx(2 / 924)
     assert three.lead("a", "c").p_corrected == pytest.approx(3 * 2 / 924)
@@ -98,7 +183,7 @@ def test_the_correction_counts_pairs_and_rankings():
         for name, first in (("a", 1), ("b", 11))
         for number, hessian in enumerate(["H-1", "H-3"])
     ]
-    assert contests_of(samples)[1].lead("a", "b").p_corrected == pytest.approx(3 * 2 / 924)
+    assert contests_of(samples)[1].lead("a", "b").p_corrected == pytest.approx(2 / 924)
 
 
 def test_the_exact_test_counts_every_reshuffling():
@@ -108,8 +193,13 @@ def test_the_exact_test_counts_every_reshuffling():
         ranks = stats.rankdata(first + second) - 3.5
         sums.append([sum(chosen) for chosen in itertools.combinations(ranks, 2)])
     totals = abs(np.add.outer(*sums))
-    p_value, direction = stratified_p([(np.array(a), np.array(b)) for a, b in pairs])
-    assert (p_value, direction) == (pytest.approx((totals >= totals[0, 0]).mean()), 1)
+    samples = [
+        sample(s, runs, i)
+        for i, pair in enumerate(pairs)
+        for s, runs in zip("ab", pair, strict=True)
+    ]
+    lead = contests_of(samples)[0].lead("a", "b")
+    assert (lead.p_value, lead.direction) == (pytest.approx((totals >= totals[0, 0]).mean()), 1)
 
 
 def test_speed_is_told_in_a_tie_and_ranked_on_request():
@@ -127,6 +217,78 @@ def test_runtime_puts_the_value_first_and_ignores_overshooting():
     goal = {"target": 5.0}
     samples = [sample("lucky", [{1: 9, 50: 1}], problem=goal), sample("quick", [5], problem=goal)]
     assert list(contests_of(samples, "runtime")[0].scores) == ["quick", "lucky"]
+
+
+@pytest.mark.parametrize("by", ["final", "runtime", "aocc"])
+@pytest.mark.parametrize("sign", [1, -1])
+def test_runs_that_reach_the_target_are_equal_in_value(by, sign):
+    def overshooting(name, ends):
+        runs = [{1: sign * 900, 50: sign * end} for end in ends]
+        return sample(name, runs, maximize=sign < 0, problem={"target": sign * 100.0})
+
+    ranking = contests_of([overshooting("a", range(9)), overshooting("b", range(90, 99))], by)[0]
+    assert ranking.scores == {"a": 0.5, "b": 0.5}
+    assert not ranking.lead("a", "b").tested
+
+
+@pytest.mark.parametrize("by", ["final", "runtime", "aocc"])
+@pytest.mark.parametrize(
+    ("a", "b"), [(0.3, 0.1 + 0.2), (0.3e12 + 0.1, 0.3e12 + 0.1002), (0, 0.1 + 0.2 - 0.3)]
+)
+def test_values_that_differ_only_by_rounding_tie(by, a, b):
+    found = {("p1", 8, 0): a}
+    samples = [
+        sample("a", [{1: 9e12, 20: b, 70: a}] * 9, problem=OWN, best_found=found),
+        sample("b", [{1: 9e12, 20: b}] * 9, problem=OWN, best_found=found),
+    ]
+    assert contests_of(samples, by)[0].scores == {"a": 0.5, "b": 0.5}
+
+
+@pytest.mark.parametrize(
+    ("a", "b"),
+    [(1e15, 1e15 + 1), (1e-30, 2e-30), (1e9, 1e9 + 1e-3), ({1: 1, 5: 1e-9, 9: 1e-20}, 1e-14)],
+)
+def test_small_true_differences_do_not_tie(a, b):
+    samples = [sample("a", [a] * 9, problem=OWN), sample("b", [b] * 9, problem=OWN)]
+    assert contests_of(samples)[0].winner == "a"
+
+
+@pytest.mark.parametrize(("a", "b"), [([0.1, 0.5], [0.2, 0.4]), ([1, 2, 4], [2, 2, 3])])
+def test_means_that_differ_only_by_rounding_tie(a, b):
+    assert contest(a=a, b=b).scores == {"a": 0.5, "b": 0.5}
+
+
+@pytest.mark.parametrize("by", ["final", "runtime", "aocc"])
+def test_infeasible_runs_are_ordered_by_their_violation_behind_the_feasible_ones(by):
+    def violating(name, violation, value=np.inf, **view):
+        cell = records(name, [value] * 6, changes=OWN | {"constrained": True})
+        return Sample.of(
+            [replace(r, trace=replace(r.trace, violation=violation)) for r in cell], **view
+        )
+
+    samples = [violating("far", 7.0), violating("near", 0.5), violating("poor", 0.0, 1e30)]
+    shown = standings(contests_of(samples, by)[0])
+    assert (shown["strategy"], shown["rank"]) == (["poor", "near", "far"], ["1", "2", "3"])
+    assert shown["violation"] == ["0", "0.5", "7"]
+    best = best_table(samples[:2]).iloc[0]
+    assert (best["strategy"], best["violation"], best["best_f"]) == ("near", 0.5, np.inf)
+    unknown = [violating("far", 7.0, budget=50), violating("near", 0.5, budget=50)]
+    assert contests_of(unknown, by)[0].winner is None
+
+
+def test_reals_in_the_best_point_read_back_exactly():
+    point = np.array([3.0, -0.0, 1e16, 0.1 + 0.2, -1e-300])
+    x = best_table([replace(sample("a", [1]), best_point=point)])["x"][0].split()
+    assert x[:3] == ["3", "0", "10000000000000000"]
+    assert list(map(float, x)) == point.tolist()
+
+
+def test_the_report_says_who_used_the_rows():
+    samples = [sample(name, [1], problem={"has_rows": True}) for name in "abc"]
+    assert list(row_use(samples, ["b"])) == [
+        "b used the linear rows of p1 (n = 8). a and c did not."
+    ]
+    assert not list(row_use([sample("b", [1])], ["b"]))
 
 
 @pytest.mark.parametrize("by", ["final", "runtime", "aocc"])

@@ -1,3 +1,4 @@
+import itertools
 import re
 import shutil
 import subprocess
@@ -15,8 +16,12 @@ from intes.analysis.exhibits import Exhibits
 from intes.analysis.figures import charts
 from intes.analysis.figures.charts import Decades
 from intes.analysis.figures.gallery import gallery
-from intes.analysis.figures.pens import pens_for
-from intes.analysis.tables.latex import escaped, latex_tables
+from intes.analysis.figures.pens import DISTINCT, GUIDE, pens_for
+from intes.analysis.results import Results
+from intes.analysis.statistics.ranking import Contest
+from intes.analysis.tables.latex import latex_tables
+from intes.analysis.tables.latex_text import escaped
+from intes.experiment.records import Campaign
 from intes.strategies.registry import STRATEGIES
 
 LABELS = ["<b>bold</b> & 'q'", "../up/$x_$", "_μ,λ [red]", ".."]
@@ -35,10 +40,16 @@ def test_a_sweep_draws_every_figure_and_labels_stay_text(project):
     assert [path.name for path in Path().iterdir() if path.is_dir()] == ["out"]
     assert len(list(Path("out/ioh").glob("[!.]*/f*/*.json"))) == 16
 
-    kinds = "convergence ert ecdf steps pairwise_all pairwise_separable pairwise_non-separable"
-    stems = {f"{kind}_d{n}" for kind in kinds.split() for n in (2, 4)} | {"scaling"}
+    kinds = "convergence ert ecdf ecdf_problems final steps"
+    kinds += " pairwise_all pairwise_separable pairwise_non-separable"
+    stems = {f"{kind}_d{n}" for kind in kinds.split() for n in (2, 4)}
+    stems |= {"scaling", "ranking", "pairwise_all_d0", "ecdf_d0"}
     assert {path.stem for path in Path("out/figures").glob("*.pdf")} == stems
     assert all(imread(f"out/figures/{stem}.png").std() > 0.05 for stem in stems)
+    for path in Path("out/figures").glob("*.pdf"):
+        width, height = re.search(rb"/MediaBox \[ 0 0 (\S+) (\S+)", path.read_bytes()).groups()
+        assert float(width) <= 3.5 * 72 and float(height) <= 9 * 72
+    assert result.stdout.count("rank  strategy") == 1
     assert own.read_text() == "mine"
 
     page = Path("out/report.html").read_text(encoding="utf-8")
@@ -109,6 +120,48 @@ def test_a_built_in_strategy_has_one_colour_in_every_report():
     assert len({pen[:2] for pen in variants.values()}) == 40
 
 
+def test_no_two_curves_look_alike():
+    crowds = [
+        {name: {"name": name} for name in STRATEGIES} | {f"own{i}": {} for i in range(5)},
+        {
+            f"{n}{v}": {"name": n}
+            for n in ("lattice", "uncorrelatedDG", "anneal")
+            for v in ("", 1, 2)
+        },
+        {f"own{i}": {} for i in range(25)},
+    ]
+    for strategies in crowds:
+        pens = [*pens_for(strategies).values(), GUIDE]
+        assert min(a.distance(b) for a, b in itertools.combinations(pens, 2)) >= DISTINCT
+
+
+def test_boxes_and_the_ecdf_of_one_problem_by_hand():
+    cell = sample("a", [{1: 1e9, 16: 0}, 1, 2, 3, 8, np.inf])
+    (box,) = charts.final_values([cell]).boxes
+    assert (box.quantiles.tolist(), box.complete) == ([0, 1, 2, 3, 8], False)
+    (curve,) = charts.ecdf(Contest.among("all", 8, [sample("a", [{1: 1e9, 16: 0}, 1e9])])).curves
+    assert curve.x[[0, -1]].tolist() == [1 / 8, 100 / 8]
+    assert curve.y.tolist() == (0.5 * (curve.x >= 16 / 8)).tolist()
+
+
+def test_the_table_of_final_values_by_hand():
+    low, high = np.arange(1.0, 11), np.arange(21.0, 31)
+    values = [(low, low, high), (high, low, low + 0.1), (low, high, high)]
+    samples = [
+        sample(name, runs, number)
+        for number, row in enumerate(values)
+        for name, runs in zip("abc", row, strict=True)
+    ]
+    campaign = Campaign("", {name: {} for name in "abc"}, {}, 90, 0, [], "")
+    results = Results(Path(), campaign, samples, None, None, reference="a")
+    text = dict(latex_tables(Exhibits(results)))["final_d8.tex"]
+    rows = [line.removesuffix(r" \\").split(" & ") for line in text.splitlines() if " & " in line]
+    best, worst = r"\textbf{5.5 $\pm$ 3}", r"25.5 $\pm$ 3"
+    assert rows[1] == ["p0", best, best + r"~$\approx$", worst + "~$-$"]
+    assert rows[2] == ["p1", worst, best + "~$+$", r"5.6 $\pm$ 3~$+$"]
+    assert rows[4] == ["win/tie/loss", "--", "1/1/1", "1/0/2"]
+
+
 def test_scaling_has_points_at_their_dimension_and_the_count_of_a_quadratic():
     runs = [{1: 5, 10: 0}]
     samples = [sample(s, runs, problem={"dimension": n}) for s in "ab" for n in (2, 32)]
@@ -123,9 +176,10 @@ def test_scaling_has_points_at_their_dimension_and_the_count_of_a_quadratic():
     "values", [[np.inf], [-np.inf, 1], [1.7e308, -1.7e308], [0], [1e9, 1e9 + 1]]
 )
 @pytest.mark.parametrize("floor", [None, 0.0])
-def test_extreme_values_are_drawn_on_the_sheet(values, floor):
-    chart = charts.convergence([sample("a", values, problem={"target": None, "floor": floor})])
-    sheet = gallery("title", [chart], pens_for({"a": {}}))
+@pytest.mark.parametrize("kind", [charts.convergence, charts.final_values])
+def test_extreme_values_are_drawn_on_the_sheet(values, floor, kind):
+    chart = kind([sample("a", values, problem={"target": None, "floor": floor})])
+    (sheet,) = gallery("title", [chart], pens_for({"a": {}}))
     points = np.concatenate([shape.path.vertices for shape in sheet.shapes])
     assert not ((points < 0) | (points > [sheet.width, sheet.height])).any()
 
@@ -141,7 +195,7 @@ def test_latex_tables_and_notebooks_keep_labels_as_text(project):
     assert escaped(labels[1]) == r"{*}$\mu$,$\lambda$ \'{e}-{}-\ss{} {[}U+4E2D{]}"
     tables = dict(latex_tables(Exhibits(results)))
     assert re.search(
-        rf"1 & \\textbf\{{{re.escape(escaped(labels[1]))}", tables["ranking_all_d4.tex"]
+        rf"1}} & \\textbf\{{{re.escape(escaped(labels[1]))}", tables["ranking_all_d4.tex"]
     )
     assert tables["ert_d4.tex"].count(r"\textbf") == 1
     if not shutil.which("pdflatex"):

@@ -14,6 +14,7 @@ from intes.analysis.statistics.samples import Sample
 from intes.arrays import Floats
 
 QUADRATIC_COUNT = "(n+1)(n+2)/2"
+_ECDF_POINTS = 120
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -68,6 +69,13 @@ class Curve:
 
 
 @dataclass(frozen=True)
+class Box:
+    strategy: str
+    quantiles: Floats  # of the finite values: the least, the quartiles and the largest
+    complete: bool  # all values are finite
+
+
+@dataclass(frozen=True)
 class Chart:
     title: str
     x_label: str
@@ -78,25 +86,33 @@ class Chart:
     y_range: tuple[float, float] | None = None
     x_ticks: dict[float, str] = field(default_factory=dict)  # if any, the curves are points there
     guide: Curve | None = None  # a grey line to compare with, named by its `strategy`
+    boxes: list[Box] = field(default_factory=list)
 
     @property
     def y_values(self) -> Floats:
         """All that the y axis must hold."""
         curves = [*self.curves, *filter(None, [self.guide])]
         bands = (curve.band[np.isfinite(curve.band)] for curve in curves if curve.band is not None)
-        return np.concatenate([*(curve.y for curve in curves), *bands])
+        boxes = (box.quantiles for box in self.boxes)
+        return np.concatenate([*(curve.y for curve in curves), *bands, *boxes])
 
 
 def convergence(samples: list[Sample]) -> Chart:
     """Of one problem."""
-    first, curves = samples[0], []
+    first = samples[0]
+    curves = [_median_curve(sample, _heights(sample, first.has_floor)) for sample in samples]
+    return Chart(first.problem.name, "evaluations", _y_label(first), curves, log_y=first.has_floor)
+
+
+def final_values(samples: list[Sample]) -> Chart:
+    """Of one problem."""
+    first, boxes = samples[0], []
     for sample in samples:
-        costs, floors = np.array([r.costs for r in sample.runs]), [[r.floor] for r in sample.runs]
-        values = costs - floors if first.has_floor else sample.problem.sign * costs
-        curves.append(_median_curve(sample, values))
-    raw = not first.has_floor or (first.problem.floor == 0 and not first.problem.maximize)
-    label = "best f" if raw else "gap to the optimum or target"
-    return Chart(first.problem.name, "evaluations", label, curves, log_y=first.has_floor)
+        values = _heights(sample, first.has_floor)[:, -1]
+        finite = values[np.isfinite(values)]
+        quantiles = 2 * np.quantile(finite / 2, np.linspace(0, 1, 5)) if len(finite) else finite
+        boxes.append(Box(sample.strategy, quantiles, len(finite) == len(values)))
+    return Chart(first.problem.name, "", _y_label(first), [], log_y=first.has_floor, boxes=boxes)
 
 
 def steps(samples: list[Sample]) -> Chart | None:
@@ -105,24 +121,29 @@ def steps(samples: list[Sample]) -> Chart | None:
     curves = [_median_curve(s, rows) for s, rows in sizes.items() if np.isfinite(rows).any()]
     if not curves:
         return None
-    stall = Curve("", curves[0].x[[0, -1]], np.ones(2))  # below S = 1 most steps are zero
+    stall = Curve("S = 1", curves[0].x[[0, -1]], np.ones(2))  # below S = 1 most steps are zero
     return Chart(samples[0].problem.name, "evaluations", "step size S", curves, guide=stall)
 
 
-def ecdf(contest: Contest) -> Chart | None:
+def ecdf(contest: Contest, title: str = "") -> Chart | None:
     """On the problems that all strategies have."""
     anyone = next(iter(contest.samples.values()))
-    problems = [problem for problem in contest.shared_problems if anyone[problem].has_floor]
+    problems = {p: anyone[p] for p in contest.shared_problems if anyone[p].has_floor}
     if not problems:
         return None
-    grid, curves = runs.grid(max(anyone[problem].budget for problem in problems)), []
+    sizes = np.array([sample.problem.dimension for sample in problems.values()])
+    budgets = [sample.budget for sample in problems.values()]
+    x, curves = np.geomspace(1 / sizes.max(), (budgets / sizes).max(), _ECDF_POINTS), []
     for strategy, samples in contest.samples.items():
         times = [np.sort(np.concatenate([r.ecdf_times for r in samples[p].runs])) for p in problems]
-        shares = [own.searchsorted(grid, "right") / len(own) for own in times]
-        curves.append(Curve(strategy, grid.astype(float), np.mean(shares, axis=0)))
-    title = f"{contest.subset} ({counted(len(problems), 'problem')})"
+        shares = [
+            (own / n).searchsorted(x, "right") / len(own)
+            for own, n in zip(times, sizes, strict=True)
+        ]
+        curves.append(Curve(strategy, x, np.mean(shares, axis=0)))
+    title = title or f"{contest.subset} ({counted(len(problems), 'problem')})"
     label = "share of targets reached"
-    return Chart(title, "evaluations", label, curves, log_y=False, y_range=(0, 1))
+    return Chart(title, "evaluations / n", label, curves, log_y=False, y_range=(0, 1))
 
 
 def scaling(samples: list[Sample]) -> Chart | None:
@@ -140,6 +161,17 @@ def scaling(samples: list[Sample]) -> Chart | None:
         n = np.geomspace(min(ticks), max(ticks), 12)
         guide = Curve(QUADRATIC_COUNT, n, (n + 1) * (n + 2) / 2)
     return Chart(problem.name, "dimension", "ERT", curves, x_ticks=ticks, guide=guide)
+
+
+def _heights(sample: Sample, as_gaps: bool) -> Floats:
+    """[run, evaluation]"""
+    costs = np.array([run.costs for run in sample.runs])
+    return costs - [[run.floor] for run in sample.runs] if as_gaps else sample.problem.sign * costs
+
+
+def _y_label(sample: Sample) -> str:
+    raw = not sample.has_floor or (sample.problem.floor == 0 and not sample.problem.maximize)
+    return "best f" if raw else "gap in f"
 
 
 def _median_curve(sample: Sample, values: Floats) -> Curve:

@@ -1,56 +1,74 @@
-"""Tables in colour, each with its scale."""
+"""Tables in colour, each with its scale. They outgrow a journal's column only if they must."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from intes.analysis.figures.sheet import Sheet, text_width
-from intes.analysis.figures.style import wrapped
+from intes.analysis.figures.sheet import COLUMN, LINE, SMALL, Sheet, fitted, text_width
 from intes.analysis.tables.shaded import Heatmap, Shading
 
-_GAP, _SCALE_STEPS = 0.008, 48
+_GAP, _MARGIN, _SCALE_STEPS = 0.006, 0.06, 48
+_SLANT = 0.71  # the sine and cosine of the columns' labels
 
 
-def heatmaps(tables: Sequence[Heatmap], row_height: float, title: str = "") -> Sheet:
+def heatmaps(tables: Sequence[Heatmap], square: bool = False, title: str = "") -> Sheet:
     """One below the other."""
-    sheet = Sheet(0.3 + text_width(title, 10.8, bold=True), 0.35 * bool(title))
+    sheet = Sheet.titled(title) if title else Sheet(COLUMN, 0.04)
     for table in tables:
-        _add(sheet, table, row_height)
-    sheet.text(sheet.width / 2, 0.2, title, size=10.8, bold=True)
+        _add(sheet, table, square)
     return sheet
 
 
-def _add(sheet: Sheet, table: Heatmap, row_height: float) -> None:
-    rows = [wrapped(label, 40) for label in table.rows]
-    columns = [wrapped(label) for label in table.columns]
-    widest = max(text_width(text) for row in table.texts for text in row)
-    width = max(row_height, widest + 0.16, 0.35 * (1 + max(c.count("\n") for c in columns)))
-    height = max(row_height, 0.16 * (1 + max(row.count("\n") for row in rows)))
-    slanted = max(map(text_width, columns))
-    left, top = 0.25 + max(*map(text_width, rows), 0.87 * slanted), sheet.height + 0.55
-    right, bottom = left + width * len(columns), top + height * len(rows)
+def _add(sheet: Sheet, table: Heatmap, square: bool) -> None:
+    rows, columns = ([fitted(t, 1.3, SMALL) for t in own] for own in (table.rows, table.columns))
+    slanted = [_SLANT * text_width(label, SMALL) for label in columns]
+    left = 2 * _MARGIN + max(slanted[0] - 0.15, *(text_width(row, SMALL) for row in rows))
+    room, texts = (COLUMN - left - _MARGIN) / len(columns), table.texts
+    if _widest(texts) > room:
+        texts = [[_narrowed(text) for text in row] for row in texts]
+    width = max(_widest(texts), min(room, 0.7), LINE / _SLANT * _lines(columns))
+    height = 0.02 + LINE * _lines([*rows, *(text for row in texts for text in row)])
+    height = max(height, min(width, 0.4) * square)
+    left = max(left, *(_MARGIN + reach - (i + 0.5) * width for i, reach in enumerate(slanted)))
+    right = left + width * len(columns)
+    sheet.width = max(sheet.width, right + _MARGIN)
+    sheet.paragraph(table.title, bold=True)
+    top = sheet.height + 0.04
+    bottom = top + height * len(rows)
     for (row, column), _ in np.ndenumerate(table.values):
         x, y, (fill, ink) = left + column * width, top + row * height, table.fills[row][column]
         sheet.box(x + _GAP, y + _GAP, x + width - _GAP, y + height - _GAP, fill)
-        sheet.text(x + width / 2, y + height / 2, table.texts[row][column], colour=ink)
+        sheet.text(x + width / 2, y + height / 2, texts[row][column], size=SMALL, colour=ink)
     for row, label in enumerate(rows):
-        sheet.text(left - 0.07, top + (row + 0.5) * height, label, 1)
+        sheet.text(left - 0.05, top + (row + 0.5) * height, label, 1, size=SMALL)
     for column, label in enumerate(columns):
-        drop = 0.1 + 0.07 * label.count("\n")
-        sheet.text(left + (column + 0.5) * width, bottom + drop, label, 1, angle=30)
-    length = min(max(bottom - top, 0.9), 3.0)
-    end = _scale(sheet, table.shading, right + 0.15, top, length)
-    sheet.width = max(sheet.width, end + 0.15, 0.3 + text_width(table.title, 10.8, bold=True))
-    sheet.text(sheet.width / 2, top - 0.33, table.title, size=10.8, bold=True)
-    lines = max(label.count("\n") for label in columns)
-    sheet.height = max(bottom + 0.3 + 0.5 * slanted + 0.14 * lines, top + length + 0.25)
+        x, y = left + (column + 0.5) * width, bottom + 0.06 * _lines([label])
+        sheet.text(x, y, label, 1, size=SMALL, angle=45)
+    sheet.height = bottom + max(slanted) + 0.08 + 0.1 * _lines(columns)
+    _scale(sheet, table.shading)
 
 
-def _scale(sheet: Sheet, shading: Shading, left: float, top: float, length: float) -> float:
-    """Returns its right edge."""
-    for step, colour in enumerate(shading.colours(np.linspace(1, 0, _SCALE_STEPS))):
-        sheet.box(left, top + length * step / _SCALE_STEPS, left + 0.14, top + length, colour)
+def _widest(texts: list[list[str]]) -> float:
+    return 0.04 + max(text_width(text, SMALL) for text in {text for row in texts for text in row})
+
+
+def _lines(texts: list[str]) -> int:
+    return 1 + max(text.count("\n") for text in texts)
+
+
+def _narrowed(text: str) -> str:
+    """0.25 as .25, and a share solved under its ERT."""
+    if text == "1.00":
+        return "1"
+    return text[1:] if text.startswith("0.") else text.replace(" (", "\n").rstrip(")")
+
+
+def _scale(sheet: Sheet, shading: Shading) -> None:
+    """Adds it at the foot of the sheet."""
+    left, length, top = sheet.width / 2 - 1.1, 2.2, sheet.height
+    for step, colour in enumerate(shading.colours(np.linspace(0, 1, _SCALE_STEPS))):
+        sheet.box(left + length * step / _SCALE_STEPS, top, left + length, top + 0.08, colour)
     positions = shading.positions(np.array(list(shading.ticks), float))
     for position, text in zip(positions, shading.ticks.values(), strict=True):
-        sheet.text(left + 0.2, top + length * (1 - position), text, 0)
-    return left + 0.2 + max(map(text_width, shading.ticks.values()))
+        sheet.text(left + length * position, top + 0.16, text, size=SMALL)
+    sheet.height += 0.28

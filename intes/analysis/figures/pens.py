@@ -1,17 +1,28 @@
 """How each strategy is drawn, in the figures and on the page."""
 
 import itertools
+import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 SOLID, DASHED, DOTTED, DASH_DOT = (), (4.0, 1.5), (1.0, 1.0), (5.0, 1.0, 1.0, 1.0)
+SPARSE = (2.5, 3.0)
+DISTINCT = 120  # the least `distance` at which two curves are told apart at a glance
 
 
 class Pen(NamedTuple):
     colour: str
     dashes: tuple[float, ...]  # the lengths of strokes and gaps, in line widths
     marker: str  # as matplotlib names it
+
+    def distance(self, other: "Pen") -> float:
+        """Between colours, by the "redmean" approximation. Other dashes count as far apart."""
+        ours, theirs = (bytes.fromhex(pen.colour[1:]) for pen in (self, other))
+        red = (ours[0] + theirs[0]) / 512
+        squares = ((a - b) ** 2 for a, b in zip(ours, theirs, strict=True))
+        weighted = (w * square for w, square in zip((2 + red, 4, 3 - red), squares, strict=True))
+        return math.sqrt(sum(weighted)) + DISTINCT * (self.dashes != other.dashes)
 
 
 Pens = dict[str, Pen]
@@ -30,16 +41,20 @@ _BUILT_IN = {
     "(1+1)-TN": Pen("#D55E00", DASHED, "X"),
     "(1+1)-DU": Pen("#999933", DASHED, "h"),
     "(1+1)-SB": Pen("#44AA99", DASHED, "p"),
+    "mies": Pen("#AA33CC", DASHED, "d"),
     "cma-ih": Pen("#56B4E9", DASH_DOT, "s"),
     "cma-margin": Pen("#882255", DASH_DOT, "D"),
     "ines": Pen("#117733", DASH_DOT, "^"),
+    "de": Pen("#EE7733", DASH_DOT, "h"),
     "anneal": Pen("#EE3377", DOTTED, "o"),
-    "random-search": Pen("#888888", DOTTED, "X"),
+    "nomad": Pen("#0044DD", DOTTED, "p"),
+    "random-search": Pen("#66A61E", DOTTED, "X"),
 }
-_SPARE_COLOURS = ("#AA3377", "#66A61E", "#EE7733", "#00A5CF", "#6A3D9A", "#B8A000")
-_DASHES = (SOLID, DASHED, DOTTED, DASH_DOT)
-_MARKERS = "osD^vP*X<>hp"
+_COLOURS = ["#AA3377", "#00A5CF", "#6A3D9A", "#B8A000", *(p.colour for p in _BUILT_IN.values())]
+_DASHES = (SOLID, DASHED, DOTTED, DASH_DOT, SPARSE)
+_MARKERS = "osD^vP*X<>hpd"
 NEUTRAL = Pen("#444444", SOLID, "o")
+GUIDE = Pen("#BBBBBB", SOLID, "")  # no strategy is grey
 
 
 def pens_for(strategies: Mapping[str, Mapping[str, object]]) -> Pens:
@@ -51,20 +66,20 @@ def pens_for(strategies: Mapping[str, Mapping[str, object]]) -> Pens:
         for label, name in names.items()
         if name in _BUILT_IN and (label == name or uses[name] == 1)
     }
-    for name in pens.keys() & _BUILT_IN.keys() & uses.keys():
-        variants = [label for label in names if names[label] == name and label != name]
-        others = [dashes for dashes in _DASHES if dashes != _BUILT_IN[name].dashes]
-        if len(variants) <= len(others):
-            pens |= {
-                v: _BUILT_IN[name]._replace(dashes=d)
-                for v, d in zip(variants, others, strict=False)
-            }
-    unused = (pen.colour for pen in _BUILT_IN.values() if pen not in pens.values())
-    reserved = {(pen.dashes, pen.colour) for pen in _BUILT_IN.values()}
-    every = itertools.product(_DASHES, (*_SPARE_COLOURS, *unused))
-    looks = (look for look in every if look not in reserved)
-    spares = (
-        Pen(colour, dashes, marker)
-        for (dashes, colour), marker in zip(itertools.cycle(looks), itertools.cycle(_MARKERS))
-    )
-    return {label: pens.get(label) or next(spares) for label in strategies}
+    # Each look, and its distance from the nearest pen in use.
+    room = {Pen(c, dashes, ""): math.inf for dashes, c in itertools.product(_DASHES, _COLOURS)}
+
+    def take(used: Iterable[Pen]) -> None:
+        for pen, look in itertools.product(used, room):
+            room[look] = min(room[look], look.distance(pen))
+
+    take(pens.values())
+    for label in [label for label in names if label not in pens]:
+        name, free = names[label], [look for look in room if room[look] >= DISTINCT]
+        kin = pens[name].colour if name in pens and uses[name] < len(_DASHES) else None
+        look = next((look for look in free if look.colour == kin), None)
+        markers = Counter(pen.marker for pen in pens.values())
+        look = look or max(room, key=lambda look: min(room[look], 1.5 * DISTINCT))
+        pens[label] = look._replace(marker=min(_MARKERS, key=markers.__getitem__))
+        take([look])
+    return {label: pens[label] for label in strategies}

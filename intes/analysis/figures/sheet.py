@@ -6,8 +6,9 @@ of panels. A sheet goes straight to its renderers instead, with letters as outli
 
 import functools
 import math
+import textwrap
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -23,6 +24,10 @@ from numpy.typing import ArrayLike
 
 from intes.analysis.figures.pens import Pen
 
+COLUMN, PAGE = 3.4, 9.0  # the width of a journal's column and the height of its page
+NORMAL, SMALL, LINE_WIDTH = 8, 7, 1.1  # in points
+LINE = 0.13  # the height of a line of text
+GRID = "#e6e6e6"
 _POINT = 1 / 72
 _LEADING, _MIDDLE = 1.25, 0.36  # in font sizes; the middle is that of a digit
 
@@ -41,6 +46,19 @@ class Sheet:
     height: float
     shapes: list[_Shape] = field(default_factory=list)
 
+    @classmethod
+    def titled(cls, title: str) -> Self:
+        sheet = cls(COLUMN, 0.04)
+        sheet.paragraph(title, bold=True)
+        return sheet
+
+    def paragraph(self, text: str, size: float = NORMAL, bold: bool = False) -> None:
+        """Adds centred lines at the foot of the sheet."""
+        lines = fitted(text, self.width - 0.1, size, bold)
+        height = 0.03 + (1 + lines.count("\n")) * size * _LEADING * _POINT
+        self.text(self.width / 2, self.height + height / 2, lines, size=size, bold=bold)
+        self.height += height
+
     def line(
         self, x: ArrayLike, y: ArrayLike, colour: str, width: float, dashes: tuple[float, ...] = ()
     ) -> None:
@@ -56,7 +74,7 @@ class Sheet:
     def marker(self, x: float, y: float, pen: Pen, hollow: bool = False) -> None:
         outline = _marker(pen.marker)
         path = Path(outline.vertices + np.array([x, y]), outline.codes)
-        self.shapes.append(_Shape(path, None if hollow else to_rgba(pen.colour), pen.colour, 0.8))
+        self.shapes.append(_Shape(path, None if hollow else to_rgba(pen.colour), pen.colour, 0.6))
 
     def text(
         self,
@@ -65,7 +83,7 @@ class Sheet:
         text: str,
         anchor: float = 0.5,
         *,
-        size: float = 9,
+        size: float = NORMAL,
         bold: bool = False,
         colour: str = "#000",
         angle: float = 0,
@@ -85,8 +103,17 @@ class Sheet:
         return figure
 
 
-def text_width(text: str, size: float = 9, bold: bool = False) -> float:
+def text_width(text: str, size: float = NORMAL, bold: bool = False) -> float:
     return max(_outline(line, bold)[1] for line in text.split("\n")) * size * _POINT
+
+
+def fitted(text: str, width: float, size: float = NORMAL, bold: bool = False) -> str:
+    """Broken into lines no wider than this."""
+    lines, letters = text, len(text)
+    while letters > 1 and (wide := text_width(lines, size, bold)) > width:
+        letters = max(1, min(letters - 1, math.ceil(letters * width / wide)))
+        lines = textwrap.fill(text, letters, break_on_hyphens=False)
+    return lines
 
 
 class _Painter(Artist):
@@ -111,7 +138,7 @@ class _Painter(Artist):
 def _marker(name: str) -> Path:
     style = MarkerStyle(name)
     return style.get_path().transformed(
-        style.get_transform() + Affine2D().scale(4 * _POINT, -4 * _POINT)
+        style.get_transform() + Affine2D().scale(3.4 * _POINT, -3.4 * _POINT)
     )
 
 

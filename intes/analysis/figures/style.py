@@ -1,7 +1,6 @@
 """The look that all figures share, and how they are saved."""
 
 import contextlib
-import textwrap
 import warnings
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -17,7 +16,6 @@ COLOURS = (
     *("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#000000", "#56B4E9"),
     *("#D55E00", "#332288", "#999933", "#882255", "#44AA99", "#888888"),
 )
-DPI = 130
 # Without dates, so that the same data give the same files.
 FORMATS: dict[str, dict[str, Any]] = {
     "png": {"pil_kwargs": {"compress_level": 3}},
@@ -39,10 +37,6 @@ _SETTINGS = {
 }
 
 
-def wrapped(label: str, width: int = 24) -> str:
-    return textwrap.fill(label, width)
-
-
 @contextlib.contextmanager
 def styled() -> Iterator[None]:
     """Draw and save inside this block. The user's own matplotlib settings do not apply in it."""
@@ -51,8 +45,10 @@ def styled() -> Iterator[None]:
         yield
 
 
-def save(figure: Figure, folder: Path, stem: str, formats: Iterable[str] = FORMATS) -> None:
+def save(
+    figure: Figure, folder: Path, stem: str, formats: Iterable[str] = FORMATS, dpi: int = 130
+) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     for kind in formats:
         with replacing(folder / f"{stem}.{kind}") as draft:
-            figure.savefig(draft, format=kind, dpi=DPI, **FORMATS[kind])
+            figure.savefig(draft, format=kind, dpi=dpi, **FORMATS[kind])

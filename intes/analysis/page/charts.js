@@ -1,12 +1,10 @@
-"use strict";
-
 // Draws the charts that render.py describes.
 
 const SYMBOLS = {
   o: "circle", s: "square", D: "diamond", "^": "triangle-up", v: "triangle-down", P: "cross",
   "*": "star", X: "x", "<": "triangle-left", ">": "triangle-right", h: "hexagon", p: "pentagon",
+  d: "diamond-tall",
 };
-const GUIDE = { colour: "#777777", dashes: [1, 2] };
 const LINE_WIDTH = 2;
 
 // plotly reads tags and entities in any text, and labels must stay as they were typed.
@@ -44,13 +42,13 @@ function tracesOf(chart, curve, pen) {
   const text = y.map((value, i) => [
     curve.strategy,
     `${chart.x.label}: ${ticks.get(x[i]) ?? x[i].toLocaleString("en")}`,
-    `${chart.y.label}: ${shown(value)}${band ? ` (${shown(band[0][i])} to ${shown(band[1][i])})` : ""}`,
+    `${chart.y.label}: ${shown(value)}${band && band[0][i] !== band[1][i] ? ` (${shown(band[0][i])} to ${shown(band[1][i])})` : ""}`,
   ].filter(Boolean).map(plain).join("<br>"));
   const line = {
     x, y: heights.map((height, i) => (Number.isFinite(y[i]) ? height : null)),
     name: plain(curve.strategy), mode: "lines", line: lineOf(pen), hovertext: text, hoverinfo: "text",
   };
-  if (pen === GUIDE) return [{ ...line, hoverinfo: curve.strategy ? "text" : "skip" }];
+  if (curve === chart.guide) return [line];
   if (!ticks.size) return band ? [bandTrace(chart, x, band, pen), line] : [line];
   const symbol = y.map((value) => SYMBOLS[pen.marker] + (Number.isFinite(value) ? "" : "-open"));
   const reach = (ends) => ends.map((end, i) => Math.abs(placed(chart, end) - heights[i]));
@@ -63,21 +61,12 @@ function layoutOf(chart) {
   const axis = (label, log) => ({
     title: { text: plain(label), standoff: 6 }, type: log ? "log" : "linear", automargin: true,
     gridcolor: "#e9ebee", linecolor: "#565c66", zeroline: false, exponentformat: "power",
-    minorloglabels: "none",
   });
   const xaxis = axis(chart.x.label, chart.x.log), yaxis = axis(chart.y.label, chart.y.log);
   const { log, range } = chart.y;
-  if (chart.x.ticks.length) {
-    xaxis.tickvals = chart.x.ticks.map(([at]) => at);
-    xaxis.ticklabeloverflow = "allow";
-    xaxis.ticktext = chart.x.ticks.map(([, text]) => plain(text));
-  }
+  if (chart.x.ticks.length) xaxis.ticklabeloverflow = "allow";
   if (range) yaxis.range = [range[0] - 0.03, range[1] + 0.03];
   if (log) yaxis.range = [...log.range];
-  if (log && (log.zero !== null || log.infinity !== null)) {
-    yaxis.tickvals = log.ticks.map(([power]) => 10 ** power);
-    yaxis.ticktext = log.ticks.map(([, text]) => text);
-  }
   return {
     xaxis, yaxis, showlegend: false, hovermode: "closest", hoverlabel: { align: "left" },
     margin: { l: 10, r: 24, t: 28, b: 10 }, font: { family: "system-ui, sans-serif", size: 13 },
@@ -87,15 +76,32 @@ function layoutOf(chart) {
   };
 }
 
-function drawChart(plot, chart, pens, switchedOff) {
+function fitTicks(plot, chart) {
+  const { xaxis, yaxis } = plot.layout, { log } = chart.y;
+  const named = chart.x.ticks.map(([at, text]) => [at, plain(text)]);
+  const x = ticksWithin(xaxis.range, chart.x.log, named);
+  const y = log ? logTicksWithin(yaxis.range, log) : null;
+  const settings = (axis, ticks) => ({
+    [`${axis}.tickmode`]: ticks ? "array" : "auto",
+    [`${axis}.tickvals`]: ticks?.map(([at]) => at) ?? null,
+    [`${axis}.ticktext`]: ticks?.map(([, text]) => text) ?? null,
+  });
+  Plotly.relayout(plot, { ...settings("xaxis", x), ...settings("yaxis", y) });
+}
+
+function drawChart(plot, chart, pens, guidePen, switchedOff) {
   const curves = chart.curves.filter((curve) => !switchedOff.has(curve.strategy));
   const traces = curves.flatMap((curve) => tracesOf(chart, curve, pens.get(curve.strategy)));
-  if (chart.guide) traces.unshift(...tracesOf(chart, chart.guide, GUIDE));
+  if (chart.guide) traces.unshift(...tracesOf(chart, chart.guide, guidePen));
   traces.sort((a, b) => Boolean(b.fill) - Boolean(a.fill));
   Plotly.react(plot, traces, layoutOf(chart), {
     responsive: true, displaylogo: false, doubleClick: "reset", showTips: false,
     modeBarButtons: [["zoom2d", "pan2d", "resetScale2d", "toImage"]],
     toImageButtonOptions: { format: "svg", filename: chart.kind },
+  }).then(() => {
+    plot.removeAllListeners("plotly_relayout");
+    plot.on("plotly_relayout", (change) => "xaxis.tickmode" in change || fitTicks(plot, chart));
+    fitTicks(plot, chart);
   });
 }
 

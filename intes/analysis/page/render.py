@@ -10,13 +10,12 @@ from plotly.offline import get_plotlyjs
 import intes
 from intes.analysis.exhibits import Exhibits
 from intes.analysis.figures.charts import Chart, Curve, Decades
-from intes.analysis.figures.pens import NEUTRAL
+from intes.analysis.figures.pens import GUIDE, NEUTRAL
 from intes.analysis.page import tables
 from intes.analysis.page.templates import environment
 from intes.analysis.prose import wording
 from intes.analysis.statistics.criteria import CRITERIA
 from intes.analysis.statistics.ranking import ALL_DIMENSIONS, Contest, contests_of, distinct
-from intes.analysis.statistics.samples import RESAMPLES
 from intes.analysis.tables import shaded
 from intes.arrays import Floats
 from intes.experiment.store.folder import published_files
@@ -28,16 +27,12 @@ _FEWEST_POINTS = 10
 
 def render_page(exhibits: Exhibits) -> str:
     results = exhibits.results
-    rankings = [
-        contest
+    contests = {
+        by: distinct(results.contests if by == results.by else contests_of(results.samples, by))
         for by in CRITERIA
-        for contest in distinct(
-            results.contests if by == results.by else contests_of(results.samples, by)
-        )
-    ]
+    }
+    rankings = [contest for own in contests.values() for contest in own]
     effects = [(c, effect) for c in rankings for effect in exhibits.effects(c)]
-    wins = tables.significant_wins(results.rank_tests)
-    summaries = results.summary.groupby(["dimension", "problem"], sort=False)
     return (
         environment()
         .get_template("report.html")
@@ -47,11 +42,13 @@ def render_page(exhibits: Exhibits) -> str:
             exhibits=exhibits,
             overview=_overview(exhibits),
             criteria=CRITERIA,
+            contests=contests,
             rankings=rankings,
+            collection=ALL_DIMENSIONS in exhibits.by_dimension,
             pairwise=lambda c: tables.supported(shaded.pairwise(c), c, _PAIRWISE_MOST),
             pairwise_most=_PAIRWISE_MOST,
             effects=effects,
-            problems={key: tables.on_one_problem(rows, wins) for key, rows in summaries},
+            problems={key: tables.on_one_problem(c) for key, c in exhibits.on_problem.items()},
             ert={n: _ert_table(heatmap) for n, heatmap in exhibits.ert.items()},
             files=published_files(results.folder),
             scope=_scope,
@@ -59,6 +56,7 @@ def render_page(exhibits: Exhibits) -> str:
                 "views": list(_views(exhibits)),
                 "pens": {"": NEUTRAL._asdict()}
                 | {label: pen._asdict() for label, pen in exhibits.pens.items()},
+                "guide": GUIDE._asdict(),
                 "charts": [
                     *_charts(exhibits),
                     *(
@@ -68,7 +66,6 @@ def render_page(exhibits: Exhibits) -> str:
                     ),
                 ],
             },
-            resamples=RESAMPLES,
             version=intes.__version__,
             plotly=get_plotlyjs(),
         )
@@ -97,20 +94,24 @@ def _scope(contest: Contest) -> dict[str, object]:
 
 
 def _ert_table(heatmap: shaded.Heatmap) -> tables.Table:
-    table = tables.shaded(heatmap, "problem", best=True)
+    table = tables.shaded(heatmap, "problem", list(map(shaded.fastest, heatmap.values)))
     return replace(table, scopes=[{"member": name} for name in heatmap.rows])
 
 
 def _views(exhibits: Exhibits) -> Iterator[dict[str, object]]:
     for contest in distinct(exhibits.results.contests):
         n = contest.dimension
-        names = [name for at, name in exhibits.by_problem if n in (at, ALL_DIMENSIONS)]
-        names = [name for name in names if name in contest.problems]
-        yield {"dimension": str(n), "subset": contest.subset, "problems": names}
+        # Over all dimensions, a problem that has several is shown at its largest.
+        problems = {match.problem.name: str(match.problem.dimension) for match in contest.matches}
+        yield {"dimension": str(n), "subset": contest.subset, "problems": list(problems.items())}
 
 
 def _charts(exhibits: Exhibits) -> Iterator[dict[str, object]]:
-    courses = {"convergence": exhibits.convergence, "steps": exhibits.steps}
+    courses = {
+        "convergence": exhibits.convergence,
+        "steps": exhibits.steps,
+        "problem-ecdf": exhibits.problem_ecdf,
+    }
     charts = [chart for kind in courses.values() for chart in kind.values()]
     stride = math.ceil(sum(len(c.x) for chart in charts for c in chart.curves) / _CURVE_POINTS)
     for kind, by_problem in courses.items():
@@ -147,7 +148,6 @@ def _chart(kind: str, scope: dict[str, object], chart: Chart) -> dict[str, objec
         "range": decades.limits,
         "zero": decades.low - decades.gap if decades.has_zero else None,
         "infinity": decades.high + decades.gap if decades.has_infinity else None,
-        "ticks": list(decades.ticks(10).items()),
     }
     return {
         "kind": kind,
@@ -155,7 +155,7 @@ def _chart(kind: str, scope: dict[str, object], chart: Chart) -> dict[str, objec
         "title": chart.title,
         "x": {"label": chart.x_label, "log": chart.log_x, "ticks": list(chart.x_ticks.items())},
         "y": {"label": chart.y_label, "range": chart.y_range, "log": chart.log_y and scale},
-        "at": _numbers(shared_x, 12),
+        "at": _numbers(shared_x, 9),
         "curves": list(map(curve, chart.curves)),
         "guide": chart.guide and curve(chart.guide),
     }

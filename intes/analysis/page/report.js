@@ -1,19 +1,24 @@
-// The selectors, the legends and the sorting of tables.
+// The selectors and the address that keeps them, the legends, and the sorting of tables.
 
 const all = (selector, within = document) => [...within.querySelectorAll(selector)];
 const data = JSON.parse(document.getElementById("data").textContent);
 const pens = new Map(Object.entries(data.pens));
 const selectors = Object.fromEntries(all("#selectors select").map((select) => [select.id, select]));
 const switchedOff = new Set();
-let view = data.views[0]; // a dimension and a subset, with their problems
+let view = data.views[0]; // a dimension and a subset, with their problems and the dimension of each
+let section = null; // the last one that a link led to
 
 const unique = (values) => [...new Set(values)];
-const ALL_DIMENSIONS = "0"; // of a collection of problems, each with its own
+const ALL_DIMENSIONS = "0";
+const problemsOf = (other) => other.problems.map(([name]) => name);
 
+// Whether something with these data-* attributes belongs to what the selectors have chosen.
 function agrees(scope) {
-  const anyDimension = view.dimension === ALL_DIMENSIONS && ("problem" in scope || "member" in scope);
-  const keys = Object.keys(selectors).filter((key) => key in scope && !(key === "dimension" && anyDimension));
-  return keys.every((key) => scope[key] === selectors[key].value);
+  const chosen = Object.fromEntries(Object.entries(selectors).map(([key, select]) => [key, select.value]));
+  if ("problem" in scope) chosen.dimension = new Map(view.problems).get(chosen.problem);
+  if (view.dimension === ALL_DIMENSIONS && ("member" in scope || "alsoInAll" in scope)) delete chosen.dimension;
+  if ("member" in scope && !problemsOf(view).includes(scope.member)) return false;
+  return Object.keys(chosen).every((key) => !(key in scope) || scope[key] === chosen[key]);
 }
 
 // The view that has what was just chosen, and as much as possible of the present one.
@@ -27,13 +32,13 @@ function offer(select, values, chosen) {
   select.value = values.includes(chosen) ? chosen : values[0];
 }
 
-function fillSelectors() {
+function fillSelectors(chosenProblem) {
   const subsets = data.views.filter((other) => other.dimension === view.dimension);
   offer(selectors.dimension, unique(data.views.map((other) => other.dimension)), view.dimension);
   if (selectors.dimension[0].value === ALL_DIMENSIONS) selectors.dimension[0].text = "all";
   offer(selectors.subset, subsets.map((other) => other.subset), view.subset);
-  offer(selectors.problem, view.problems, selectors.problem.value);
-  const others = unique(data.views.flatMap((other) => other.problems)).filter((name) => !view.problems.includes(name));
+  offer(selectors.problem, problemsOf(view), chosenProblem);
+  const others = unique(data.views.flatMap(problemsOf)).filter((name) => !problemsOf(view).includes(name));
   const group = Object.assign(document.createElement("optgroup"), { label: "In other rankings" });
   group.append(...others.map((name) => new Option(name, name)));
   if (others.length) selectors.problem.append(group);
@@ -44,6 +49,7 @@ function legendEntry(strategy) {
   box.addEventListener("change", () => {
     switchedOff[box.checked ? "delete" : "add"](strategy);
     drawCharts();
+    writeAddress();
   });
   const label = document.createElement("label");
   label.append(box, swatch(pens.get(strategy)), strategy);
@@ -74,15 +80,37 @@ function drawCharts() {
       legend.replaceChildren(...strategies.map(legendEntry));
     }
     for (const box of all("input", legend)) box.checked = !switchedOff.has(box.value);
-    drawChart(plot, chart, pens, switchedOff);
+    drawChart(plot, chart, pens, data.guide, switchedOff);
   }
 }
 
-function show() {
-  fillSelectors();
-  for (const element of all("[data-dimension], [data-by], [data-member]")) {
-    const { member } = element.dataset;
-    element.hidden = !agrees(element.dataset) || (member !== undefined && !view.problems.includes(member));
+function writeAddress() {
+  const state = new URLSearchParams(Object.entries(selectors).map(([key, select]) => [key, select.value]));
+  for (const strategy of switchedOff) state.append("off", strategy);
+  if (section) state.set("at", section);
+  history.replaceState(null, "", `#${state}`);
+}
+
+// An address holds a view, or just a section. What this report lacks is passed over.
+function readAddress() {
+  const hash = location.hash.slice(1), state = new URLSearchParams(hash);
+  section = hash.includes("=") ? state.get("at") : hash;
+  if (hash.includes("=")) {
+    const wanted = (other) => ["dimension", "subset"].every((key) => !state.has(key) || other[key] === state.get(key));
+    view = data.views.find(wanted) ?? data.views[0];
+    if ([...selectors.by].some(({ value }) => value === state.get("by"))) selectors.by.value = state.get("by");
+    switchedOff.clear();
+    for (const strategy of state.getAll("off")) switchedOff.add(strategy);
+  }
+  show(state.get("problem") ?? undefined);
+  document.getElementById(section)?.scrollIntoView();
+  if (hash) writeAddress();
+}
+
+function show(chosenProblem = selectors.problem.value) {
+  fillSelectors(chosenProblem);
+  for (const element of all("[data-dimension], [data-subset], [data-by], [data-member]")) {
+    element.hidden = !agrees(element.dataset);
   }
   const { problem, dimension } = document.querySelector("#course [data-problem]:not([hidden])").dataset;
   document.getElementById("problem-name").textContent = `${problem}, n = ${dimension}`;
@@ -109,15 +137,13 @@ for (const heading of all("th")) {
   heading.addEventListener("click", () => sortBy(heading));
   heading.addEventListener("keydown", (event) => event.key === "Enter" && sortBy(heading));
 }
-for (const link of all("[data-view]")) {
-  link.addEventListener("click", () => {
-    view = data.views.find((other) => `${other.dimension} ${other.subset}` === link.dataset.view);
-    show();
-  });
-}
 document.getElementById("selectors").addEventListener("change", ({ target: { id, value } }) => {
-  if (id === "problem") view = nearestView((other) => other.problems.includes(value));
+  if (id === "problem") view = nearestView((other) => problemsOf(other).includes(value));
   else if (id !== "by") view = nearestView((other) => other[id] === value);
   show();
+  writeAddress();
 });
-if (view) show();
+if (view) {
+  addEventListener("hashchange", readAddress);
+  readAddress();
+}

@@ -1,23 +1,23 @@
 """The tables of the page, as cells with a text to show and a value to sort by."""
 
+import itertools
 import math
-from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-import numpy as np
 import pandas as pd
 
 from intes.analysis.prose import wording
-from intes.analysis.statistics.ranking import ALPHA, Contest
+from intes.analysis.statistics.ranking import Contest
 from intes.analysis.statistics.samples import Sample
-from intes.analysis.tables.frames import best_samples, by_problem_and_strategy
+from intes.analysis.tables.finals import Final, Finals
+from intes.analysis.tables.frames import best_samples
 
 if TYPE_CHECKING:  # a notebook shows its ranking without importing matplotlib
     from intes.analysis.tables.shaded import Heatmap
 
-_COORDINATES_SHOWN = 256
+_COORDINATES_SHOWN, _RUNS_FOR_AN_INTERVAL = 256, 5
 
 
 @dataclass(frozen=True)
@@ -39,34 +39,24 @@ class Table:
     header: list[str]
     rows: list[list[Cell]]
     scopes: list[dict[str, object]] = field(default_factory=list)  # per row: when it is shown
+    footer: list[str] = field(default_factory=list)
 
 
 def ranking(contest: Contest) -> Table:
-    table, columns = contest.table, wording.standings(contest)
-    means = [s.mean_cost for name in contest.scores for s in contest.samples[name].values()]
-    values: dict[str, Iterable[float]] = {
-        "rank": range(len(table)),
-        "score": table["score"],
-        "95% interval": table["score_low"],
-        "solved": table["success_rate"],
-        "ERT": table["ert"],
-        "feasible": table["feasible_rate"],
-        "mean f": np.multiply(means, _sign(contest)),
-    }
-    cells = [
-        list(map(Cell, texts, values[heading])) if heading in values else list(map(_label, texts))
-        for heading, texts in columns.items()
+    columns = wording.standings(contest)
+    rows = [
+        [Cell(*entry, strategy=entry.value is None) for entry in row]
+        for row in zip(*columns.values(), strict=True)
     ]
-    return Table(list(columns), [list(row) for row in zip(*cells, strict=True)])
+    return Table(list(columns), rows)
 
 
-def shaded(heatmap: "Heatmap", corner: str = "", best: bool = False) -> Table:
-    """With `best`, each row's smallest value is bold."""
+def shaded(heatmap: "Heatmap", corner: str = "", bold: Sequence[Sequence[bool]] = ()) -> Table:
     rows = []
     for row, name in enumerate(heatmap.rows):
-        values = heatmap.values[row]
-        bold = best & np.isfinite(values) & (values == np.fmin.reduce(values))
-        rows.append([Cell(name), *map(Cell, heatmap.texts[row], values, bold, heatmap.fills[row])])
+        best = bold[row] if bold else itertools.repeat(False)
+        cells = map(Cell, heatmap.texts[row], heatmap.values[row], best, heatmap.fills[row])
+        rows.append([Cell(name), *cells])
     return Table([corner, *heatmap.columns], rows)
 
 
@@ -86,55 +76,51 @@ def supported(heatmap: "Heatmap", contest: Contest, most: int) -> Table:
     return Table(["strategy", *order], rows)
 
 
-def significant_wins(tests: pd.DataFrame) -> Counter[tuple[str, str, int]]:
-    """By strategy, problem and dimension: how many others it is ahead of."""
-    won = tests[tests["p_holm"] < ALPHA]
-    winners = won["strategy"].where(won["a12"] > 0.5, won["opponent"])
-    return Counter(zip(winners, won["problem"], won["dimension"], strict=True))
-
-
-def on_one_problem(summary: pd.DataFrame, wins: Counter[tuple[str, str, int]]) -> Table:
-    """From that problem's rows of summary.csv. Columns that would say nothing are left out."""
-    rows = []
-    for row in summary.to_dict("records"):
-        bounds = "–".join(map(wording.short, (row["ert_low"], row["ert_high"])))
-        aocc = np.fmax(row["aocc"], row["aocc_best_found"])
-        ahead = wins[row["strategy"], row["problem"], row["dimension"]]
-        cells = {
-            "strategy": _label(row["strategy"]),
-            "runs": Cell(str(row["runs"]), row["runs"]),
-            "feasible": Cell(str(row["feasible_runs"]), row["feasible_runs"]),
-            "mean f": _number(row["mean_f"], 7),
-            "median f": _number(row["median_f"], 7),
-            f"mean gap to the {row['gap_to']}": _number(row["mean_gap"], 4),
-            "solved": Cell(wording.percent(row["success_rate"]), row["success_rate"]),
-            "ERT": Cell(wording.evaluations(row["ert"]), row["ert"]),
-            "95% interval": Cell(
-                bounds if row["ert"] < math.inf else wording.NOTHING, row["ert_low"]
-            ),
-            "AOCC": _number(aocc, 3),
-            "ahead of": Cell(str(ahead), ahead),
-        }
-        rows.append(list(cells.values()))
-    shown = [
-        (heading, column)
-        for heading, column in zip(cells, zip(*rows, strict=True), strict=True)
+def on_one_problem(contest: Contest) -> Table:
+    """Columns that would say nothing are left out."""
+    samples = [sample for name in contest.scores for sample in contest.samples[name].values()]
+    rows = [_on_one_problem(sample, contest) for sample in samples]
+    shown = {
+        heading: column
+        for heading, column in zip(rows[0], zip(*map(dict.values, rows), strict=True), strict=True)
         if any(cell.text != wording.NOTHING for cell in column)
-        and not (heading == "feasible" and summary["feasible_runs"].equals(summary["runs"]))
-        and not ("gap" in heading and summary["mean_gap"].equals(summary["mean_f"]))
-    ]
-    header, columns = zip(*shown, strict=True)
-    return Table(list(header), [list(row) for row in zip(*columns, strict=True)])
+        and (heading not in ("feasible", "violation") or any(s.infeasible for s in samples))
+        and (heading != "mean gap" or any(s.mean_gap != s.mean_value for s in samples))
+    }
+    header = [f"{h} to the {samples[0].gap_to}" if h == "mean gap" else h for h in shown]
+    return Table(header, [list(row) for row in zip(*shown.values(), strict=True)])
 
 
-def final_values(samples: list[Sample]) -> Table:
-    """The best mean on each problem is bold."""
-    problems, strategies, cells = by_problem_and_strategy(samples)
-    rows = []
-    for name, row in zip(problems, cells, strict=True):
-        best = np.fmin.reduce([sample.mean_cost for sample in row if sample])
-        rows.append([Cell(name), *(_mean_value(sample, best) for sample in row)])
-    return Table(["problem", *strategies], rows, [{"member": name} for name in problems])
+def _on_one_problem(sample: Sample, contest: Contest) -> dict[str, Cell]:
+    runs, (best, worst) = len(sample.runs), contest.places(sample.strategy)
+    low, high = map(wording.short, sample.ert_interval)
+    spread = f"{low}–{high}" if low != high and runs >= _RUNS_FOR_AN_INTERVAL else wording.NOTHING
+    return {
+        "strategy": _label(sample.strategy),
+        "rank": Cell(wording.rank_text(contest, sample.strategy), best + worst, best == 1),
+        "runs": Cell(str(runs), runs),
+        "feasible": Cell(str(runs - sample.infeasible), runs - sample.infeasible),
+        "violation": _number(sample.violation, 3),
+        "mean f": Cell(wording.mean_text(sample), sample.mean_value),
+        "median f": _number(sample.median_value, 7),
+        "mean gap": _number(sample.mean_gap, 4),
+        "solved": Cell(wording.percent(sample.success_rate), sample.success_rate),
+        "ERT": Cell(wording.evaluations(sample.ert), sample.ert),
+        "95% interval": Cell(spread, sample.ert_interval[0]),
+        "AOCC": _number(sum(run.aocc_to_target for run in sample.runs) / runs, 3),
+    }
+
+
+def final_values(finals: Finals) -> Table:
+    def cell(final: Final | None) -> Cell:
+        if final is None:
+            return Cell("not run", math.nan)
+        return Cell(f"{final.text} {final.mark}".strip(), final.sample.mean_value, final.best)
+
+    rows = [[Cell(name), *map(cell, row)] for name, row in finals.rows.items()]
+    footer = ["win/tie/loss", *finals.tallies] if len(finals.strategies) > 1 else []
+    scopes: list[dict[str, object]] = [{"member": name} for name in finals.rows]
+    return Table(["problem", *finals.strategies], rows, scopes, footer)
 
 
 def best_points(samples: list[Sample], best: pd.DataFrame) -> Table:
@@ -150,11 +136,18 @@ def best_points(samples: list[Sample], best: pd.DataFrame) -> Table:
         found = [
             _number(row["best_f"], 15),
             _label(sample.strategy),
-            Cell(str(row["run"]), row["run"]),
+            Cell(str(sample.best_run.number), sample.best_run.number),
         ]
         if sample.best_run.costs[-1] == math.inf:
             lack = "no feasible point" if sample.problem.constrained else "no finite value"
-            found = [Cell(lack, math.nan), Cell(wording.NOTHING), Cell(wording.NOTHING, math.nan)]
+            if row["violation"] > 0:
+                found[0] = Cell(f"{lack}; x is off by {row['violation']:.3g}", math.nan)
+            else:
+                found = [
+                    Cell(lack, math.nan),
+                    Cell(wording.NOTHING),
+                    Cell(wording.NOTHING, math.nan),
+                ]
         rows.append([Cell(name), *found, Cell(point or wording.NOTHING)])
         scopes.append({"dimension": row["dimension"], "member": name})
     return Table(["problem", "best f", "strategy", "run", "x"], rows, scopes)
@@ -176,16 +169,3 @@ def _label(strategy: str) -> Cell:
 
 def _number(value: float, digits: int) -> Cell:
     return Cell(wording.number(value, digits), value)
-
-
-def _mean_value(sample: Sample | None, best: float) -> Cell:
-    if sample is None:
-        return Cell("not run", math.nan)
-    value, runs = sample.problem.sign * sample.mean_cost, len(sample.runs)
-    if sample.infeasible:
-        return Cell(f"{runs - sample.infeasible} of {runs} feasible", value)
-    return Cell(wording.number(value, 6), value, bold=sample.mean_cost == best < math.inf)
-
-
-def _sign(contest: Contest) -> float:
-    return next(s.problem.sign for own in contest.samples.values() for s in own.values())

@@ -7,8 +7,8 @@ import jinja2
 
 from intes.analysis.page import tables
 from intes.analysis.prose import wording
-from intes.analysis.prose.verdicts import verdict
-from intes.analysis.statistics.ranking import Contest
+from intes.analysis.prose.verdicts import dissents, headline, verdict
+from intes.analysis.statistics.ranking import Contest, main_of
 
 
 @functools.cache
@@ -20,11 +20,15 @@ def environment() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    templates.globals.update(wording=wording, tables=tables, verdict=verdict)
+    templates.globals.update(
+        wording=wording, tables=tables, verdict=verdict, dissents=dissents, headline=headline
+    )
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     return templates
 
 
-def render_notebook(heading: str, contests: Sequence[Contest], caveats: Sequence[str]) -> str:
+def render_notebook(heading: str, contests: list[Contest], caveats: Sequence[str]) -> str:
     template = environment().get_template("notebook.html")
-    return template.render(heading=heading, contests=contests, caveats=caveats)
+    return template.render(
+        heading=heading, contests=contests, main=main_of(contests), caveats=caveats
+    )

@@ -1,7 +1,7 @@
 """What a reader should be told about the runs, apart from their ranking."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 
 import numpy as np
 
@@ -17,6 +17,17 @@ def remarks(samples: list[Sample]) -> list[str]:
     return [*_infeasible(samples), *_beaten(samples), *_without_target(samples)]
 
 
+def row_use(samples: list[Sample], users: Container[str]) -> Iterator[str]:
+    """Who read the linear rows, which matters for a fair comparison."""
+    if bound := [sample for sample in samples if sample.problem.has_rows]:
+        everyone = list(dict.fromkeys(sample.strategy for sample in bound))
+        used = [label for label in everyone if label in users]
+        others = [label for label in everyone if label not in users]
+        rows = f"the linear rows of {named(sample.problem for sample in bound)}"
+        text = f"{listed(used, len(used)) if used else 'No strategy'} used {rows}."
+        yield text + (f" {listed(others)} did not." if used and others else "")
+
+
 def named(problems: Iterable[ProblemInfo], most: int = 6) -> str:
     return listed(list(dict.fromkeys(f"{p.name} (n = {p.dimension})" for p in problems)), most)
 
@@ -28,7 +39,12 @@ def _infeasible(samples: list[Sample]) -> Iterator[str]:
     if counts.total():
         shares = listed([f"{count:,} of {strategy}" for strategy, count in (+counts).items()])
         where = named(sample.problem for sample in samples if sample.infeasible)
-        yield f"{counted(counts.total(), 'run')} found no feasible point, on {where}: {shares}."
+        text = f"{counted(counts.total(), 'run')} found no feasible point, on {where}: {shares}."
+        known = [run.violation for s in samples for run in s.runs if run.violation > 0]
+        if known:
+            ends = dict.fromkeys(number(end, 3) for end in (min(known), max(known)))
+            text += f" They violate a constraint by {' to '.join(ends)}."
+        yield text
 
 
 def _beaten(samples: list[Sample]) -> Iterator[str]:

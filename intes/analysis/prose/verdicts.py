@@ -1,91 +1,161 @@
-"""What a ranking says, in sentences: who wins, how surely, and who is faster in a tie."""
+"""What a ranking says, in sentences: who wins and how surely, or what would settle it."""
 
 import itertools
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 
-from intes.analysis.prose.wording import counted, evaluations, listed, p_text
-from intes.analysis.statistics.ranking import ALPHA, Contest
+from scipy.special import ndtri
 
-_SLOWER_SHOWN = 5
+from intes.analysis.prose.wording import counted, evaluations, listed, p_text, scope_text
+from intes.analysis.statistics.ranking import ALPHA, Contest, distinct
+from intes.analysis.statistics.samples import Sample
+
+_POWER = 0.8  # with which the suggested runs would show a lead of the present size
+_MOST_RUNS = 1000
+_NAMED = 3
 
 
 def verdict(contest: Contest) -> list[str]:
-    return [answer(contest), *speeds(contest)]
+    """The headline, and what else is known."""
+    if contest.winner:
+        return [headline(contest), *_margin(contest, contest.winner)]
+    if not _anyone_met(contest):
+        return [headline(contest)]
+    return [headline(contest), *_race(contest), _what_would_settle(contest)]
 
 
-def answer(contest: Contest) -> str:
-    """Who wins, and how surely."""
-    names = list(contest.scores)
-    if len(names) == 1:
-        return f"{names[0]} is the only strategy."
-    met = [a for a in names if any(contest.meetings(a, b) for b in names if b != a)]
-    if not met:
+def headline(contest: Contest) -> str:
+    leader, *others = contest.scores
+    if not others:
+        return f"{leader} is the only strategy."
+    if not _anyone_met(contest):
         return "No two strategies share a problem."
-    first = [name for name in met if contest.places(name)[0] == 1]
-    if len(first) == len(met):
-        if runs := _runs_needed(contest, *met[:2]):
-            return f"No winner: too few runs to support an order. It takes at least {runs} each."
-        return "No winner: the data do not support an order."
-    if any(contest.places(name) != contest.places(first[0]) for name in first):
-        return f"No single winner: {listed(first)} may each be first."
-    leaders = f"{listed(first)} {'wins' if len(first) == 1 else 'tie for first'}"
-    for other in met:
-        leads = [contest.lead(name, other) for name in first]
-        if all(lead.verdict > 0 for lead in leads):
-            surety = p_text(max(lead.p_corrected for lead in leads))
-            return f"{leaders}, ahead of {other} ({surety})."
-    return f"{leaders}."
+    if contest.winner:
+        whom = others[0] if len(others) == 1 else "every other strategy"
+        surety = p_text(max(contest.lead(leader, other).p_value for other in others))
+        return f"{leader} wins, ahead of {whom} ({surety})."
+    first = contest.contenders
+    if len(first) == 1:
+        return f"No winner: {leader} leads, but is not clearly ahead of {listed(contest.rivals)}."
+    if len(first) < len(contest.scores):
+        return f"No winner: {listed(first)} may each be first."
+    return "No winner: the data do not support an order."
 
 
-def speeds(contest: Contest) -> Iterator[str]:
+def dissents(contests: list[Contest]) -> dict[Contest, str]:
+    """A line for each ranking that disagrees with the main one."""
+    shown = distinct(contests)
+    return {detail: line for detail in shown[1:] if (line := _dissent(shown[0], detail))}
+
+
+def _dissent(main: Contest, detail: Contest) -> str | None:
+    """It has another winner, or supports the reverse of an order."""
+    claims = [f"{detail.winner} wins"] * (detail.winner not in (None, main.winner))
+    for strategy in detail.scores:
+        overtaken = [
+            other
+            for other in detail.scores
+            if other in detail.beaten[strategy] and strategy in main.beaten[other]
+        ]
+        if overtaken and strategy != detail.winner:
+            claims.append(f"{strategy} is ahead of {listed(overtaken, _NAMED)}")
+    if len(claims) > _NAMED:
+        claims[_NAMED:] = ["more orders are reversed"]
+    return f"{scope_text(detail)}: {'; '.join(claims)}." if claims else None
+
+
+def _anyone_met(contest: Contest) -> bool:
+    return any(len(match.samples) > 1 for match in contest.matches)
+
+
+def _times(ratio: float) -> str:
+    return f"{ratio:,.{(ratio < 2) + (ratio < 100)}f} times as fast as"
+
+
+def _margin(contest: Contest, winner: str) -> Iterator[str]:
+    own = contest.standings[winner]
+    timed = {name: s for name, s in contest.standings.items() if name != winner and s.ert > 0}
+    if timed and not own.never_solved:
+        name = min(timed, key=lambda name: timed[name].ert)
+        if 1.05 < (ratio := timed[name].ert / own.ert) < math.inf:
+            bound = "at least " * bool(timed[name].never_solved)
+            yield f"By ERT it is {bound}{_times(ratio)} the next fastest, {name}."
+
+
+def _race(contest: Contest) -> Iterator[str]:
     """Final values cannot part strategies that solve every run, but their ERT can."""
     solved = {
-        strategy: {
-            problem for problem, s in contest.samples[strategy].items() if s.success_rate == 1
-        }
-        for strategy in contest.scores
+        name: {problem for problem, s in contest.samples[name].items() if s.success_rate == 1}
+        for name in contest.contenders
     }
-    tiers: dict[int, list[str]] = {}
-    for strategy in contest.scores:
-        if solved[strategy] and contest.by == "final":
-            tiers.setdefault(contest.tiers[strategy], []).append(strategy)
-    flawless = [strategy for strategy in solved if solved[strategy] == contest.problems]
-    groups = [flawless, *(tier for tier in tiers.values() if len({*tier} & {*flawless}) < 2)]
-    for group in groups:
-        problems = contest.problems.intersection(*(solved[strategy] for strategy in group))
-        if len(group) > 1 and 2 * len(problems) >= len(contest.problems):
-            yield _race(contest, group, sorted(problems))
+    group = [name for name in solved if solved[name] == contest.problems]
+    group = group if len(group) > 1 else [name for name in solved if solved[name]]
+    problems = contest.problems.intersection(*(solved[name] for name in group))
+    if contest.by != "final" or len(group) < 2 or 2 * len(problems) < len(contest.problems):
+        return
+    samples = (contest.samples[name][problem] for name in group for problem in problems)
+    race = Contest.among(contest.subset, contest.dimension, samples, "runtime")
+    fastest, second, *_ = sorted(group, key=lambda name: race.standings[name].ert)
+    ert = race.standings[fastest].ert
+    where = f" on {len(problems)} of the {counted(len(contest.problems), 'problem')}"
+    doubt = "" if second in race.beaten[fastest] else " (not significant)"
+    yield (
+        f"{listed(group)} solve every run{where * (problems != contest.problems)}. "
+        f"{fastest} has the best ERT{' there' * (problems != contest.problems)}, "
+        f"{evaluations(ert)}: {_times(race.standings[second].ert / ert)} {second}{doubt}."
+    )
 
 
-def _race(contest: Contest, group: list[str], problems: list[str]) -> str:
-    samples = {name: {p: contest.samples[name][p] for p in problems} for name in group}
-    race = replace(contest, samples=samples, by="runtime")
-    erts = {name: race.ert(name, problems) for name in group}
-    fastest, *slower = sorted(erts, key=erts.__getitem__)
-    first = [name for name in contest.scores if contest.places(name)[0] == 1]
-    these = "Both" if len(group) == 2 else "They all"  # whom the answer has just named
-    text = f"{these if group == first else listed(group)} solve every run"
-    if len(problems) < len(contest.problems):
-        text += f" on {len(problems)} of the {counted(len(contest.problems), 'problem')}"
+def _what_would_settle(contest: Contest) -> str:
+    """Of the leader and the rival that is hardest to tell from it."""
+    leader = contest.leader
+    if strangers := [rival for rival in contest.rivals if not contest.meetings(leader, rival)]:
+        return f"To settle it, run {leader} and {listed(strangers)} on the same problems."
+    leads = {rival: contest.lead(leader, rival) for rival in contest.rivals}
+    rival = max(leads, key=lambda name: (not leads[name].favourable, leads[name].p_value))
+    lead, meetings, pair = leads[rival], contest.meetings(leader, rival), f"{leader} and {rival}"
+    if contest.by == "final" and all(_solved_alike(*meeting) for meeting in meetings):
+        return f"Final values cannot part {pair}. To settle it, rank by speed: --by runtime."
+    if runs := _fewest_runs(meetings):
+        return f"There are too few runs to settle it: it takes at least {runs} each."
+    if not lead.tested:
+        other = "--by runtime or harder problems" if contest.by == "final" else "other problems"
+        return f"All runs of {pair} end alike. More runs will not settle it, but {other} may."
+    wins = [_problems_won(contest, *order) for order in ((leader, rival), (rival, leader))]
+    if all(wins):
+        return (
+            f"It depends on the problem: {leader} beats {rival} on {wins[0]}, and loses on "
+            f"{wins[1]}. To settle it, compare them on problems like yours."
+        )
+    runs = min(len(sample.runs) for meeting in meetings for sample in meeting)
+    speed = ", or rank by speed: --by runtime" * any(_race(contest))
+    if lead.p_value < ALPHA:
+        return (
+            f"The means and the single runs disagree on {pair}, as a few outliers make them do. "
+            f"More runs may settle it{speed}."
+        )
+    # The test's z grows with the root of the number of runs.
+    z, z_needed = -ndtri(lead.p_value / 2), ndtri(_POWER) - ndtri(ALPHA / 2)
+    close = f"{pair} are too close to tell apart ({p_text(lead.p_value)})."
+    if runs * z_needed**2 > _MOST_RUNS * z**2:
+        return f"{close} To settle it, try more problems or far more runs{speed}."
+    needed = 5 * math.ceil(runs * (z_needed / z) ** 2 / 5)
+    return f"{close} To settle a difference of this size, take about {needed} runs each{speed}."
 
-    def factor(name: str) -> str:
-        ratio = erts[name] / erts[fastest]
-        doubt = "" if name in race.beaten[fastest] else " (not significant)"
-        return f"{ratio:,.{(ratio < 2) + (ratio < 100)}f} times as fast as {name}{doubt}"
 
-    factors = list(map(factor, slower[:_SLOWER_SHOWN]))
-    if rest := slower[_SLOWER_SHOWN:]:
-        factors.append(f"faster still than {counted(len(rest), 'other')}")
-    return f"{text}. {fastest} has the best ERT, {evaluations(erts[fastest])}: {listed(factors)}."
+def _solved_alike(first: Sample, second: Sample) -> bool:
+    return first.success_rate == second.success_rate == 1
 
 
-def _runs_needed(contest: Contest, first: str, second: str) -> int | None:
-    """The fewest runs with which a flawless lead passes the corrected test, if these are fewer."""
-    sizes = [(len(a.runs), len(b.runs)) for a, b in contest.meetings(first, second)]
-    enough = 2 * math.comb(len(contest.samples), 2) * contest.rankings / ALPHA
-    if not sizes or math.prod(math.comb(a + b, a) for a, b in sizes) > enough:
+def _problems_won(contest: Contest, strategy: str, opponent: str) -> int:
+    pairs = (Contest.among("all", 0, m, contest.by) for m in contest.meetings(strategy, opponent))
+    return sum(pair.winner == strategy for pair in pairs)
+
+
+def _fewest_runs(meetings: list[tuple[Sample, Sample]]) -> int | None:
+    """With which a flawless lead passes the test, if these meetings have fewer."""
+    enough, sizes = 2 / ALPHA, [(len(a.runs), len(b.runs)) for a, b in meetings]
+    if math.prod(math.comb(a + b, a) for a, b in sizes) > enough:
         return None
     return next(
         runs for runs in itertools.count(1) if math.comb(2 * runs, runs) ** len(sizes) > enough

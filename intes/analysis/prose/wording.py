@@ -1,18 +1,17 @@
 """Numbers and rankings in words, the same on the terminal, in figures and on the page."""
 
 import math
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 from intes.analysis.statistics.criteria import CRITERIA
 from intes.analysis.statistics.ranking import ALL_DIMENSIONS, Contest
 from intes.analysis.statistics.samples import Sample
+from intes.analysis.statistics.standings import Standing
 
 NOTHING = "–"
 ERT_TITLE = "ERT (share solved, if not all)"
-TIES = (
-    "= marks a tie: the data do not support an order among those strategies. "
-    "A rank such as 2–4 gives the places that the data leave open."
-)
 
 
 def counted(count: int, noun: str) -> str:
@@ -63,18 +62,37 @@ def number(value: float, digits: int = 12) -> str:
     return NOTHING if math.isnan(value) else f"{value + 0.0:.{digits}g}".replace("inf", "∞")
 
 
+def rounded(value: float, digits: int) -> str:
+    """Without an exponent up to a million, and with a short one beyond: 12345, 1.2e-5."""
+    if 10**digits <= abs(value) + 0.5 < 1e6:
+        return f"{value:.0f}"
+    return re.sub(r"e\+?(-?)0?", r"e\1", number(value, digits))
+
+
 def dimension_text(n: int) -> str:
     return "all dimensions" if n == ALL_DIMENSIONS else f"n = {n}"
 
 
-def contest_title(contest: Contest) -> str:
+def infeasible_text(sample: Sample) -> str:
+    """In place of a mean that is infinite."""
+    runs = len(sample.runs)
+    text = f"{runs - sample.infeasible}/{runs} feasible"
+    return (
+        text if math.isnan(sample.violation) else f"{text}, off by {rounded(sample.violation, 2)}"
+    )
+
+
+def scope_text(contest: Contest) -> str:
     problems = counted(len(contest.problems), "problem")
     problems += f": {min(contest.problems)}" * (len(contest.problems) == 1)
-    by = "" if contest.by == "final" else f", by {CRITERIA[contest.by].title}"
     scope = f"{contest.subset}, n = {contest.dimension}"
     if contest.dimension == ALL_DIMENSIONS:
         scope = dimension_text(ALL_DIMENSIONS)
-    return f"{scope.capitalize()} ({problems}){by}"
+    return f"{scope.capitalize()} ({problems})"
+
+
+def contest_title(contest: Contest) -> str:
+    return f"{scope_text(contest)}, by {CRITERIA[contest.by].title}"
 
 
 def rank_text(contest: Contest, strategy: str) -> str:
@@ -86,24 +104,64 @@ def rank_text(contest: Contest, strategy: str) -> str:
     return f"{best}–{worst}"
 
 
-def standings(contest: Contest) -> dict[str, list[str]]:
+class Entry(NamedTuple):
+    text: str
+    value: float | None = None  # to sort by; None for words
+    best: bool = False
+
+
+def standings(contest: Contest) -> dict[str, list[Entry]]:
     """The columns of a ranking, by heading. Those that would say nothing are left out."""
-    table, order = contest.table, list(contest.scores)
-    bounds = zip(table["score_low"], table["score_high"], strict=True)
+    order, rows = list(contest.scores), contest.standings.values()
+    first = [name in contest.contenders for name in order]
     columns = {
-        "rank": [rank_text(contest, strategy) for strategy in order],
-        "strategy": order,
-        "score": [f"{score:.2f}" for score in table["score"]],
+        "rank": [Entry(rank_text(contest, name), i, first[i]) for i, name in enumerate(order)],
+        "strategy": [Entry(name, None, best) for name, best in zip(order, first, strict=True)],
+        "score": _entries(list(contest.scores.values()), "{:.2f}".format),
     }
-    if any(len(s.runs) > 2 for own in contest.samples.values() for s in own.values()):
-        columns["95% interval"] = [f"{low:.2f}–{high:.2f}" for low, high in bounds]
-    if table["success_rate"].notna().any():
-        columns["solved"] = list(map(percent, table["success_rate"]))
-    if (table["ert"] < math.inf).any():
-        columns["ERT"] = list(map(evaluations, table["ert"]))
-    if table["feasible_rate"].notna().any():
-        columns["feasible"] = list(map(percent, table["feasible_rate"]))
-    if len(contest.problems) == 1 and not (table["success_rate"] == 1).all():
-        samples = (sample for strategy in order for sample in contest.samples[strategy].values())
-        columns["mean f"] = [number(s.problem.sign * s.mean_cost, 7) for s in samples]
+    rates = [row.success_rate for row in rows]
+    if not all(map(math.isnan, rates)):
+        columns["solved"] = _entries(rates, percent)
+    if any(math.isfinite(row.ert) for row in rows):
+        texts = list(map(overall_ert_text, rows))
+        least = min(rows, key=lambda row: row.ert if math.isfinite(row.ert) else math.inf)
+        best = None if least.never_solved else overall_ert_text(least)
+        columns["ERT"] = [Entry(t, r.ert, t == best) for t, r in zip(texts, rows, strict=True)]
+    if not all(math.isnan(row.feasible_rate) for row in rows):
+        columns["feasible"] = _entries([row.feasible_rate for row in rows], percent)
+    if len(contest.matches) == 1 and any(rate != 1 for rate in rates):
+        samples = [sample for name in order for sample in contest.samples[name].values()]
+        best_means = contest.matches[0].best if contest.by == "final" else []
+        columns["mean f"] = [
+            Entry(mean_text(s), s.mean_value, s.strategy in best_means and not s.infeasible)
+            for s in samples
+        ]
+        if any(sample.violation > 0 for sample in samples):
+            columns["violation"] = [Entry(number(s.violation, 3), s.violation) for s in samples]
     return columns
+
+
+def overall_ert_text(standing: Standing) -> str:
+    if not math.isfinite(standing.ert):
+        return NOTHING
+    return ">" * bool(standing.never_solved) + evaluations(standing.ert)
+
+
+def mean_text(sample: Sample) -> str:
+    return NOTHING if sample.infeasible else number(sample.mean_value, 7)
+
+
+def legend(columns: dict[str, list[Entry]]) -> list[str]:
+    """What the signs in these columns mean."""
+    ranks, erts = ("".join(e.text for e in columns.get(name, [])) for name in ("rank", "ERT"))
+    return [
+        *["= marks a tie: the data do not support an order among those."] * ("=" in ranks),
+        *["A rank such as 2–4 gives the places that the data leave open."] * ("–" in ranks),
+        *["> marks a lower bound: some problem was never solved."] * (">" in erts),
+    ]
+
+
+def _entries(values: list[float], text: Callable[[float], str]) -> list[Entry]:
+    """More is better, and nothing is never the best."""
+    best = max((value for value in values if value > 0), default=None)
+    return [Entry(text(v), v, best is not None and text(v) == text(best)) for v in values]

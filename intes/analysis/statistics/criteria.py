@@ -1,44 +1,55 @@
 """What makes one run better than another.
 
-A criterion gives rows of numbers with a column for each run. Less is better, and a row counts
-only where those above it tie. Runs are ordered by their columns, and strategies by the rows' means.
+A criterion gives rows of numbers, with a column for each run of all the samples on one problem.
+Less is better, and a row counts only where those above it tie. Runs are ordered by their columns,
+and strategies by the rows' means.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from intes.analysis.statistics.samples import Sample
+from intes.analysis.statistics.rounding import levelled, residue
+from intes.analysis.statistics.runs import Run
 from intes.arrays import Floats
 from intes.inputs.values import match_name
+
+_LARGEST_VIOLATION = 1e300
 
 
 @dataclass(frozen=True)
 class Criterion:
     title: str
     meaning: str
-    keys: Callable[[Sample], Floats]
+    keys: Callable[[Sequence[Run]], list[Floats]]
 
 
-def _by_cost(costs: Floats) -> list[Floats]:
-    """Infinite costs are counted apart: in a mean, one of them would weigh as much as all."""
-    return [1.0 * (costs == np.inf), -1.0 * (costs == -np.inf), np.where(np.isinf(costs), 0, costs)]
+def _final(runs: Sequence[Run]) -> list[Floats]:
+    """A run stops at its target, so how far it overshoots is luck, and does not count.
+
+    Infinite costs are counted apart: in a mean, one of them would weigh as much as all.
+    """
+    seen = np.concatenate([run.costs for run in runs])
+    costs = np.fmax([run.costs[-1] for run in runs], [run.target for run in runs])
+    finite = np.where(np.isinf(costs) | (abs(costs) <= residue(seen)), 0, costs)
+    return [1.0 * (costs == np.inf), -1.0 * (costs == -np.inf), levelled(finite), _violations(runs)]
 
 
-def _final(sample: Sample) -> Floats:
-    return np.array(_by_cost(sample.final_costs))
+def _runtime(runs: Sequence[Run]) -> list[Floats]:
+    return [*_final(runs), np.array([run.settled_at for run in runs], float)]
 
 
-def _runtime(sample: Sample) -> Floats:
-    """A run stops at its target, so how far it overshoots is luck, and does not count."""
-    costs = np.fmax(sample.final_costs, sample.targets)
-    times = np.minimum(sample.hitting_times, [run.best_at for run in sample.runs])
-    return np.array([*_by_cost(costs), np.where(costs == np.inf, sample.budget, times)])
+def _aocc(runs: Sequence[Run]) -> list[Floats]:
+    areas = np.nan_to_num([run.aocc_to_target for run in runs])  # NaN if no value is finite
+    lost = np.array([run.costs[-1] == np.inf for run in runs], float)
+    return [levelled(-areas), lost, _violations(runs)]
 
 
-def _aocc(sample: Sample) -> Floats:
-    return -np.nan_to_num([[run.aocc for run in sample.runs]])  # NaN if no run has a finite value
+def _violations(runs: Sequence[Run]) -> Floats:
+    """They count only if all are known."""
+    violations = np.minimum([run.violation for run in runs], _LARGEST_VIOLATION)
+    return np.zeros(len(runs)) if np.isnan(violations).any() else levelled(violations)
 
 
 CRITERIA = {

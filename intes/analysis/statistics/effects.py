@@ -11,7 +11,6 @@ from intes.analysis.prose import wording
 from intes.analysis.statistics.criteria import CRITERIA
 from intes.analysis.statistics.ranking import Contest
 from intes.analysis.tables.shaded import Heatmap, Shading
-from intes.arrays import Floats
 from intes.experiment.records import Campaign
 
 _SCORES = Shading("RdBu_r", {0: "0", 0.5: "0.5", 1: "1"})
@@ -30,7 +29,7 @@ class Effect:
 @dataclass(frozen=True)
 class _Measure:
     name: str
-    values: dict[str, list[float]]  # by label: the value, and perhaps the ends of its interval
+    values: dict[str, float]  # by label
     text: Callable[[float], str]
     shading: Shading
 
@@ -52,19 +51,17 @@ def effects(campaign: Campaign, contest: Contest, ert_shading: Shading) -> Itera
 
 
 def _measures(contest: Contest, labels: list[str], ert_shading: Shading) -> Iterator[_Measure]:
-    rows = contest.table.set_index("strategy").loc[labels]
-
-    def columns(*names: str) -> dict[str, list[float]]:
-        return dict(zip(labels, rows[list(names)].to_numpy().tolist(), strict=True))
-
-    scores = columns("score", "score_low", "score_high")
+    rows = {label: contest.standings[label] for label in labels}
+    scores = {label: contest.scores[label] for label in labels}
     yield _Measure(f"score by {CRITERIA[contest.by].title}", scores, "{:.2f}".format, _SCORES)
-    if np.isfinite(rows["ert"]).any():
-        yield _Measure("ERT", columns("ert"), wording.short, ert_shading)
-    if len(contest.problems) == 1 and not (rows["success_rate"] == 1).all():
+    erts = {label: row.ert for label, row in rows.items()}
+    if np.isfinite(list(erts.values())).any():
+        bounded = any(row.never_solved and row.ert < np.inf for row in rows.values())
+        yield _Measure("ERT" + " (or its lower bound)" * bounded, erts, wording.short, ert_shading)
+    if len(contest.problems) == 1 and any(row.success_rate != 1 for row in rows.values()):
         samples = [sample for label in labels for sample in contest.samples[label].values()]
-        means = {s.strategy: [s.problem.sign * s.mean_cost] for s in samples}
-        if finite := [mean for (mean,) in means.values() if np.isfinite(mean)]:
+        means = {s.strategy: s.mean_value for s in samples}
+        if finite := [mean for mean in means.values() if np.isfinite(mean)]:
             ends = {end: wording.number(end, 4) for end in (min(finite), max(finite))}
             shading = Shading("YlGnBu_r" if samples[0].problem.maximize else "YlGnBu", ends)
             yield _Measure("mean f", means, lambda mean: wording.number(mean, 5), shading)
@@ -89,13 +86,12 @@ def _chart(measure: _Measure, option: str, settings: dict[str, object]) -> Chart
     """Where other options vary too, a point is the mean over their values."""
     levels, log = _levels(settings), measure.shading.log
 
-    def point(text: str) -> Floats:
+    def point(text: str) -> float:
         rows = np.array([measure.values[s] for s in settings if _text(settings[s]) == text])
-        return np.asarray(np.exp(np.log(rows).mean(axis=0)) if log else rows.mean(axis=0))
+        return float(np.exp(np.log(rows).mean()) if log else rows.mean())
 
-    x, points = np.array(list(levels.values())), np.array(list(map(point, levels))).T
-    band = points[1:] if len(points) > 1 and len(levels) == len(settings) else None
-    curve, ticks = Curve("", x, points[0], band), {place: text for text, place in levels.items()}
+    x, points = np.array(list(levels.values())), np.array(list(map(point, levels)))
+    curve, ticks = Curve("", x, points), {place: text for text, place in levels.items()}
     log_x = bool(x[0] > 0 and x[-1] >= 8 * x[0])
     chart = Chart("", option, measure.name, [curve], log_x, log, x_ticks=ticks)
     return replace(chart, y_range=(0, 1)) if measure.shading is _SCORES else chart
@@ -103,7 +99,7 @@ def _chart(measure: _Measure, option: str, settings: dict[str, object]) -> Chart
 
 def _heatmap(measure: _Measure, varied: dict[str, dict[str, object]]) -> Heatmap:
     down, across = varied.values()
-    cells = {(_text(down[s]), _text(across[s])): measure.values[s][0] for s in down}
+    cells = {(_text(down[s]), _text(across[s])): measure.values[s] for s in down}
     values = np.array([[cells.get((a, b), np.nan) for b in _levels(across)] for a in _levels(down)])
     texts = [[wording.NOTHING if np.isnan(v) else measure.text(v) for v in row] for row in values]
     rows, columns = ([f"{o} = {text}" for text in _levels(own)] for o, own in varied.items())

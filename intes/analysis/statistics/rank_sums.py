@@ -2,19 +2,15 @@
 
 import functools
 import itertools
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-import pandas as pd
 from scipy.special import erfc
 
-from intes.analysis.statistics.criteria import CRITERIA
-from intes.analysis.statistics.samples import Sample
 from intes.arrays import Floats
 
-_COLUMNS = "problem function_id dimension strategy opponent a12 p_value p_holm"
 _EXACT_RUNS = 80  # of a pair, on the problems where not all of them tie
 
 
@@ -66,10 +62,13 @@ def stratified_tests(strata: Sequence[Stratum]) -> tuple[Floats, Floats]:
     return p_values, directions
 
 
-def stratified_p(pairs: Iterable[tuple[Floats, Floats]]) -> tuple[float, int]:
-    """`stratified_tests` for two strategies, from their costs on each problem."""
-    p_values, directions = stratified_tests([Stratum.of([a[None], b[None]]) for a, b in pairs])
-    return float(p_values[0, 1]), int(directions[0, 1])
+def single_tests(stratum: Stratum) -> Floats:
+    """The p-values on one problem, as scipy's `mannwhitneyu` gives them."""
+    p_values, runs = _normal_tests([stratum])[0], stratum.counts.sum(axis=1)
+    for a, b in itertools.combinations(range(len(runs)), 2):
+        if min(runs[a], runs[b]) <= 8 and (stratum.counts[a] + stratum.counts[b]).max() == 1:
+            p_values[a, b] = p_values[b, a] = _exact_p([stratum], a, b)
+    return p_values
 
 
 def holm(p_values: Floats) -> Floats:
@@ -77,26 +76,6 @@ def holm(p_values: Floats) -> Floats:
     adjusted = np.empty(len(order))
     adjusted[order] = np.maximum.accumulate(p_values[order] * np.arange(len(order), 0, -1))
     return adjusted.clip(max=1.0)
-
-
-def rank_tests_table(samples: list[Sample], by: str = "final") -> pd.DataFrame:
-    """Every pair on every problem. Holm's correction is over the pairs on one problem."""
-    rows: list[tuple[object, ...]] = []
-    by_problem = sorted(samples, key=lambda sample: (sample.problem.order, sample.problem.name))
-    for problem, grouped in itertools.groupby(by_problem, lambda sample: sample.problem):
-        group = list(grouped)
-        stratum = Stratum.of([CRITERIA[by].keys(sample) for sample in group])
-        p_values, runs = _normal_tests([stratum])[0], stratum.counts.sum(axis=1)
-        pairs = list(itertools.combinations(range(len(group)), 2))
-        for a, b in pairs:
-            if min(runs[a], runs[b]) <= 8 and (stratum.counts[a] + stratum.counts[b]).max() == 1:
-                p_values[a, b] = _exact_p([stratum], a, b)
-        adjusted = holm(np.array([p_values[pair] for pair in pairs]))
-        where = problem.name, problem.function_id, problem.dimension
-        for (a, b), p_holm in zip(pairs, adjusted, strict=True):
-            a12 = (stratum.excess[a, b] + runs[a] * runs[b] / 2) / runs[a] / runs[b]
-            rows.append((*where, group[a].strategy, group[b].strategy, a12, p_values[a, b], p_holm))
-    return pd.DataFrame(rows, columns=_COLUMNS.split())
 
 
 def _normal_tests(strata: Sequence[Stratum]) -> tuple[Floats, Floats]:

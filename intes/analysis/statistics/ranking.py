@@ -1,48 +1,44 @@
 """The paper's pairwise comparison, and how far the data support the ranking that follows."""
 
 import itertools
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from collections import Counter
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from intes.analysis.statistics.criteria import CRITERIA
+from intes.analysis.statistics.matches import Match, matches_of
 from intes.analysis.statistics.rank_sums import Stratum, holm, stratified_tests
-from intes.analysis.statistics.samples import RESAMPLES, Sample, interval
+from intes.analysis.statistics.samples import Sample
+from intes.analysis.statistics.standings import Standing
 from intes.arrays import Floats
 
 SUBSETS = {"all": (True, False, None), "separable": (True,), "non-separable": (False,)}
 ALPHA = 0.05
-ALL_DIMENSIONS = 0  # the dimension of a ranking over a collection of problems, each with its own
-_RANKING = (
+ALL_DIMENSIONS = 0  # the dimension of a ranking over several
+COLUMNS = (
     "subset dimension rank strategy score score_low score_high tier p_next success_rate "
-    "best_rank worst_rank ert feasible_rate by"
+    "best_rank worst_rank ert feasible_rate by winner never_solved"
 )
-_PAIRWISE = "subset dimension strategy opponent fraction p_corrected supported"
 
 
 @dataclass(frozen=True)
 class Lead:
-    """How far one strategy is ahead of another."""
+    """One strategy against another, on the problems that both have."""
 
-    margin: float
-    low: float  # of the margin's 95% bootstrap interval
-    high: float
-    p_value: float  # of the rank-sum test over the problems that both have
-    p_corrected: float  # for the number of pairs and of rankings
-    direction: int  # in which that test points
+    fraction: float  # of those on which its means are better; NaN if there are none
+    p_value: float  # of the rank-sum test
+    p_corrected: float  # for the number of pairs
+    direction: int  # +1 if that test favours the strategy, -1 if the opponent
+    tested: bool  # False if they never met, or all their runs tie
 
     @property
-    def verdict(self) -> int:
-        """+1 if the data support the lead, -1 if they support the opposite, else 0.
-
-        The test bounds the errors. But it sees ranks, and a lead is one in means: both must agree.
-        """
-        sign = 1 if self.low > 0 else -1 if self.high < 0 else 0
-        return sign if self.p_corrected < ALPHA and self.direction == sign else 0
+    def favourable(self) -> bool:
+        """The test sees ranks, and the fraction sees means. Neither may be against it."""
+        return self.direction > 0 and self.fraction >= 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,18 +47,34 @@ class Contest:
 
     subset: str
     dimension: int
-    samples: dict[str, dict[str, Sample]]  # by strategy and problem
-    by: str = "final"
-    rankings: int = 1  # that are read together, and so share one chance of a false difference
+    matches: list[Match]
 
     @classmethod
     def among(
         cls, subset: str, dimension: int, samples: Iterable[Sample], by: str = "final"
     ) -> "Contest":
+        return cls(subset, dimension, matches_of(samples, by))
+
+    @classmethod
+    def on(cls, match: Match) -> "Contest":
+        """On one problem."""
+        return cls("all", match.problem.dimension, [match])
+
+    @property
+    def by(self) -> str:
+        return self.matches[0].by
+
+    @cached_property
+    def samples(self) -> dict[str, dict[str, Sample]]:
+        """By strategy and problem. A problem that has several dimensions is named with its own."""
+        uses = Counter(match.problem.name for match in self.matches)
         table: dict[str, dict[str, Sample]] = {}
-        for sample in samples:
-            table.setdefault(sample.strategy, {})[sample.problem.name] = sample
-        return cls(subset, dimension, table, by)
+        for match in self.matches:
+            name = match.problem.name
+            name += f" (n = {match.problem.dimension})" * (uses[name] > 1)
+            for sample in match.samples:
+                table.setdefault(sample.strategy, {})[name] = sample
+        return table
 
     @cached_property
     def problems(self) -> set[str]:
@@ -77,56 +89,66 @@ class Contest:
         theirs = self.samples[opponent]
         return [(ours, theirs[p]) for p, ours in self.samples[strategy].items() if p in theirs]
 
-    @cached_property
-    def fractions(self) -> dict[tuple[str, str], Floats]:
-        """The share of problems with the better mean, ties counting half: first as observed,
-        then in each resample. NaN for a pair that never met."""
-        count = len(self.samples)
-        net_wins, met = np.zeros((count, count, 1 + RESAMPLES), np.int32), np.zeros((count, count))
-        for problem, keys in self._keys.items():
-            present = [place for place, rows in enumerate(keys) if rows.size]
-            samples = [own[problem] for own in self.samples.values() if problem in own]
-            net_wins[np.ix_(present, present)] += _net_wins(samples, [keys[i] for i in present])
-            met[np.ix_(present, present)] += 1
-        with np.errstate(invalid="ignore"):
-            shares = (net_wins + met[..., None]) / (2 * met[..., None])
-        return {
-            (a, b): shares[i, j] for a, i in self._places.items() for b, j in self._places.items()
-        }
+    def fraction(self, strategy: str, opponent: str) -> float:
+        """The share of problems with the better means, ties counting half."""
+        return float(self._fractions[self._index[strategy], self._index[opponent], 0])
 
     @cached_property
-    def scores(self) -> dict[str, Floats]:
+    def scores(self) -> dict[str, float]:
         """Each strategy's mean fraction against the others, best first."""
-        scores = {}
-        for strategy in self.samples:
-            rows = [self.fractions[strategy, other] for other in self.samples if other != strategy]
-            met = [row for row in rows if not np.isnan(row[0])] or [self.fractions[(strategy,) * 2]]
-            scores[strategy] = np.mean(met, axis=0).round(14)
-        return dict(sorted(scores.items(), key=lambda entry: -entry[1][0]))
+        scores = zip(self.samples, _scores(self._fractions)[:, 0].tolist(), strict=True)
+        return dict(sorted(scores, key=lambda entry: -entry[1]))
+
+    def resampled_scores(self) -> dict[str, Floats]:
+        fractions = self._shares(lambda match: match.resampled_places)
+        return dict(zip(self.samples, _scores(fractions), strict=True))
 
     def lead(self, strategy: str, opponent: str) -> Lead:
-        """In score."""
-        return self._lead(strategy, opponent, self.scores[strategy] - self.scores[opponent])
+        pair = self._index[strategy], self._index[opponent]
+        p_value, corrected, direction, tested = (float(matrix[pair]) for matrix in self._tests)
+        fraction = self.fraction(strategy, opponent)
+        return Lead(fraction, p_value, corrected, int(direction), bool(tested))
 
-    def head_to_head(self, strategy: str, opponent: str) -> Lead:
-        """In the pair's own fraction, above one half."""
-        return self._lead(strategy, opponent, self.fractions[strategy, opponent] - 0.5)
+    @property
+    def leader(self) -> str:
+        """The strategy with the best score."""
+        return next(iter(self.scores))
+
+    @cached_property
+    def rivals(self) -> list[str]:
+        """Those that the leader does not beat in an uncorrected test."""
+        others = list(self.scores)[1:]
+        return [other for other in others if not self._beats(self.leader, other, corrected=False)]
+
+    @property
+    def winner(self) -> str | None:
+        """To name one wrongly, the test against the truly best must err: so none is corrected.
+
+        This is an intersection-union test.
+        """
+        return self.leader if len(self.samples) > 1 and not self.rivals else None
 
     @cached_property
     def beaten(self) -> dict[str, set[str]]:
         """Whom each strategy is supported to be ahead of, directly or through a third one."""
-        if not (self._tests[1] < ALPHA).any():  # which spares the bootstrap
-            return {strategy: set() for strategy in self.samples}
         beaten: dict[str, set[str]] = {}
         for strategy in reversed(self.scores):
-            direct = [other for other in beaten if self.lead(strategy, other).verdict > 0]
+            direct = [other for other in beaten if self._beats(strategy, other, corrected=True)]
             beaten[strategy] = set(direct).union(*(beaten[other] for other in direct))
+        everyone = set(self.samples) - {self.leader}
+        if self.winner or beaten[self.leader] == everyone:  # only a winner has first place alone
+            beaten[self.leader] = everyone - set(self.rivals)
         return beaten
 
     def places(self, strategy: str) -> tuple[int, int]:
         """The best and the worst rank that the supported differences leave it."""
         ahead = sum(strategy in behind for behind in self.beaten.values())
         return 1 + ahead, len(self.samples) - len(self.beaten[strategy])
+
+    @cached_property
+    def contenders(self) -> list[str]:
+        """Those that may be first."""
+        return [strategy for strategy in self.scores if self.places(strategy)[0] == 1]
 
     @cached_property
     def tiers(self) -> dict[str, int]:
@@ -139,83 +161,82 @@ class Contest:
             tiers[strategy] = tier
         return tiers
 
-    def ert(self, strategy: str, problems: Iterable[str]) -> float:
-        """The geometric mean over those of the problems that have a target."""
-        samples = (self.samples[strategy][problem] for problem in problems)
-        erts = [sample.ert for sample in samples if sample.has_target]
-        return float(np.exp(np.log(erts).mean())) if len(erts) > 1 else next(iter(erts), np.nan)
+    @cached_property
+    def standings(self) -> dict[str, Standing]:
+        """Best first."""
+        return {name: Standing.of(self.samples[name], self.shared_problems) for name in self.scores}
 
     @cached_property
     def table(self) -> pd.DataFrame:
-        rows, order = [], list(self.scores)
+        """Its rows of ranking.csv."""
+        rows, resampled, order = [], self.resampled_scores(), list(self.scores)
         for (strategy, score), following in itertools.zip_longest(self.scores.items(), order[1:]):
-            rank = 1 + sum(other[0] > score[0] for other in self.scores.values())
-            own = self.samples[strategy].values()
-            solved = [s.success_rate for s in own if s.has_target]
-            feasible = [1 - s.infeasible / len(s.runs) for s in own if s.problem.constrained]
+            own, rank = self.standings[strategy], 1 + sum(s > score for s in self.scores.values())
             rows.append(
                 (
-                    *(self.subset, self.dimension, rank, strategy, score[0], *_around(score)),
-                    self.tiers[strategy],
+                    *(self.subset, self.dimension, rank, strategy, score),
+                    *(*_around(score, resampled[strategy]), self.tiers[strategy]),
                     self.lead(strategy, following).p_value if following else np.nan,
-                    np.mean(solved or np.nan),
-                    *self.places(strategy),
-                    self.ert(strategy, self.shared_problems),
-                    np.mean(feasible or np.nan),
-                    self.by,
+                    *(own.success_rate, *self.places(strategy), own.ert, own.feasible_rate),
+                    *(self.by, strategy == self.winner, own.never_solved),
                 )
             )
-        return pd.DataFrame(rows, columns=_RANKING.split())
+        return pd.DataFrame(rows, columns=COLUMNS.split())
 
     @cached_property
-    def _places(self) -> dict[str, int]:
+    def _index(self) -> dict[str, int]:
         return {strategy: place for place, strategy in enumerate(self.samples)}
 
     @cached_property
-    def _keys(self) -> dict[str, list[Floats]]:
-        """By problem, each strategy's rows under the criterion: empty if it did not run there."""
-        table = {}
-        for problem in sorted(self.problems):
-            own = {
-                s: CRITERIA[self.by].keys(t[problem])
-                for s, t in self.samples.items()
-                if problem in t
-            }
-            nothing = next(iter(own.values()))[:, :0]
-            table[problem] = [own.get(strategy, nothing) for strategy in self.samples]
-        return table
+    def _fractions(self) -> Floats:
+        return self._shares(lambda match: match.places[:, None])
+
+    def _shares(self, places_in: Callable[[Match], NDArray[np.int16]]) -> Floats:
+        """[strategy, opponent, case]. NaN for a pair that never met."""
+        count, cases = len(self.samples), places_in(self.matches[0]).shape[1]
+        net_wins, met = np.zeros((count, count, cases), np.int32), np.zeros((count, count, 1))
+        for match in self.matches:
+            present, places = [self._index[strategy] for strategy in match.keys], places_in(match)
+            net_wins[np.ix_(present, present)] += np.sign(places - places[:, None])
+            met[np.ix_(present, present)] += 1
+        with np.errstate(invalid="ignore"):
+            return (net_wins + met) / (2 * met)
 
     @cached_property
-    def _tests(self) -> tuple[Floats, Floats, Floats]:
-        """The p-values, the corrected ones and the directions, as matrices."""
-        strata = [Stratum.of(keys) for keys in self._keys.values()]
+    def _tests(self) -> tuple[Floats, Floats, Floats, Floats]:
+        """The fields of `Lead` after the first, as matrices."""
+        strata = []
+        for match in self.matches:
+            absent = next(iter(match.keys.values()))[:, :0]
+            strata.append(Stratum.of([match.keys.get(name, absent) for name in self.samples]))
         p_values, directions = stratified_tests(strata)
-        # A pair whose runs all tie, or that never met, has no test that could err.
-        tested = np.triu(sum(stratum.variance for stratum in strata), 1) > 0
+        variances = np.sum([stratum.variance for stratum in strata], axis=0)
+        tested = np.triu(variances, 1) > 0  # only these could err
         corrected = np.ones_like(p_values)
-        corrected[tested] = (holm(p_values[tested]) * self.rankings).clip(max=1.0)
-        return p_values, np.minimum(corrected, corrected.T), directions
+        corrected[tested] = holm(p_values[tested])
+        return p_values, np.minimum(corrected, corrected.T), directions, variances
 
-    def _lead(self, strategy: str, opponent: str, margins: Floats) -> Lead:
-        pair = self._places[strategy], self._places[opponent]
-        p_value, corrected, direction = (float(matrix[pair]) for matrix in self._tests)
-        return Lead(float(margins[0]), *interval(margins), p_value, corrected, int(direction))
+    def _beats(self, strategy: str, opponent: str, corrected: bool) -> bool:
+        pair = self._index[strategy], self._index[opponent]
+        significant = self._tests[corrected][pair] < ALPHA
+        ahead = self.scores[strategy] > self.scores[opponent]
+        return bool(significant and ahead and self.lead(strategy, opponent).favourable)
 
 
 def contests_of(samples: list[Sample], by: str = "final") -> list[Contest]:
-    """One contest per dimension and subset that has problems, and last one over a collection."""
-    contests = []
-    for dimension in sorted({sample.problem.dimension for sample in samples}):
-        here = [sample for sample in samples if sample.problem.dimension == dimension]
-        for subset, kinds in SUBSETS.items():
-            if chosen := [sample for sample in here if sample.problem.separable in kinds]:
-                contests.append(Contest.among(subset, dimension, chosen, by))
-    rankings = sum(len(contest.samples) > 1 for contest in distinct(contests))
-    if not is_collection(samples):
-        return [replace(contest, rankings=max(rankings, 1)) for contest in contests]
-    # The overall ranking is the one that matters, so it gets half the chance of an error.
-    overall = replace(Contest.among("all", ALL_DIMENSIONS, samples, by), rankings=2)
-    return [*(replace(contest, rankings=2 * max(rankings, 1)) for contest in contests), overall]
+    """One per dimension and subset that has problems, and last one over several dimensions."""
+    contests, matches = [], matches_of(samples, by)
+    dimensions = sorted({match.problem.dimension for match in matches})
+    for n, (subset, kinds) in itertools.product(dimensions, SUBSETS.items()):
+        here = (match for match in matches if match.problem.dimension == n)
+        if chosen := [match for match in here if match.problem.separable in kinds]:
+            contests.append(Contest(subset, n, chosen))
+    return contests + [Contest("all", ALL_DIMENSIONS, matches)] * (len(dimensions) > 1)
+
+
+def main_of(contests: list[Contest]) -> Contest | None:
+    """The one over all problems and dimensions."""
+    return min(contests, key=lambda contest: contest.dimension, default=None)
 
 
 def is_collection(samples: list[Sample]) -> bool:
@@ -225,50 +246,21 @@ def is_collection(samples: list[Sample]) -> bool:
 
 
 def distinct(contests: list[Contest]) -> list[Contest]:
-    """In the order to show them, without the subset "all" where it only repeats another."""
-    contests = sorted(contests, key=lambda contest: contest.dimension)
-    repeated = [(c.dimension, c.problems) for c in contests if c.subset != "all"]
-    return [c for c in contests if c.subset != "all" or (c.dimension, c.problems) not in repeated]
+    """The main one first, and without a subset that only repeats "all"."""
+    sizes = {c.dimension: len(c.matches) for c in contests if c.subset == "all"}
+    kept = (c for c in contests if c.subset == "all" or len(c.matches) < sizes[c.dimension])
+    return sorted(kept, key=lambda contest: contest.dimension)
 
 
-def pairwise_table(contests: list[Contest]) -> pd.DataFrame:
-    rows = [
-        (
-            *(contest.subset, contest.dimension, a, b, contest.fractions[a, b][0]),
-            np.nan if a == b else contest.lead(a, b).p_corrected,
-            (b in contest.beaten[a]) - (a in contest.beaten[b]),
-        )
-        for contest in contests
-        for a, b in itertools.product(contest.scores, contest.scores)
-    ]
-    return pd.DataFrame(rows, columns=_PAIRWISE.split())
+def _scores(fractions: Floats) -> Floats:
+    """[strategy, case]. One that met nobody has one half."""
+    met = ~np.isnan(fractions[..., :1]) & ~np.eye(len(fractions), dtype=bool)[..., None]
+    means = np.where(met, fractions, 0).sum(axis=1) / met.sum(axis=1).clip(1)
+    return np.where(met.any(axis=1), means, 0.5).round(14)
 
 
-def ranking_table(contests: list[Contest]) -> pd.DataFrame:
-    tables = [contest.table for contest in contests] or [pd.DataFrame(columns=_RANKING.split())]
-    return pd.concat(tables, ignore_index=True)
-
-
-def _net_wins(samples: list[Sample], keys: list[Floats]) -> NDArray[np.int8]:
-    """[strategy, opponent, resample]: +1 for the better means on one problem, -1 for the worse."""
-    varying = np.ptp(np.hstack(keys) / 2, axis=1) > 0
-    means = np.array([_means(s, rows[varying]) for s, rows in zip(samples, keys, strict=True)])
-    wins = np.zeros((len(samples), len(samples), 1 + RESAMPLES), np.int8)
-    for row in means.transpose(1, 0, 2):
-        better = (row[:, None] < row).view(np.int8)
-        wins += (wins == 0) * (better - better.transpose(1, 0, 2))
-    return wins
-
-
-def _means(sample: Sample, rows: Floats) -> Floats:
-    means = rows[:, :1].repeat(1 + RESAMPLES, axis=1)
-    for place in np.flatnonzero((rows != rows[:, :1]).any(axis=1)):
-        means[place] = sample.resampled_mean(rows[place])
-    return means
-
-
-def _around(score: Floats) -> tuple[float, float]:
+def _around(score: float, resampled: Floats) -> tuple[float, float]:
     """A 95% interval. Resampling adds noise, which pulls scores toward one half, so percentiles
     of the resampled scores would lie to one side. Their distance from the score is used instead."""
-    reach = np.quantile(abs(score[1:] - score[0]), 0.95, method="inverted_cdf")
-    return max(0.0, score[0] - reach), min(1.0, score[0] + reach)
+    reach = np.quantile(abs(resampled - score), 0.95, method="inverted_cdf")
+    return max(0.0, score - reach), min(1.0, score + reach)

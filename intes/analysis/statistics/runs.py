@@ -4,11 +4,13 @@ Whole traces of a large campaign take gigabytes, so each is read once and droppe
 """
 
 import functools
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
+from intes.analysis.statistics.rounding import ROUNDING, alike
 from intes.arrays import Floats, Ints
 from intes.experiment.records import RunRecord
 
@@ -17,9 +19,10 @@ _ECDF_GAPS = 10.0 ** np.arange(8, -8.1, -0.5)
 _AOCC_DECADES = 8  # gaps count from 1e-8 to 1e8
 _GRID_POINTS = 150
 
+COCO_GAPS = (10.0, 1.0, 0.1, 0.01, 1e-3, 1e-5, 1e-7, 0.0)  # those of its tables, and the optimum
 NO_SEED = -1  # of a run from someone else's logs
 # What a gap can be measured from.
-OPTIMUM, TARGET, BEST_FOUND = "optimum", "target", "best found"
+OPTIMUM, BOUND, TARGET, BEST_FOUND = "optimum", "bound", "target", "best found"
 
 
 @functools.cache
@@ -37,6 +40,8 @@ class Run:
     seconds: float
     evaluations: int
     best_at: int
+    settled_at: int  # when it reached its target, or else its final value but for rounding
+    violation: float  # 0 if it found a feasible point; NaN if it is not known
     target: float  # as a cost; NaN without one
     floor: float  # the cost that curves and AOCC are measured from; NaN without one
     gap: float  # of its final cost
@@ -44,13 +49,26 @@ class Run:
     beats_target: bool  # its own, whatever target it is seen at
     hitting_time: float
     aocc: float
+    aocc_to_target: float  # the same, without credit for overshooting the target
     costs: Floats  # the best so far, on the grid; a finished run is carried forward
     step_sizes: Floats  # on the grid; NaN after the run's end, or if there are none
     ecdf_times: Floats  # one per target of the ECDF
+    gap_times: Floats  # one per gap of targets.csv; NaN if the run stopped too soon to tell
+    gaps_from: str
+
+    @property
+    def merit(self) -> tuple[float, float, int]:
+        """Sorts the best run first."""
+        return self.costs[-1], np.inf if np.isnan(self.violation) else self.violation, self.best_at
 
     @classmethod
     def of(
-        cls, record: RunRecord, budget: int, target: float | None, best_found: float = np.nan
+        cls,
+        record: RunRecord,
+        budget: int,
+        target: float | None,
+        best_found: float,
+        gaps: Sequence[float],
     ) -> Self:
         """`best_found`, a cost, stands in for a target or a floor that the run lacks."""
         trace, sign, points = record.trace, record.problem.sign, grid(budget)
@@ -59,37 +77,77 @@ class Run:
         own_goal = np.nan if record.target is None else sign * record.target
         goal = own_goal if target is None else sign * target
         floor = goal if record.floor is None else sign * record.floor
-        times = np.append(at, np.inf)[np.searchsorted(-costs, -_ecdf_costs(floor, goal))]
+
+        def times_to(aims: Floats) -> Floats:
+            return np.append(at, np.inf)[np.searchsorted(-costs, -aims)]
+
+        times = times_to(_ecdf_costs(floor, goal))
+        hitting_time = np.inf if np.isnan(goal) else times[-1]
+        settled_at = min(hitting_time, at[alike(costs, costs[-1:]).argmax()])
+        aims, gaps_from = _gap_costs(record, goal, best_found, np.array(gaps))
+        base = best_found if np.isnan(floor) else floor
+        aocc = _aocc(at, costs, base, budget)
         step_sizes = np.full(len(points), np.nan)
         if len(trace.step_sizes):
             step_sizes = np.interp(points, trace.sampled_at, trace.step_sizes, right=np.nan)
-        known = OPTIMUM if goal == own_goal and aims_at_optimum(record) else TARGET
-        reference, gap_to = (best_found, BEST_FOUND) if np.isnan(goal) else (goal, known)
+        known = OPTIMUM if goal == own_goal and record.proven else TARGET
+        reference = _optimum(record, goal) if known == OPTIMUM else goal
+        reference, gap_to = (best_found, BEST_FOUND) if np.isnan(goal) else (reference, known)
         return cls(
             number=record.run,
             seed=record.seed,
             seconds=record.seconds,
             evaluations=min(trace.evaluations, budget),
             best_at=int(at[-1]),
+            settled_at=int(settled_at) if costs[-1] < np.inf else budget,
+            violation=_violation(record, costs[-1], budget),
             target=goal,
             floor=floor,
             gap=float(costs[-1]) - reference,
             gap_to=gap_to,
-            beats_target=bool(costs[-1] < own_goal),
-            hitting_time=np.inf if np.isnan(goal) else times[-1],
-            aocc=_aocc(at, costs, best_found if np.isnan(floor) else floor, budget),
+            beats_target=bool(costs[-1] < own_goal) and not record.problem.precision,
+            hitting_time=hitting_time,
+            aocc=aocc,
+            aocc_to_target=_aocc(at, costs.clip(goal), base, budget) if costs[-1] < goal else aocc,
             costs=costs[at.searchsorted(points, "right") - 1],
             step_sizes=step_sizes,
             ecdf_times=times,
+            gap_times=np.where(np.isnan(aims), np.nan, times_to(aims)),
+            gaps_from=gaps_from,
         )
 
 
-def aims_at_optimum(record: RunRecord) -> bool:
-    """Whether its target is known to be the optimum, which a user's or a stated one is not."""
-    problem, optimum = record.problem, record.optimum
-    if optimum:
-        return optimum.proven and record.target in (optimum.value, problem.floor)
-    return problem.proven or bool(problem.hessian and problem.target == problem.floor)
+def _optimum(record: RunRecord, target: float) -> float:
+    """As a cost, from a proven target. Taking the precision off again could round."""
+    problem = record.problem
+    known = record.optimum.target if record.optimum else problem.floor
+    if known is not None and problem.target_for(known) == record.target:
+        return problem.sign * known
+    return target - problem.precision
+
+
+def _violation(record: RunRecord, cost: float, budget: int) -> float:
+    if cost < np.inf or not record.problem.constrained:
+        return 0.0
+    return record.trace.violation if record.trace.evaluations <= budget else np.nan
+
+
+def _gap_costs(
+    record: RunRecord, goal: float, best_found: float, gaps: Floats
+) -> tuple[Floats, str]:
+    """The cost at each gap, or NaN beyond where runs stop; and what the gaps are measured from."""
+    sign = record.problem.sign
+    stop = np.nan if record.target is None else sign * record.target
+    if record.proven:
+        origin, name = _optimum(record, stop), OPTIMUM
+    elif record.floor is not None and sign * record.floor < stop:
+        origin, name = sign * record.floor, BOUND
+    elif not np.isnan(target := goal if np.isnan(stop) else stop):
+        origin, name = target, TARGET
+    else:
+        return best_found + gaps + ROUNDING * abs(best_found) * (best_found % 1 > 0), BEST_FOUND
+    costs = np.where((gaps == 0) & record.proven, stop, origin + gaps)
+    return np.where((costs < stop) & ~alike(costs, np.array([stop])), np.nan, costs), name
 
 
 def _ecdf_costs(floor: float, goal: float) -> Floats:
@@ -100,8 +158,8 @@ def _ecdf_costs(floor: float, goal: float) -> Floats:
 
 def _aocc(at: Ints, costs: Floats, floor: float, budget: int) -> float:
     """The area over the convergence curve, of the logarithmic gap."""
-    with np.errstate(over="ignore"):  # the gaps are clipped anyway
-        gaps = costs - floor
+    with np.errstate(over="ignore", invalid="ignore"):  # the gaps are clipped anyway
+        gaps = np.where(alike(costs, np.array([floor])), 0, costs - floor)
     decades = np.log10(gaps.clip(10.0**-_AOCC_DECADES, 10.0**_AOCC_DECADES))
     durations = np.diff(at[1:], prepend=0, append=budget)
     return float((durations * (0.5 - decades / _AOCC_DECADES / 2)).sum() / budget)

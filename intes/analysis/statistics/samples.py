@@ -1,14 +1,14 @@
 """The runs of one strategy on one problem, and their statistics."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
 
 import numpy as np
 
-from intes.analysis.statistics.runs import NO_SEED, Run, aims_at_optimum
-from intes.arrays import Floats, Ints
+from intes.analysis.statistics.runs import COCO_GAPS, NO_SEED, Run
+from intes.arrays import Floats, Ints, Points
 from intes.errors import InputError
 from intes.experiment.records import ProblemInfo, RunRecord
 
@@ -25,7 +25,8 @@ class Sample:
     runs: list[Run]
     budget: int
     target: float | None  # None also where the runs' targets differ
-    best_point: Ints  # of the best run; empty if it is not known
+    best_point: Points  # of the best run; empty if it is not known
+    gaps: Sequence[float] = COCO_GAPS  # at which the runs were timed
 
     @classmethod
     def of(
@@ -34,6 +35,7 @@ class Sample:
         budget: int | None = None,
         target: float | None = None,
         best_found: Mapping[Instance, float] | None = None,
+        gaps: Sequence[float] = COCO_GAPS,
     ) -> Self:
         """One cell's runs, by default at their own budget and target.
 
@@ -44,8 +46,8 @@ class Sample:
         if budget > own_budget:
             raise InputError(f"the budget {budget} is above the {own_budget} that the runs had")
         runs = [
-            Run.of(record, budget, target, found.get(_instance(problem, record.run), np.nan))
-            for record in records
+            Run.of(r, budget, target, found.get(_instance(problem, r.run), np.nan), gaps)
+            for r in records
         ]
         for record, run in zip(records, runs, strict=True):
             if run.evaluations < budget < run.hitting_time and _could_have_improved(record):
@@ -55,11 +57,12 @@ class Sample:
                 )
         best = _best_place(runs)
         trace = records[best].trace
-        known = trace.best_at <= budget and runs[best].costs[-1] < np.inf
+        found = runs[best].costs[-1] < np.inf
+        known = trace.best_at <= budget if found else runs[best].violation > 0
         targets = {record.target if target is None else target for record in records}
         shared = targets.pop() if len(targets) == 1 else None
         point = trace.best_point[: None if known else 0]
-        return cls(records[0].strategy, problem, runs, budget, shared, point)
+        return cls(records[0].strategy, problem, runs, budget, shared, point, gaps)
 
     @property
     def best_run(self) -> Run:
@@ -95,6 +98,12 @@ class Sample:
         """The runs that found no feasible point."""
         return int((self.final_costs == np.inf).sum()) if self.problem.constrained else 0
 
+    @property
+    def violation(self) -> float:
+        """The median of those runs' violations."""
+        own = [run.violation for run in self.runs if run.costs[-1] == np.inf]
+        return float(np.median(own)) if self.infeasible else 0.0
+
     @cached_property
     def success_rate(self) -> float:
         """Of the runs that have a target."""
@@ -102,12 +111,48 @@ class Sample:
         return float(np.isfinite(times).mean()) if len(times) else np.nan
 
     @cached_property
-    def mean_cost(self) -> float:
-        return float(exact_mean(self.final_costs))
+    def mean_value(self) -> float:
+        return self.problem.sign * float(exact_mean(self.final_costs)) + 0.0
+
+    @cached_property
+    def median_value(self) -> float:
+        with np.errstate(invalid="ignore"):  # halved, since the sum of two values could overflow
+            return self.problem.sign * 2 * float(np.median(self.final_costs / 2)) + 0.0
+
+    @cached_property
+    def mean_gap(self) -> float:
+        return float(exact_mean(np.array([run.gap for run in self.runs])))
+
+    @cached_property
+    def spread(self) -> float:
+        """The standard deviation of the final values."""
+        with np.errstate(invalid="ignore", over="ignore"):
+            offsets = self.final_costs - self.final_costs[0]  # so that equal values give 0
+            return float(offsets.std(ddof=1)) if len(offsets) > 1 else np.nan
 
     @cached_property
     def ert(self) -> float:
         return float(self._ert(np.arange(len(self.runs))))
+
+    @cached_property
+    def ert_bound(self) -> float:
+        """The ERT or, if no run was solved, what it would be had one more evaluation done so."""
+        return min(self.ert, self.budget * float((~np.isnan(self.targets)).sum()))
+
+    @cached_property
+    def at_gaps(self) -> dict[float, tuple[int, float]]:
+        """The successes and the ERT at each gap that all runs can tell of."""
+        times = np.array([run.gap_times for run in self.runs])
+        successes, spent = np.isfinite(times).sum(0), np.minimum(times, self.budget).sum(0)
+        return {
+            gap: (count, total / count if count else np.inf)
+            for gap, count, total in zip(self.gaps, successes.tolist(), spent.tolist(), strict=True)
+            if not np.isnan(total)
+        }
+
+    @cached_property
+    def gaps_from(self) -> str:
+        return " or ".join(sorted({run.gaps_from for run in self.runs}))
 
     @cached_property
     def ert_interval(self) -> tuple[float, float]:
@@ -128,16 +173,6 @@ class Sample:
                 statistic(rng.integers(count, size=(min(batch, RESAMPLES - first), count)))
             )
         return np.concatenate(values, axis=-1)
-
-    def resampled_mean(self, values: Floats) -> Floats:
-        """Of a value for each run. It is kept, since subsets and criteria ask for the same ones."""
-        if (key := values.tobytes()) not in self._resampled_means:
-            self._resampled_means[key] = self.resampled(lambda chosen: exact_mean(values[chosen]))
-        return self._resampled_means[key]
-
-    @cached_property
-    def _resampled_means(self) -> dict[bytes, Floats]:
-        return {}
 
     @property
     def _bootstrap_key(self) -> bytes:
@@ -186,11 +221,11 @@ def _instance(problem: ProblemInfo, run: int) -> Instance:
 
 
 def _best_place(runs: list[Run]) -> int:
-    return min(range(len(runs)), key=lambda place: (runs[place].costs[-1], runs[place].best_at))
+    return min(range(len(runs)), key=lambda place: runs[place].merit)
 
 
 def _could_have_improved(record: RunRecord) -> bool:
     """Whether it stopped at a target that is not known to be the optimum."""
     if record.target is None or record.problem.sign * (record.trace.best_value - record.target) > 0:
         return False
-    return not aims_at_optimum(record)
+    return not record.proven

@@ -1,43 +1,58 @@
-"""The tables of runs, of cells, of best points and of strategies."""
+"""The CSV files, as pandas frames."""
 
+import itertools
 import json
 from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
 
+from intes.analysis.statistics.ranking import COLUMNS, Contest, main_of
 from intes.analysis.statistics.runs import NO_SEED
-from intes.analysis.statistics.samples import Sample, exact_mean
+from intes.analysis.statistics.samples import Sample
 
 _RUNS = (
     "strategy problem function_id hessian condition dimension run seed "
-    "evaluations best_f best_at solved seconds feasible gap gap_to beats_target"
+    "evaluations best_f best_at solved seconds feasible gap gap_to beats_target violation reals"
 )
 _SUMMARY = (
     "strategy problem function_id dimension runs "
     "mean_f median_f std_f success_rate ert aocc ert_low ert_high "
-    "feasible_runs mean_gap gap_to aocc_best_found budget"
+    "feasible_runs mean_gap gap_to aocc_best_found budget violation"
 )
-_BEST = "problem dimension best_f strategy run x"
+_BEST = "problem dimension best_f strategy run x violation"
+_TARGETS = "strategy problem dimension gap success_rate ert successes runs gap_to"
+_PAIRWISE = "subset dimension strategy opponent fraction p_corrected supported p_value"
 
 
 def runs_table(samples: list[Sample]) -> pd.DataFrame:
     rows = [row for sample in samples for row in _run_rows(sample)]
-    table = pd.DataFrame(rows, columns=_RUNS.split()).astype({"condition": float})
+    table = pd.DataFrame(rows, columns=_RUNS.split()).astype({"condition": float, "reals": float})
     if (unknown := table["seed"] == NO_SEED).any():
         table["seed"] = table["seed"].astype("Int64").mask(unknown)
     return table
 
 
 def summary_table(samples: list[Sample]) -> pd.DataFrame:
-    with np.errstate(invalid="ignore", over="ignore"):  # values may be infinite
-        return pd.DataFrame(map(_summary_row, samples), columns=_SUMMARY.split())
+    return pd.DataFrame(map(_summary_row, samples), columns=_SUMMARY.split())
+
+
+def targets_table(samples: list[Sample]) -> pd.DataFrame:
+    rows = [
+        (
+            *(s.strategy, s.problem.name, s.problem.dimension, gap),
+            *(successes / len(s.runs), ert, successes, len(s.runs), s.gaps_from),
+        )
+        for s in samples
+        for gap, (successes, ert) in s.at_gaps.items()
+    ]
+    return pd.DataFrame(rows, columns=_TARGETS.split())
 
 
 def best_samples(samples: list[Sample]) -> list[Sample]:
     """For each problem, the sample whose run reached the best value, and did so soonest."""
     best: dict[tuple[str, int], Sample] = {}
-    for sample in sorted(samples, key=lambda s: (s.best_run.costs[-1], s.best_run.best_at)):
+    for sample in sorted(samples, key=lambda sample: sample.best_run.merit):
         best.setdefault((sample.problem.name, sample.problem.dimension), sample)
     return sorted(best.values(), key=lambda sample: (sample.problem.order, sample.problem.name))
 
@@ -57,10 +72,10 @@ def best_table(samples: list[Sample]) -> pd.DataFrame:
     rows = []
     for sample in best_samples(samples):
         problem, run = sample.problem, sample.best_run
-        x = " ".join(str(value).removesuffix(".0") for value in sample.best_point.tolist())
-        finder = (sample.strategy, run.number) if run.costs[-1] < np.inf else (None, None)
+        x = " ".join(map(_coordinate, sample.best_point.tolist()))
+        finder = (sample.strategy, run.number) if x or run.costs[-1] < np.inf else (None, None)
         value = problem.sign * run.costs[-1] + 0.0
-        rows.append((problem.name, problem.dimension, value, *finder, x or None))
+        rows.append((problem.name, problem.dimension, value, *finder, x or None, run.violation))
     return pd.DataFrame(rows, columns=_BEST.split()).astype({"run": "Int64"})
 
 
@@ -72,6 +87,32 @@ def strategies_table(options: Mapping[str, Mapping[str, object]]) -> pd.DataFram
         values = [_cell(own.get(name)) for own in options.values()]
         columns[f"option {name}" if name == "strategy" else name] = pd.Series(values, dtype=object)
     return pd.DataFrame(columns).convert_dtypes()
+
+
+def pairwise_table(contests: list[Contest]) -> pd.DataFrame:
+    rows = [
+        (
+            *(contest.subset, contest.dimension, a, b, lead.fraction),
+            np.nan if a == b else lead.p_corrected,
+            (b in contest.beaten[a]) - (a in contest.beaten[b]),
+            np.nan if a == b else lead.p_value,
+        )
+        for contest in contests
+        for a, b in itertools.product(contest.scores, contest.scores)
+        for lead in [contest.lead(a, b)]
+    ]
+    return pd.DataFrame(rows, columns=_PAIRWISE.split())
+
+
+def ranking_table(contests: list[Contest]) -> pd.DataFrame:
+    tables = [contest.table.assign(main=contest is main_of(contests)) for contest in contests]
+    nothing = pd.DataFrame(columns=[*COLUMNS.split(), "main"])
+    return pd.concat(tables or [nothing], ignore_index=True)
+
+
+def _coordinate(value: float) -> str:
+    """An integer without a point, and a real so that it reads back exactly."""
+    return str(int(value)) if abs(value) < 2**63 and value == int(value) else repr(value)
 
 
 def _cell(value: object) -> object:
@@ -91,25 +132,26 @@ def _run_rows(sample: Sample) -> Iterator[tuple[object, ...]]:
             np.isfinite(run.hitting_time),
             run.seconds,
             not (problem.constrained and cost == np.inf),
-            *(run.gap, run.gap_to, run.beats_target),
+            *(run.gap, run.gap_to, run.beats_target, run.violation, problem.reals),
         )
 
 
 def _summary_row(sample: Sample) -> tuple[object, ...]:
-    problem, values = sample.problem, sample.problem.sign * sample.final_costs
+    problem, runs = sample.problem, len(sample.runs)
     aocc = np.mean([run.aocc for run in sample.runs])
     return (
-        *(sample.strategy, problem.name, problem.function_id, problem.dimension, len(values)),
-        sample.problem.sign * sample.mean_cost + 0.0,
-        2 * np.median(values / 2),  # the sum of two values could overflow
-        values.std(ddof=1) if len(values) > 1 else np.nan,
+        *(sample.strategy, problem.name, problem.function_id, problem.dimension, runs),
+        sample.mean_value,
+        sample.median_value,
+        sample.spread,
         sample.success_rate,
         sample.ert,
         aocc if sample.has_floor else np.nan,
         *sample.ert_interval,
-        len(values) - sample.infeasible,
-        float(exact_mean(np.array([run.gap for run in sample.runs]))),
+        runs - sample.infeasible,
+        sample.mean_gap,
         sample.gap_to,
         np.nan if sample.has_floor else aocc,
         sample.budget,
+        sample.violation,
     )

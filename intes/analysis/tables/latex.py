@@ -1,54 +1,21 @@
-"""The rankings and the ERT as booktabs tables, for a paper."""
+"""The rankings, the final values and the ERT as booktabs tables, for a paper."""
 
+import math
 import re
-import unicodedata
 from collections.abc import Iterator, Sequence
-
-import numpy as np
 
 from intes.analysis.exhibits import Exhibits
 from intes.analysis.prose import wording
 from intes.analysis.statistics.ranking import Contest
-from intes.analysis.tables.shaded import Heatmap
+from intes.analysis.statistics.samples import Sample
+from intes.analysis.tables.finals import BETTER, Final, Finals
+from intes.analysis.tables.latex_text import escaped
+from intes.analysis.tables.shaded import Heatmap, fastest
 
-_SPECIAL = {
-    **{character: f"\\{character}" for character in "&%$#_{}"},
-    **{character: f"{{{character}}}" for character in "[]*"},  # after \\ they would be arguments
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    '"': r"\texttt{\char34}",
-    "`": r"\textasciigrave{}",
-    "–": "--",
-    "—": "---",
-    "−": "$-$",
-    "∞": r"$\infty$",
-    "±": r"$\pm$",
-    "×": r"$\times$",
-    "·": r"$\cdot$",
-    "≤": r"$\le$",
-    "≥": r"$\ge$",
-    "→": r"$\to$",
-    "ℓ": r"$\ell$",
-    **{
-        letter: f"\\{name}{{}}"
-        for letter, name in zip(
-            "ßøØæÆœłŁ", ["ss", "o", "O", "ae", "AE", "oe", "l", "L"], strict=True
-        )
-    },
-}
-_ACCENTS = dict(
-    zip(
-        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327",
-        "`'^~=u.\"rHvc",
-        strict=True,
-    )
-)
 _MOST_COLUMNS = 5  # of strategies, across a page
-_GREEK = "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ"
+_MOST_ROWS = 42
+_RULE = r"\midrule"
+_Row = Sequence[str] | str  # cells, or a line as it stands
 
 
 def latex_tables(exhibits: Exhibits) -> Iterator[tuple[str, str]]:
@@ -57,65 +24,122 @@ def latex_tables(exhibits: Exhibits) -> Iterator[tuple[str, str]]:
         yield f"ranking_{contest.subset}_d{contest.dimension}.tex", _ranking(contest)
     for n, table in exhibits.ert.items():
         yield f"ert_d{n}.tex", _ert(table)
-
-
-def escaped(text: str) -> str:
-    """As text that pdfLaTeX sets without any package."""
-    apart = re.sub(r"(?<=[-'])(?=[-'])", "\0", unicodedata.normalize("NFC", text))
-    return "".join(map(_character, apart)).replace("\0", "{}")  # so that -- is no dash
-
-
-def _character(character: str) -> str:
-    if character in _SPECIAL or character.isascii():
-        return _SPECIAL.get(character, character)
-    if character in _GREEK:
-        name = unicodedata.name(character).split()[-1].lower().replace("lamda", "lambda")
-        return f"$\\{name.capitalize() if character.isupper() else name}$"
-    plain = unicodedata.normalize("NFKD", character)
-    if plain[0].isascii() and plain[0].isalpha() and plain[1:] in _ACCENTS:
-        return f"\\{_ACCENTS[plain[1:]]}{{{plain[0]}}}"
-    if plain != character and not any(map(unicodedata.combining, plain)):
-        return escaped(plain)
-    return f"{{[}}U+{ord(character):04X}{{]}}"
+    for n, finals in exhibits.finals.items():
+        yield f"final_d{n}.tex", _finals(finals)
+        yield f"targets_d{n}.tex", _targets([c.matches[0].samples for c in finals.contests])
 
 
 def _ranking(contest: Contest) -> str:
-    columns, table = wording.standings(contest), contest.table
-    best = {"strategy": table["rank"] == 1, "score": table["rank"] == 1}
-    best["ERT"] = table["ert"] == table["ert"].min()
-    cells = [
-        [_cell(text, heading in best and best[heading][row]) for row, text in enumerate(texts)]
-        for heading, texts in columns.items()
+    columns = wording.standings(contest)
+    rows = [
+        [
+            _number(e.text, e.best) if e.value is not None else _bold(escaped(e.text), e.best)
+            for e in row
+        ]
+        for row in zip(*columns.values(), strict=True)
     ]
-    note = f"{wording.contest_title(contest)}. {wording.TIES}"
-    return _tabular(note, "rl", list(columns), list(zip(*cells, strict=True)))
+    note = [f"{wording.contest_title(contest)}. All that may be first are bold."]
+    return _file(" ".join(note + wording.legend(columns)), [_tabular("rl", list(columns), rows)])
 
 
 def _ert(table: Heatmap) -> str:
     """A row for each problem, unless the strategies are too many for columns."""
-    rows = []
-    for values, texts in zip(table.values, table.texts, strict=True):
-        rows.append(list(map(_cell, texts, np.isfinite(values) & (values == np.nanmin(values)))))
+    rows = [
+        list(map(_number, texts, fastest(erts)))
+        for texts, erts in zip(table.texts, table.values, strict=True)
+    ]
     header, names = ["problem", *table.columns], table.rows
     if len(table.columns) > max(len(table.rows), _MOST_COLUMNS):
         header, names = ["strategy", *table.rows], table.columns
         rows = [list(column) for column in zip(*rows, strict=True)]
     body = [[escaped(name), *row] for name, row in zip(names, rows, strict=True)]
-    return _tabular(f"{table.title}. The best on each problem is bold.", "l", header, body)
+    note = f"{table.title}. All that tie for the best on a problem are bold."
+    return _file(note, _side_by_side(header, body))
 
 
-def _cell(text: str, bold: object) -> str:
-    return f"\\textbf{{{escaped(text)}}}" if bold else escaped(text)
+def _finals(finals: Finals) -> str:
+    rows: list[_Row] = [[escaped(name), *map(_final, row)] for name, row in finals.rows.items()]
+    if len(finals.strategies) > 1:
+        rows += [_RULE, ["win/tie/loss", *map(escaped, finals.tallies)]]
+    return _file(finals.note, _side_by_side(["problem", *finals.strategies], rows))
 
 
-def _tabular(note: str, first: str, header: list[str], rows: Sequence[Sequence[str]]) -> str:
+def _final(cell: Final | None) -> str:
+    if cell is None:
+        return "not run"
+    mark = "$+$" if cell.mark == BETTER else escaped(cell.mark)
+    return _number(cell.text, cell.best) + f"~{mark}" * bool(mark)
+
+
+def _targets(problems: list[list[Sample]]) -> str:
+    """As COCO's tables: a block for each problem, with a row for each strategy."""
+    gaps = sorted({gap for own in problems for s in own for gap in s.at_gaps}, reverse=True)
+    pages: list[list[_Row]] = []
+    for samples in problems:
+        if not pages or len(pages[-1]) + len(samples) + 2 > _MOST_ROWS:
+            pages.append([])
+        name, origin = escaped(samples[0].problem.name), samples[0].gaps_from
+        heading = f"\\emph{{{name}}}" + f", gaps to the {origin}" * (origin != "optimum")
+        pages[-1] += [_RULE, f"\\multicolumn{{{len(gaps) + 2}}}{{l}}{{{heading}}} \\\\"]
+        columns = (_at_gap(samples, gap) for gap in gaps)
+        for sample, *cells in zip(samples, *columns, strict=True):
+            last = [f"{count}/{len(sample.runs)}" for count, _ in sample.at_gaps.values()][-1:]
+            pages[-1].append([escaped(sample.strategy), *cells, *(last or ["--"])])
+    header = ["gap", *(wording.rounded(gap, 6) for gap in gaps), "successes"]
+    note = (
+        "The ERT to come within each gap of the optimum, with the number of successful runs in "
+        "brackets if some failed. The last column counts them at the smallest gap. All that tie "
+        "for the best are bold. A dash stands where the runs stopped short of that gap."
+    )
+    return _file(note, [_tabular("l", header, page[1:]) for page in pages])
+
+
+def _at_gap(samples: list[Sample], gap: float) -> Iterator[str]:
+    results = [sample.at_gaps.get(gap, (0, math.nan)) for sample in samples]
+    bests = fastest([ert for _, ert in results])
+    for sample, (count, ert), best in zip(samples, results, bests, strict=True):
+        partly = 0 < count < len(sample.runs)
+        yield _number(wording.short(ert), best) + f"{{\\scriptsize\\,({count})}}" * partly
+
+
+def _number(text: str, bold: bool) -> str:
+    """With true minus signs."""
+    return _bold(escaped(re.sub(r"^-", "−", text)), bold)
+
+
+def _bold(text: str, bold: bool) -> str:
+    return f"\\textbf{{{text}}}" if bold else text
+
+
+def _side_by_side(header: list[str], rows: Sequence[_Row]) -> list[str]:
+    """Columns that do not fit across a page go on in further tables, after the first again."""
+    count = len(header) - 1
+    width = math.ceil(count / math.ceil(count / _MOST_COLUMNS))
+
+    def part(row: Sequence[str], first: int) -> list[str]:
+        return [row[0], *row[first : first + width]]
+
+    return [
+        _tabular("l", part(header, i), [r if isinstance(r, str) else part(r, i) for r in rows])
+        for i in range(1, count + 1, width)
+    ]
+
+
+def _tabular(first: str, header: list[str], rows: Sequence[_Row]) -> str:
     """`first` aligns the first columns; the others hold numbers."""
-    head, *body = (" & ".join(row) + r" \\" for row in [list(map(escaped, header)), *rows])
+    head, *body = (
+        row if isinstance(row, str) else " & ".join(row) + r" \\"
+        for row in [list(map(escaped, header)), *rows]
+    )
     lines = [
-        f"% {note.replace('–', '--')}",
-        r"% Needs \usepackage{booktabs}.",
         f"\\begin{{tabular}}{{{first.ljust(len(header), 'r')}}}",
-        *(r"\toprule", head, r"\midrule", *body, r"\bottomrule"),
+        *(r"\toprule", head, _RULE, *body, r"\bottomrule"),
         r"\end{tabular}",
     ]
     return "\n".join(lines) + "\n"
+
+
+def _file(note: str, tabulars: list[str]) -> str:
+    """The note is a comment that can be pasted into a caption."""
+    body = "\\par\\medskip\n".join(tabulars)
+    return f"% {escaped(' '.join(note.split()))}\n% Needs \\usepackage{{booktabs}}.\n{body}"

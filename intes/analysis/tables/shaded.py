@@ -1,6 +1,8 @@
 """What the tables in colour show. The figures, the page and LaTeX all draw from these."""
 
-from dataclasses import dataclass
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -40,6 +42,9 @@ class Heatmap:
     texts: list[list[str]]
     shading: Shading
 
+    def part(self, rows: slice) -> "Heatmap":
+        return replace(self, rows=self.rows[rows], values=self.values[rows], texts=self.texts[rows])
+
     @cached_property
     def fills(self) -> list[list[tuple[str, str]]]:
         """Each cell's colour, and that of text on it."""
@@ -53,15 +58,22 @@ class Heatmap:
         ]
 
 
-_DOMINANCE = Shading("RdBu_r", {0: "0  row is\ndominated", 0.5: "0.5", 1: "1  row\ndominates"})
+_DOMINANCE = Shading("RdBu_r", {0: "0: row loses", 0.5: "0.5", 1: "1: row wins"})
 
 
 def pairwise(contest: Contest) -> Heatmap:
     """The paper's heatmap."""
     order = list(contest.scores)
-    fractions = np.array([[contest.fractions[a, b][0] for b in order] for a in order])
+    fractions = np.array([[contest.fraction(a, b) for b in order] for a in order])
     texts = [[wording.NOTHING if np.isnan(f) else f"{f:.2f}" for f in row] for row in fractions]
     return Heatmap(wording.contest_title(contest), order, order, fractions, texts, _DOMINANCE)
+
+
+def fastest(erts: Iterable[float]) -> list[bool]:
+    """Which tie for the smallest, in the three digits that are shown."""
+    shown = [float(f"{ert:.3g}") for ert in erts]
+    least = min(filter(math.isfinite, shown), default=None)
+    return [ert == least for ert in shown]
 
 
 def ert_shading(erts: list[float]) -> Shading:

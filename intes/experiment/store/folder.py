@@ -19,7 +19,7 @@ from intes.experiment.store.database import STORE, Store
 SPEC, LOGS, FIGURES, REPORT = "experiment.yaml", "ioh", "figures", "report.html"
 FAILURES = "failures.txt"
 LATEX, IMPORTED = "tables", "intes-imported.jsonl.gz"
-TABLES = ("runs", "summary", "pairwise", "ranking", "rank_tests", "best", "strategies")
+TABLES = ("runs", "summary", "pairwise", "ranking", "rank_tests", "best", "strategies", "targets")
 
 _NO_LOCKS = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP)
 _LOCK, _HOLDER, _CLAIMS = ".lock", ".holder", ".outputs"
@@ -30,8 +30,8 @@ _FIRST_FIGURES = (
     r"(_page\d+)?\.(png|pdf)"
 )
 _REPORT_FILE = re.compile(
-    rf"{_FIRST_FIGURES}|{FIGURES}/effect_\d+_d\d+(_page\d+)?\.(png|pdf)"
-    rf"|{LATEX}/(ranking_{_SUBSET}|ert)_d\d+\.tex"
+    rf"{_FIRST_FIGURES}|{FIGURES}/(ranking|(effect_\d+|final|ecdf_problems)_d\d+(_page\d+)?)"
+    rf"\.(png|pdf)|{LATEX}/(ranking_{_SUBSET}|ert|final|targets)_d\d+\.tex"
 )
 # Every version has written these, so beside a store they are ours. A file under a later name may
 # be the user's own, from before that name was an output: it is ours only if _CLAIMS lists it.

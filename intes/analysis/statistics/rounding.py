@@ -1,0 +1,37 @@
+"""Which values differ only by rounding, and so tie."""
+
+import numpy as np
+
+from intes.arrays import Floats, Mask
+
+ROUNDING = 1e-13  # about what a sum of ten thousand terms loses
+_EXACT = 2.0**53  # whole numbers below this are not rounded
+_RESIDUE, _LEAP = 1e-12, 1e9
+
+
+def whole(values: Floats) -> Mask:
+    return (abs(values) < _EXACT) & (values == np.rint(values))
+
+
+def alike(first: Floats, second: Floats) -> Mask:
+    """Two different whole numbers never are, however large."""
+    with np.errstate(invalid="ignore", over="ignore"):
+        near = abs(first - second) <= ROUNDING * np.minimum(abs(first), abs(second))
+    return np.asarray((first == second) | (near & ~(whole(first) & whole(second))))
+
+
+def levelled(values: Floats) -> Floats:
+    """Each value is replaced by the smallest of those that are alike."""
+    distinct, places = np.unique(values, return_inverse=True)
+    starts = np.append(True, ~alike(distinct[:-1], distinct[1:]))
+    return distinct[starts][starts.cumsum() - 1][places]
+
+
+def residue(seen: Floats) -> float:
+    """The size up to which the values seen on a problem are a rounded 0, like 0.1 + 0.2 - 0.3.
+
+    A search that truly converges to 0 passes through the sizes in between.
+    """
+    sizes = abs(seen[np.isfinite(seen)])
+    tiny, others = sizes[sizes < _RESIDUE].max(initial=0), sizes[sizes >= _RESIDUE]
+    return float(tiny) if len(others) and others.min() > _LEAP * tiny else 0.0

@@ -1,0 +1,85 @@
+"""The final values on each problem, and how each strategy fares against a reference."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property
+
+from intes.analysis.prose import wording
+from intes.analysis.statistics.ranking import Contest
+from intes.analysis.statistics.samples import Sample
+
+BETTER, TIED, WORSE = "+", "≈", "−"
+_DIGITS = range(3, 16)
+
+
+@dataclass(frozen=True)
+class Final:
+    """One strategy on one problem."""
+
+    sample: Sample
+    digits: int  # that tell the best mean from the others
+    best: bool
+    mark: str  # against the reference; empty for that one, and where it did not run
+
+    @property
+    def text(self) -> str:
+        sample = self.sample
+        if sample.infeasible:
+            return wording.infeasible_text(sample)
+        spread = f" ± {wording.rounded(sample.spread, 2)}" * math.isfinite(sample.spread)
+        return wording.rounded(sample.mean_value, self.digits) + spread
+
+
+@dataclass(frozen=True)
+class Finals:
+    contests: list[Contest]  # each on one problem, by final value
+    strategies: list[str]
+    reference: str
+
+    @cached_property
+    def rows(self) -> dict[str, list[Final | None]]:
+        """By problem, with a cell for each strategy."""
+        return {min(contest.problems): self._row(contest) for contest in self.contests}
+
+    @property
+    def tallies(self) -> list[str]:
+        """Each strategy's wins, ties and losses against the reference."""
+        columns = zip(*self.rows.values(), strict=True)
+        counts = (Counter(cell.mark for cell in column if cell and cell.mark) for column in columns)
+        return [f"{n[BETTER]}/{n[TIED]}/{n[WORSE]}" if n else wording.NOTHING for n in counts]
+
+    @property
+    def note(self) -> str:
+        return (
+            "The mean and standard deviation of each run's best f. All that tie for the best mean "
+            f"are bold; runs that reach the target count as equal. {BETTER} is better than "
+            f"{self.reference} and {WORSE} is worse, where the ranking of that problem supports "
+            f"it, and {TIED} is neither. The last row counts them."
+        )
+
+    def _row(self, contest: Contest) -> list[Final | None]:
+        (match,) = contest.matches
+        samples = {sample.strategy: sample for sample in match.samples}
+        best = [name for name in match.best if samples[name].infeasible < len(samples[name].runs)]
+        top = [samples[name].mean_value for name in best]
+        rest = [s.mean_value for name, s in samples.items() if name not in best]
+
+        def apart(digits: int) -> bool:
+            texts = [{wording.rounded(mean, digits) for mean in means} for means in (top, rest)]
+            return not texts[0] & texts[1]
+
+        digits = next(filter(apart, _DIGITS), _DIGITS[0])
+        return [
+            Final(samples[name], digits, name in best, self._mark(contest, name))
+            if name in samples
+            else None
+            for name in self.strategies
+        ]
+
+    def _mark(self, contest: Contest, strategy: str) -> str:
+        if strategy == self.reference or self.reference not in contest.samples:
+            return ""
+        if self.reference in contest.beaten[strategy]:
+            return BETTER
+        return WORSE if strategy in contest.beaten[self.reference] else TIED
