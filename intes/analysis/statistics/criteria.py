@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from intes.analysis.statistics.rounding import levelled, residue
+from intes.analysis.statistics.rounding import levelled, without_residues
 from intes.analysis.statistics.runs import Run
 from intes.arrays import Floats
 from intes.inputs.values import match_name
@@ -32,7 +32,7 @@ def _final(runs: Sequence[Run]) -> list[Floats]:
     """
     seen = np.concatenate([run.costs for run in runs])
     costs = np.fmax([run.costs[-1] for run in runs], [run.target for run in runs])
-    finite = np.where(np.isinf(costs) | (abs(costs) <= residue(seen)), 0, costs)
+    finite = np.where(np.isinf(costs), 0, without_residues(costs, seen))
     return [1.0 * (costs == np.inf), -1.0 * (costs == -np.inf), levelled(finite), _violations(runs)]
 
 

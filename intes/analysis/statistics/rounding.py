@@ -27,11 +27,13 @@ def levelled(values: Floats) -> Floats:
     return distinct[starts][starts.cumsum() - 1][places]
 
 
-def residue(seen: Floats) -> float:
-    """The size up to which the values seen on a problem are a rounded 0, like 0.1 + 0.2 - 0.3.
+def without_residues(values: Floats, seen: Floats) -> Floats:
+    """With 0 for what is left of it, like 0.1 + 0.2 - 0.3, judging by all the values seen.
 
     A search that truly converges to 0 passes through the sizes in between.
     """
+    if not (small := abs(values) < _RESIDUE).any():
+        return values
     sizes = abs(seen[np.isfinite(seen)])
     tiny, others = sizes[sizes < _RESIDUE].max(initial=0), sizes[sizes >= _RESIDUE]
-    return float(tiny) if len(others) and others.min() > _LEAP * tiny else 0.0
+    return np.where(small, 0, values) if len(others) and others.min() > _LEAP * tiny else values

@@ -10,7 +10,7 @@ from typing import Self
 
 import numpy as np
 
-from intes.analysis.statistics.rounding import ROUNDING, alike
+from intes.analysis.statistics.rounding import ROUNDING, alike, without_residues
 from intes.arrays import Floats, Ints
 from intes.experiment.records import RunRecord
 
@@ -83,7 +83,7 @@ class Run:
 
         times = times_to(_ecdf_costs(floor, goal))
         hitting_time = np.inf if np.isnan(goal) else times[-1]
-        settled_at = min(hitting_time, at[alike(costs, costs[-1:]).argmax()])
+        settled_at = _settled_at(at, costs) if hitting_time == np.inf else hitting_time
         aims, gaps_from = _gap_costs(record, goal, best_found, np.array(gaps))
         base = best_found if np.isnan(floor) else floor
         aocc = _aocc(at, costs, base, budget)
@@ -124,6 +124,11 @@ def _optimum(record: RunRecord, target: float) -> float:
     if known is not None and problem.target_for(known) == record.target:
         return problem.sign * known
     return target - problem.precision
+
+
+def _settled_at(at: Ints, costs: Floats) -> int:
+    cleared = without_residues(costs, costs)
+    return int(at[alike(cleared, cleared[-1:]).argmax()])
 
 
 def _violation(record: RunRecord, cost: float, budget: int) -> float:
