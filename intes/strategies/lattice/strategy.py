@@ -4,6 +4,7 @@ Begin with `portfolio`, which gives the order of its phases. See docs/lattice.md
 """
 
 import math
+from functools import partial
 from typing import Annotated
 
 from pydantic import Field
@@ -12,18 +13,21 @@ from intes.arrays import Floats, Points
 from intes.errors import InputError
 from intes.inputs.values import Flag, Integer, Settings, one_of
 from intes.space import Space
-from intes.strategies.base import Strategy
+from intes.strategies.base import CompiledRun, Strategy
 from intes.strategies.lattice.alternation import Alternation
 from intes.strategies.lattice.distribution import LatticeModel
-from intes.strategies.lattice.earlier import first_revision
+from intes.strategies.lattice.earlier import EarlierWalks, first_revision
 from intes.strategies.lattice.method import Method
-from intes.strategies.lattice.narrow import Rivalry
+from intes.strategies.lattice.narrow import Narrow
 from intes.strategies.lattice.parameters import default_population
 from intes.strategies.lattice.phases.common import Ground
 from intes.strategies.lattice.phases.gaussian import MAX_POPULATION
+from intes.strategies.lattice.phases.walk import Walks
 from intes.strategies.lattice.portfolio import Portfolio
 from intes.strategies.lattice.sampling import Sampler
+from intes.strategies.lattice.within_rows import WithinRows
 from intes.strategies.revisions import revision_field
+from intes.strategies.rows.region import Region
 
 MAX_DIMENSION = 2048
 LULL, LULL_PER_DIMENSION = 20.0, 0.8  # in few dimensions a descent ends a quench more cheaply
@@ -58,11 +62,14 @@ class Lattice(Strategy[LatticeOptions]):
         population = options.population or default_population(n)
         lull = min(LULL, LULL_PER_DIMENSION * n)
         method = Method(sampler, population, options.reduction, options.floor, lull)
-        self.schedule: Portfolio | Rivalry | Alternation
-        if options.revision == 1:
+        self.schedule: Portfolio | Narrow | WithinRows | Alternation
+        if self.keeps_rows and (region := Region.of(space, self.rng)):
+            self.schedule = WithinRows(region, self.rng, partial(Lattice, options=options))
+        elif options.revision == 1:
             self.schedule = first_revision(self._ground, method)
         elif self._ground.narrow:
-            self.schedule = Rivalry(self._ground, method)
+            walks = EarlierWalks if options.revision == 2 else Walks
+            self.schedule = Narrow(self._ground, method, walks(self._ground))
         else:
             self.schedule = Portfolio(self._ground, method)
 
@@ -76,6 +83,10 @@ class Lattice(Strategy[LatticeOptions]):
         if space.mixed and options.revision < 3:
             raise InputError("lattice takes real variables only from revision 3 on")
 
+    @classmethod
+    def uses_rows(cls, options: LatticeOptions) -> bool:
+        return options.revision >= 3
+
     @property
     def step_size(self) -> float:
         return math.sqrt(2 / math.pi) * float(self.model.deviations.sum())
@@ -84,8 +95,14 @@ class Lattice(Strategy[LatticeOptions]):
     def model(self) -> LatticeModel:
         return self.schedule.search.model
 
+    def run_compiled(self, run: CompiledRun) -> bool:
+        if self._asked is not None or not isinstance(self.schedule, Narrow | WithinRows):
+            return False
+        return self.schedule.run_compiled(run)
+
     def _propose(self) -> Points:
-        return self._ground.whole(self.schedule.propose())
+        points = self.schedule.propose()
+        return points if isinstance(self.schedule, WithinRows) else self._ground.whole(points)
 
     def _update(self, values: Floats) -> None:
         self.schedule.update(values)

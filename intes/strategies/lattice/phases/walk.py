@@ -1,113 +1,124 @@
 """The search of a narrow box, such as that of binary variables, where a Gaussian is a poor model.
 
 A walk is an annealing on ranks: how far a move goes uphill is unknown, but not which one of a
-batch goes least far.
+batch goes least far. Its inner loop is `kernels.walking`.
 """
 
 import math
 
 import numpy as np
 
-from intes.arrays import Floats, Ints
-from intes.strategies.lattice.phases.common import Best, Ground, Phase, Ration, Stall
+from intes.arrays import Floats, Points
+from intes.kernels import walking
+from intes.kernels.buffers import pad
+from intes.kernels.calling import Caller
+from intes.kernels.turns import OVER, RECORD
+from intes.strategies.base import CompiledRun
+from intes.strategies.lattice.phases.common import Best, Ground, Ration
 from intes.strategies.lattice.phases.survey import Sample, Survey, sample_size
+from intes.strategies.lattice.rivalry import new_turn, take_turn
 
 BATCH = 1.2  # moves tried at once, over the root of the dimension
-HEAT = 0.1  # uphill moves per move tried, at first; it falls to 0
-COOLING = 2  # the power of that fall
-# A coordinate whose moves rank behind this share of their batches is tried ever more seldom.
-PROMISING, LONGEST_WAIT = 0.4, 8.0
-PATIENCE = 3  # idle evaluations that end a cold walk, per dimension
+PROMISING = 0.4  # a coordinate whose moves rank behind this share is tried ever more seldom
 
 FIRST_LENGTH, GROWTH = 20, 1.2  # of a walk, per dimension
 MOST_SURVEYED = 100
 SURVEY_SHARE, SURVEY_GROWTH = 0.7, 1.3
+LATER = 100
 
 
 class Walk:
     """Takes all moves of a batch that are no worse, and at times the least bad of the others."""
 
-    def __init__(self, ground: Ground, start: Ints, length: float) -> None:
-        n = ground.n
-        self._ground, self._length = ground, length
-        self._count = max(1, min(n // 2, round(BATCH * math.sqrt(n))))
-        self._point, self._value = start.copy(), math.nan  # NaN: not yet evaluated
-        self._due, self._waits = ground.rng.random(n), np.ones(n)
-        self._lateness = np.exp(np.linspace(0, 1, self._count) - PROMISING)
-        self._rows = np.arange(self._count)
-        self._evaluations, self._cold = 0, Stall()
-        self.visited, self.visits = np.zeros(n), 0  # the sum and number of its later points
+    def __init__(self, ground: Ground, start: Points, length: float) -> None:
+        n, self.call = ground.n, Caller()
+        count = max(1, min(n // 2, round(BATCH * math.sqrt(n))))
+        self.state = walking.Walker(
+            rng=ground.rng,
+            box=np.array([start, ground.low, ground.high], np.int64),
+            axes=np.array([ground.rng.random(n), np.ones(n), np.zeros(n)]),
+            moves=np.zeros((2, count), np.int64),
+            delays=np.tile(np.exp(np.linspace(0, 1, count) - PROMISING), (2, 1)),
+            numbers=np.array([math.nan, length, 0, math.inf, 0, 0]),
+            points=pad(np.zeros((count + 1, n)), np.int64),
+            values=np.zeros(count + 1),
+            turn=new_turn(start),
+        )
 
-    def propose(self) -> Ints:
-        ground = self._ground
-        axes = self._axes = self._due.argpartition(self._count - 1)[: self._count]
-        self._uniforms = ground.rng.random((2, self._count))
-        low, room = ground.low[axes], ground.high[axes] - ground.low[axes]
-        steps = 1 + (room * self._uniforms[0]).astype(np.int64)
-        self._moved = low + (self._point[axes] - low + steps) % (room + 1)
-        points = self._point[None].repeat(self._count + math.isnan(self._value), axis=0)
-        points[self._rows, axes] = self._moved
-        return points
+    @property
+    def over(self) -> bool:
+        return bool(self.state.turn.numbers[OVER])
+
+    def propose(self) -> Points:
+        self._choose_axes()
+        size = self.call(walking.draw_moves, self.state)
+        return self.state.points[:size, : self.state.box.shape[1]]
 
     def update(self, values: Floats) -> bool:
-        if math.isnan(self._value):
-            self._value = values[-1]
-        self._evaluations += len(values)
-        progress = self._evaluations / self._length
-        order = values[: self._count].argsort(kind="stable")
-        axes, ranked = self._axes[order], values[order]
-        downhill = int(ranked.searchsorted(self._value, "right"))
-        uphill = int(
-            HEAT * self._count * max(1 - progress, 0) ** COOLING + self._ground.rng.random()
-        )
-        taken = min(downhill + uphill, self._count)
+        self.state.values[: len(values)] = values
+        self.call(walking.take_moves, self.state)
+        return self.over
 
-        waits = (self._waits[axes] * self._lateness).clip(1, LONGEST_WAIT)
-        waits[:downhill] = 1
-        self._waits[axes] = waits
-        self._due[axes] = self._due[axes].max() + waits * (0.5 + self._uniforms[1])
-        if taken:
-            self._point[axes[:taken]] = self._moved[order[:taken]]
-            self._value = ranked[0] if taken == 1 else math.nan
-        if progress > 1 / 2:
-            self.visited += self._point
-            self.visits += 1
-        if progress >= 1:
-            self._cold.note(ranked[0], len(values))
-        return self._cold.idle > PATIENCE * self._ground.n
+    def _choose_axes(self) -> None:
+        self.call(walking.choose_axes, self.state)
 
 
 class Walks:
     """Ever longer walks from new starts, and surveys of the coordinates that they disagree on."""
 
+    _Walk = Walk
+
     def __init__(self, ground: Ground) -> None:
         self._ground, self.best = ground, Best(ground.start())
         self._evaluations, self._length = 0, float(FIRST_LENGTH * ground.n)
-        self._visited, self._visits = np.zeros(ground.n), 0
-        self._surveys = Ration(SURVEY_SHARE, SURVEY_GROWTH)
-        self.phase: Phase = Walk(ground, self.best.point, length=1)  # a descent often suffices
+        self._visited, self._visits = np.zeros(ground.n), 0.0
+        self._surveys, self._surveyed = (
+            Ration(SURVEY_SHARE, SURVEY_GROWTH),
+            min(ground.n, MOST_SURVEYED),
+        )
+        self._compiled = ground.whole(self.best.point[None]).base is self.best.point
+        # A descent often suffices.
+        self.phase: Walk | Survey = self._Walk(ground, self.best.point, length=1)
 
-    def propose(self) -> Ints:
-        self._points = self.phase.propose()
-        return self._points
+    @property
+    def record(self) -> float:
+        return self.best.value
+
+    def propose(self) -> Points:
+        return self.phase.propose()
 
     def update(self, values: Floats) -> None:
-        over = self.phase.update(values)
-        self._evaluations += len(values)
-        self.best.note(self._points, values)
+        self._go_on(len(values), self.phase.update(values))
+
+    def run_compiled(self, run: CompiledRun, allowed: int, goal: float) -> int:
+        if not isinstance(walk := self.phase, Walk) or not self._compiled:
+            return 0
+        batch = len(walk.state.values)
+        spent = take_turn(run, walk.call, walking.walk_loop, walk.state, allowed, goal, batch)
+        self._go_on(spent, walk.over)
+        return spent
+
+    def _go_on(self, spent: int, over: bool) -> None:
+        ground, phase = self._ground, self.phase
+        self._evaluations += spent
+        if isinstance(phase, Walk) and (turn := phase.state.turn).numbers[RECORD] < self.best.value:
+            self.best.point, self.best.value = turn.best_point.copy(), float(turn.numbers[RECORD])
         if not over:
             return
-        if isinstance(self.phase, Walk):
-            self._visited += self.phase.visited
-            self._visits += self.phase.visits
-        ground, count = self._ground, min(self._ground.n, MOST_SURVEYED)
-        if isinstance(self.phase, Survey):  # the fit's errors can hide the last few gains
-            self.phase = Walk(ground, self.best.point, length=1)
-        elif self._surveys.grant(self._evaluations, sample_size(count)):
-            self.phase = Survey(ground, self.best, self._sample(count))
+        if isinstance(phase, Survey):  # the fit's errors can hide the last few gains
+            self.phase = self._Walk(ground, self.best.point, length=1)
+            self._surveyed = self._next_size()
+            return
+        self._visited += phase.state.axes[walking.VISITED]
+        self._visits += phase.state.numbers[walking.VISITS]
+        if self._surveys.grant(self._evaluations, sample_size(self._surveyed)):
+            self.phase = Survey(ground, self.best, self._sample(self._surveyed))
         else:
-            self.phase = Walk(ground, ground.start(), self._length)
+            self.phase = self._Walk(ground, ground.start(), self._length)
             self._length *= GROWTH
+
+    def _next_size(self) -> int:
+        return min(self._surveyed, LATER)
 
     def _sample(self, count: int) -> Sample:
         ground, best = self._ground, self.best.point
