@@ -12,8 +12,9 @@ import intes
 from benchmarks.experiments import RESULTS
 from benchmarks.markdown import table
 from intes.cli.progress import new_progress
+from intes.engine.evaluation import evaluator
 from intes.engine.recorder import Recorder
-from intes.engine.search import advance, evaluator
+from intes.engine.search import advance
 from intes.experiment.spec.resolve import load_experiment
 from intes.strategies.model.strategy import Model, ModelOptions
 

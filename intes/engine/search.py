@@ -1,6 +1,7 @@
 """Runs a strategy on an objective until the budget is used or the target is reached."""
 
 from collections.abc import Callable
+from contextlib import closing, nullcontext
 from functools import partial
 
 import numpy as np
@@ -15,8 +16,6 @@ from intes.problems.objective import Objective
 from intes.strategies.base import AskTell, Strategy
 
 MAX_BUDGET = 2**31 - 1  # ioh writes larger counts as negative numbers
-
-__all__ = ["advance", "evaluator", "parse_budget", "pursue", "search"]
 _SLICE = 20_000  # evaluations per compiled call: it bounds the log's spare room
 
 
@@ -46,11 +45,12 @@ def pursue(strategy: AskTell, objective: Objective | Quadratic, recorder: Record
     wanted = Wanted.by(strategy)
     evaluate = evaluator(objective, recorder, wanted=wanted)
     compiled = _compiled_way(strategy, objective, recorder, wanted)
-    while not recorder.finished:
-        if compiled and compiled():
-            recorder.sample_step_size(strategy)
-        else:
-            advance(strategy, evaluate, recorder)
+    with closing(strategy) if isinstance(strategy, Strategy) else nullcontext():
+        while not recorder.finished:
+            if compiled and compiled():
+                recorder.sample_step_size(strategy)
+            else:
+                advance(strategy, evaluate, recorder)
 
 
 def advance(strategy: AskTell, evaluate: Evaluate, recorder: Recorder) -> None:

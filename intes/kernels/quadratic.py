@@ -17,7 +17,6 @@ from intes.kernels.simd import LANES, convert, fma, load, store
 IDENTITY, PLANE, HADAMARD, DENSE, SPARSE = range(5)
 # An infeasible point has the value INFEASIBLE·(1 + violation), behind every feasible one.
 INFEASIBLE = 1e200
-ROW_TOLERANCE = 1e-9
 Rows = Terms  # the name in pickles of earlier releases
 
 

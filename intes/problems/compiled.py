@@ -94,11 +94,8 @@ class Quadratic:
             divisor=-1 if maximize else 1,
         )
 
-    def subject_to(self, rows: Rows | csr_array, *rest: Any) -> Self:
-        """With these rows, and then a penalty."""
-        if not isinstance(rows, Rows):
-            rows, rest = Rows(rows, *rest[:2]), rest[2:]
-        changed = self._with(rows=rows.terms._replace(penalty=float(rest[0] if rest else 0)))
+    def subject_to(self, rows: Rows, penalty: float) -> Self:
+        changed = self._with(rows=rows.terms._replace(penalty=float(penalty)))
         changed.rows = rows if len(rows) else None
         return changed
 

@@ -95,6 +95,9 @@ class Strategy(ABC, Generic[OptionsT]):
         """Do on a quadratic what ask and tell would, or return False if no kernel can just now."""
         return False
 
+    def close(self) -> None:
+        """Free any thread or process that it holds. It can still go on afterwards."""
+
     def ask(self) -> Points:
         """The next points, of shape (k, n) and the space's dtype. They stay until `tell`."""
         if self._asked is None:

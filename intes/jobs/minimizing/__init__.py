@@ -123,6 +123,7 @@ def minimize(
             on_first_compilation(),
             compiling_ahead([(chosen, space, isinstance(objective, Quadratic))]),
             mapping(objective.call if isinstance(objective, Objective) else f, workers) as mapper,
+            contextlib.closing(searcher),
             progress_bar(recorder) if progress else contextlib.nullcontext(),
         ):
             evaluate = evaluator(objective, recorder, mapper, Wanted.by(searcher))
