@@ -97,7 +97,8 @@ def test_a_zip_alone_gives_what_its_folder_gives_and_no_run_counts_twice(project
     alone = intes.report("packed.zip", "zip", target=6)
     assert alone.runs["strategy"].tolist() == ["_=1+<i>"] * 5
     assert alone.runs["seed"].isna().all()
-    assert alone.summary.equals(intes.report(["logs", "packed.zip"], "both", target=6).summary)
+    with pytest.warns(InputWarning, match="5 runs of .*packed.zip already came from .*logs"):
+        assert alone.summary.equals(intes.report(["logs", "packed.zip"], "both", target=6).summary)
     assert alone.summary.equals(intes.report("zip", target=6).summary)
     assert len(list(alone.records())) == 5
     assert "outside it with -o" in project.cli("report", "logs", code=2).stderr

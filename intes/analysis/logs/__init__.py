@@ -1,1 +1,1 @@
-"""Other people's IOHprofiler logs: read, kept, and set beside our own runs."""
+"""Other people's IOHprofiler and COCO logs: read, kept, and set beside our own runs."""

@@ -91,12 +91,17 @@ def _problem(record: RunRecord) -> _Problem:
 def _model(log: LoggedCell, models: dict[_Problem, RunRecord]) -> RunRecord:
     """A run on the log's problem. If there is none, one is made up and added."""
     name, n = log.problem, log.dimension
+    if log.precision is not None and (f"{log.source}_f{log.function_id}", n) in models:
+        name = f"{log.source}_f{log.function_id}"  # users name a problem so to match such a log
     while any(key[0] == name and m.problem.maximize != log.maximize for key, m in models.items()):
         name += " (maximised)" if log.maximize else " (minimised)"
     if (name, n) not in models:
         info = ProblemInfo(
             name, log.function_id, n, None, None, None, log.maximize, None, None, False
         )
+        if log.precision is not None:
+            gap = log.precision
+            info = replace(info, target=gap, floor=0.0, proven=True, precision=gap)
         models[name, n] = RunRecord("", info, 0, NO_SEED, 0, np.nan, _trace(log.runs[0]))
     return models[name, n]
 

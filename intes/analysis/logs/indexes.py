@@ -3,24 +3,29 @@
 import json
 import posixpath
 import re
+import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from intes.analysis.logs.files import Files
+from intes.errors import InputWarning
 
 _FIELD = re.compile(r"""(\w+)\s*=\s*(?:"(.*?)"|'(.*?)'|([^,]*?))\s*(?:,|$)""")
-_OLD_RUN = re.compile(r"(?:^|,)\s*-?\d+:(\d+)\|")
+_OLD_RUN = re.compile(r"(?:^|,)\s*-?\d+(?::(\d+)\|([^,;]*)|\s*(?=,|$))")
+_TWO_DIGITS = re.compile(r"\s*[+-]?\d\.\de([+-]\d{1,3})\s*")
+_LAST_NOISELESS = 100  # of COCO's function ids
 _UNQUOTED_WORD = re.compile(r'"(?:[^"\\]|\\.)*"|(?<!\w)(-?)(inf|nan)\b')
 
 
 class Listed(NamedTuple):
     """What an index says of one run."""
 
-    evaluations: int
+    evaluations: int  # 0 if the run was never finished
     best_at: int = 0  # 0 in the old layout
     best_value: float = float("nan")
     best_point: tuple[float, ...] = ()
+    rounding: float = 0.0  # by which the best value may be off; COCO gives two digits
 
 
 @dataclass(frozen=True)
@@ -32,23 +37,40 @@ class Entry:
     function_id: int
     dimension: int
     maximize: bool | None  # None if the log does not say
-    data_file: str
+    data_files: tuple[str, ...]
     runs: list[Listed]
+    precision: float | None = None  # COCO's: its values are gaps, and this one counts as solved
+    index: str = ""
 
 
 def entries(files: Files) -> Iterator[Entry]:
+    seen: dict[tuple[str, str], str] = {}
     for name in files.openers:
         if parse := {".json": _json, ".info": _info}.get(posixpath.splitext(name)[1]):
             text = "".join(files.lines(name))
             named = posixpath.basename(name).startswith("IOHprofiler_")
             if named or ('"scenarios"' in text and '"function_id"' in text) or "funcId =" in text:
-                try:
-                    parsed = list(parse(text))
-                except (ValueError, LookupError, TypeError, ArithmeticError, RecursionError) as e:
-                    cause = f"it lacks {e}" if isinstance(e, KeyError) else str(e)
-                    raise files.error(name, f"is not an IOHprofiler index: {cause}") from None
-                for entry in (entry for entry in parsed if entry.runs):
-                    yield replace(entry, data_file=files.data_file(name, entry.data_file))
+                if (first := seen.setdefault((posixpath.dirname(name), text), name)) == name:
+                    yield from _located(files, name, parse(text))
+                else:
+                    warn(files, name, f"is a copy of {first}, so its runs are counted once")
+            elif "indicator = " in text:
+                warn(files, name, "is left out: COCO's logs of two objectives are not read")
+
+
+def warn(files: Files, name: str, cause: str) -> None:
+    warnings.warn(str(files.error(name, cause)), InputWarning, stacklevel=2)
+
+
+def _located(files: Files, index: str, parsed: Iterator[Entry]) -> Iterator[Entry]:
+    try:
+        found = list(parsed)
+    except (ValueError, LookupError, TypeError, ArithmeticError, RecursionError) as error:
+        cause = f"it lacks {error}" if isinstance(error, KeyError) else str(error)
+        raise files.error(index, f"is not an IOHprofiler index: {cause}") from None
+    for entry in found:
+        if any(run.evaluations or run.best_at for run in entry.runs):
+            yield replace(entry, data_files=files.data_files(index, *entry.data_files), index=index)
 
 
 def _json(text: str) -> Iterator[Entry]:
@@ -66,7 +88,7 @@ def _json(text: str) -> Iterator[Entry]:
             function_id=int(index["function_id"]),
             dimension=_dimension(scenario["dimension"]),
             maximize=_truth(index.get("maximization")),
-            data_file=str(scenario["path"]),
+            data_files=(str(scenario["path"]),),
             runs=[r for r in map(_json_run, scenario["runs"]) if r.evaluations or r.best_at],
         )
 
@@ -87,7 +109,7 @@ def _info(text: str) -> Iterator[Entry]:
         elif line and not line.startswith("%"):
             path, _, runs = line.partition(",")
             numbered = fields["funcId"].isdecimal()
-            yield Entry(
+            entry = Entry(
                 algorithm=fields["algId"],
                 info=fields.get("algInfo", ""),
                 name=fields.get("funcName", "" if numbered else fields["funcId"]),
@@ -95,9 +117,25 @@ def _info(text: str) -> Iterator[Entry]:
                 function_id=int(fields["funcId"]) if numbered else 0,
                 dimension=_dimension(fields["DIM"]),
                 maximize=_truth(fields.get("maximization", fields.get("Maximization"))),
-                data_file=path.strip(),
-                runs=[Listed(length) for length in map(int, _OLD_RUN.findall(runs)) if length],
+                data_files=(path.strip(),),
+                runs=[_old_run(fields, *run) for run in _OLD_RUN.findall(runs) if run[0] != "0"],
             )
+            yield _of_coco(entry, float(fields["Precision"])) if "Precision" in fields else entry
+
+
+def _old_run(fields: dict[str, str], length: str, value: str) -> Listed:
+    if "Precision" not in fields or not (digits := _TWO_DIGITS.fullmatch(value)):
+        return Listed(int(length or 0))
+    # Before it named its suites, COCO measured this value from the optimum plus the precision.
+    gap = float(value) + (0 if "suite" in fields else float(fields["Precision"]))
+    return Listed(int(length), best_value=float(f"{gap:.3e}"), rounding=float(f"0.05e{digits[1]}"))
+
+
+def _of_coco(entry: Entry, precision: float) -> Entry:
+    if not 0 <= precision < float("inf"):
+        raise ValueError(f"its precision is {precision}")
+    suite = entry.suite or ("bbob" if entry.function_id <= _LAST_NOISELESS else "bbob-noisy")
+    return replace(entry, suite=suite, maximize=bool(entry.maximize), precision=precision)
 
 
 def _dimension(value: Any) -> int:

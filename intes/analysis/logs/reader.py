@@ -1,9 +1,9 @@
-"""Reads IOHprofiler logs into runs. Nothing in a log is ever evaluated as code."""
+"""Reads IOHprofiler's and COCO's logs into runs. Nothing in a log is ever evaluated as code."""
 
 import math
+import posixpath
 import re
 import sys
-import warnings
 from array import array
 from collections import defaultdict
 from collections.abc import Iterator
@@ -13,10 +13,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from intes.analysis.logs.files import Files, opened
-from intes.analysis.logs.indexes import Entry, Listed, entries
+from intes.analysis.logs.files import ARCHIVE_SUFFIX, Files, opened
+from intes.analysis.logs.indexes import Entry, Listed, entries, warn
 from intes.arrays import Floats
-from intes.errors import InputError, InputWarning
+from intes.errors import InputError
 from intes.experiment.store.database import STORE
 
 # The columns that hold the objective's own value, by preference.
@@ -31,6 +31,7 @@ class LoggedRun(NamedTuple):
     improved_at: list[int]
     best_values: list[float]
     best_point: list[float]
+    origin: str = ""  # its index file's path in the source, and its place there
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,8 @@ class LoggedCell:
     maximize: bool
     six_digits: bool  # as the old layout rounds its values
     runs: list[LoggedRun]
+    precision: float | None = None  # if its values are gaps: the one that counts as solved
+    location: str = ""  # the source's whole path; older copies lack it, and their runs' origins
 
     @property
     def key(self) -> tuple[str, str, int, bool]:
@@ -52,23 +55,23 @@ class LoggedCell:
 
 
 def read_logs(source: Path) -> list[LoggedCell]:
-    """All logs in a folder or zip archive. One algorithm's runs on one problem are pooled."""
-    title = _label(source.resolve().name.removesuffix(".zip"))
-    with opened(source) as files:
-        by_file: dict[str, Entry] = {}
-        for entry in entries(files):  # the old layout has a block for each instance
-            earlier = by_file[entry.data_file].runs if entry.data_file in by_file else []
-            by_file[entry.data_file] = replace(entry, runs=earlier + entry.runs)
-        found = [_cell(files, entry, title) for entry in _told_apart(list(by_file.values()), title)]
-    if not found:
-        lack = f"it has no {STORE} of intes, and no runs in IOHprofiler's .json or .info files"
-        raise InputError(f"{source} is not a result folder: {lack}")
+    """All logs in a folder or archive. One algorithm's runs on one problem are pooled."""
+    title = _label(ARCHIVE_SUFFIX.sub("", source.resolve().name))
     cells: dict[tuple[str, str, int, bool], LoggedCell] = {}
-    for place, cell in enumerate(found):
-        if cell.key not in cells:
-            cells[cell.key] = cell
-        elif cell not in found[:place]:  # a copy of a log adds no runs
-            cells[cell.key] = replace(cell, runs=cells[cell.key].runs + cell.runs)
+    with opened(source) as files:
+        by_file: dict[tuple[str, ...], Entry] = {}
+        for entry in entries(files):  # the old layout has a block for each instance
+            earlier = by_file[entry.data_files].runs if entry.data_files in by_file else []
+            by_file[entry.data_files] = replace(entry, runs=earlier + entry.runs)
+        for entry in _told_apart(list(by_file.values()), title):
+            cell = _cell(files, entry, title)
+            pooled = cells[cell.key].runs if cell.key in cells else []
+            cells[cell.key] = replace(cell, runs=pooled + cell.runs)
+    if not cells:
+        lack = f"it has no {STORE} of intes, and no runs in IOHprofiler's .json or .info files"
+        packed = any(map(ARCHIVE_SUFFIX.search, files.openers))
+        advice = ". To read the archives in it, name each of them" * packed
+        raise InputError(f"{source} is not a result folder: {lack}{advice}")
     return list(cells.values())
 
 
@@ -96,26 +99,45 @@ def _told_apart(found: list[Entry], title: str) -> Iterator[Entry]:
 
 
 def _cell(files: Files, entry: Entry, title: str) -> LoggedCell:
-    blocks, listed = _blocks(files, entry.data_file), len(entry.runs)
-    if len(blocks) < listed:
-        raise files.error(entry.data_file, f"holds {len(blocks)} runs; its index lists {listed}")
-    if len(blocks) > listed:
-        extra = (
-            f"holds {len(blocks)} runs, but only the {listed} in its index are known to be whole"
-        )
-        warnings.warn(f"{files.error(entry.data_file, extra)}, and are read", InputWarning, 2)
+    blocks, data_file = _rows_of_runs(files, entry), entry.data_files[0]
+    whole = [k for k, run in enumerate(entry.runs) if run.evaluations or run.best_at]
+    if len(blocks) <= whole[-1]:
+        raise files.error(data_file, f"holds {len(blocks)} runs; its index lists {len(entry.runs)}")
+    if len(blocks) > len(whole):
+        known = f"only the {len(whole)} in its index are known to be whole, and are read"
+        warn(files, data_file, f"holds {len(blocks)} runs, but {known}")
     maximize = entry.maximize
     if maximize is None:  # the best value so far moves only one way
         trend = sum(
             int(rows[-1, 1] > rows[0, 1]) - int(rows[-1, 1] < rows[0, 1]) for rows in blocks
         )
         maximize = trend > 0 if trend else "bbob" not in entry.suite.casefold()
+    name = posixpath.basename(data_file)
     try:
-        runs = [_run(*pair, maximize) for pair in zip(blocks, entry.runs, strict=False)]
+        runs = [
+            _run(blocks[k], entry.runs[k], maximize)._replace(origin=f"{entry.index}:{name}:{k}")
+            for k in whole
+        ]
     except ValueError as error:
-        raise files.error(entry.data_file, str(error)) from None
-    problem = entry.name, entry.function_id, entry.dimension
-    return LoggedCell(title, entry.algorithm, *problem, maximize, not entry.runs[0].best_at, runs)
+        raise files.error(data_file, str(error)) from None
+    problem = entry.name, entry.function_id, entry.dimension, maximize
+    six_digits, location = not entry.runs[0].best_at, files.source.resolve().as_posix()
+    return LoggedCell(title, entry.algorithm, *problem, six_digits, runs, entry.precision, location)
+
+
+def _rows_of_runs(files: Files, entry: Entry) -> list[Floats]:
+    """COCO's .dat has a row only at each new target, and its .tdat one at fixed evaluations."""
+    first, *others = entry.data_files
+    blocks = _blocks(files, first)
+    for name in others if entry.precision is not None else ():
+        if len(sampled := _blocks(files, name)) != len(blocks):
+            warn(
+                files, name, f"is left out: it holds {len(sampled)} runs, and {first} {len(blocks)}"
+            )
+            continue
+        blocks = [np.concatenate(pair) for pair in zip(blocks, sampled, strict=True)]
+        blocks = [rows[rows[:, 0].argsort(kind="stable")] for rows in blocks]
+    return blocks
 
 
 def _blocks(files: Files, name: str) -> list[Floats]:
@@ -124,6 +146,8 @@ def _blocks(files: Files, name: str) -> list[Floats]:
     column = 0
     for number, line in enumerate(files.lines(name), 1):
         if not (words := line.split(maxsplit=column + 1)):
+            continue
+        if line.startswith("% restart"):
             continue
         if line[0] in '%"' or line[0].isalpha():
             headings = [a or b for a, b in re.findall(r'"(.*?)"|(\S+)', line)]
@@ -154,12 +178,17 @@ def _run(rows: Floats, listed: Listed, maximize: bool) -> LoggedRun:
             np.insert(costs, place, sign * listed.best_value),
         )
     costs[np.isnan(costs) | (costs >= sys.float_info.max)] = np.inf
+    if listed.rounding and costs.min() > listed.best_value + listed.rounding * (1 + 1e-6):
+        at, costs = np.append(at, evaluations), np.append(costs, listed.best_value)
     if at[0] > 1:
         at, costs = np.append(1, at), np.append(np.inf, costs)
     best = np.minimum.accumulate(costs)
+    last = np.append(at[1:] > at[:-1], True)  # of the rows of one evaluation
+    at, best = at[last], best[last]
     improved = np.append(True, best[1:] < best[:-1])
     values = (sign * best[improved]).tolist()
-    agrees = math.isclose(values[-1], listed.best_value, abs_tol=1e-10, rel_tol=1e-15)
+    near = math.isclose(values[-1], listed.best_value, abs_tol=1e-10, rel_tol=1e-15)
+    agrees = near and not listed.rounding
     values[-1] = listed.best_value if agrees else values[-1]
     point = list(listed.best_point) if agrees else []
     return LoggedRun(int(evaluations), at[improved].clip(1).astype(int).tolist(), values, point)
