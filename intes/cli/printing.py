@@ -17,6 +17,7 @@ from intes.analysis.prose.wording import (
     ert_text,
     legend,
     number,
+    scope_text,
     standings,
 )
 from intes.analysis.results import Results
@@ -54,7 +55,7 @@ def print_results(results: Results) -> None:
         _print_erts(results)
     _print_best_values(results)
     if results.main:
-        _print_ranking(results.main, list(dissents(results.contests).values()))
+        _print_ranking(results.main, dissents(results.contests))
     page = results.folder / REPORT
     click.echo(
         "\n".join(["", *results.caveats, f"Results: {page if page.exists() else results.folder}"])
@@ -67,7 +68,7 @@ def print_results(results: Results) -> None:
         )
 
 
-def _print_ranking(main: Contest, disagreements: list[str]) -> None:
+def _print_ranking(main: Contest, disagreements: dict[Contest, str]) -> None:
     columns = standings(main)
     rows = [tuple(entry.text for entry in row) for row in zip(*columns.values(), strict=True)]
     print_table(contest_title(main), tuple(columns), rows)
@@ -75,7 +76,8 @@ def _print_ranking(main: Contest, disagreements: list[str]) -> None:
         click.secho(line, dim=True)
     if len(rows) > 1:
         first, *rest = verdict(main)
-        click.echo("\n".join(["", click.style(first, bold=True), *rest, *disagreements]))
+        lines = [f"{scope_text(detail)}: {line}" for detail, line in disagreements.items()]
+        click.echo("\n".join(["", click.style(first, bold=True), *rest, *lines]))
 
 
 def _print_erts(results: Results) -> None:

@@ -146,11 +146,11 @@ def test_only_a_subset_that_disagrees_gets_a_line():
         )
 
     def lines(*orders):
-        return list(dissents(split(*orders)).values())
+        return [f"{c.subset}: {line}" for c, line in dissents(split(*orders)).items()]
 
     assert lines("abc", "abc", "abc") == []
-    assert lines("bac", *["abc"] * 4) == ["Separable, n = 8 (1 problem: p0): b wins."]
-    assert lines("acb", *["abc"] * 4) == ["Separable, n = 8 (1 problem: p0): c is ahead of b."]
+    assert lines("bac", *["abc"] * 4) == ["separable: b wins."]
+    assert lines("acb", *["abc"] * 4) == ["separable: c is ahead of b."]
     assert "depends on the problem" in verdict(split("ab", "ba")[0])[-1]
 
 

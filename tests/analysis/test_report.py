@@ -157,9 +157,9 @@ def test_the_table_of_final_values_by_hand():
     text = dict(latex_tables(Exhibits(results)))["final_d8.tex"]
     rows = [line.removesuffix(r" \\").split(" & ") for line in text.splitlines() if " & " in line]
     best, worst = r"\textbf{5.5 $\pm$ 3}", r"25.5 $\pm$ 3"
-    assert rows[1] == ["p0", best, best + r"~$\approx$", worst + "~$-$"]
-    assert rows[2] == ["p1", worst, best + "~$+$", r"5.6 $\pm$ 3~$+$"]
-    assert rows[4] == ["win/tie/loss", "--", "1/1/1", "1/0/2"]
+    assert rows[1] == ["p0", best, best + r"~($\approx$)", worst + "~($-$)"]
+    assert rows[2] == ["p1", worst, best + "~($+$)", r"5.6 $\pm$ 3~($+$)"]
+    assert rows[4] == ["win/tie/loss", "reference", "1/1/1", "1/0/2"]
 
 
 def test_scaling_has_points_at_their_dimension_and_the_count_of_a_quadratic():

@@ -65,7 +65,8 @@ def gallery(title: str, charts: Sequence[Chart], pens: Pens) -> Iterator[Sheet]:
 
 def _legend(sheet: Sheet, charts: Sequence[Chart], pens: Pens) -> None:
     """Adds it at the foot of the sheet."""
-    drawn = {part.strategy for chart in charts for part in (*chart.curves, *chart.boxes)}
+    drawn = {curve.strategy for chart in charts for curve in chart.curves}
+    drawn |= {box.strategy for chart in charts for box in chart.boxes}
     guides = {chart.guide.strategy for chart in charts if chart.guide and chart.guide.strategy}
     entries = [(label, pen) for label, pen in pens.items() if label in drawn]
     entries = [(fitted(label, COLUMN - 0.6, SMALL), pen) for label, pen in entries]

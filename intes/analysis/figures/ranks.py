@@ -1,6 +1,7 @@
 """A ranking as a picture: the range of ranks that the data leave each strategy."""
 
 import math
+import re
 
 from intes.analysis.figures.pens import Pens
 from intes.analysis.figures.sheet import COLUMN, GRID, LINE, SMALL, Sheet, fitted, text_width
@@ -10,7 +11,8 @@ from intes.analysis.statistics.ranking import Contest
 
 
 def ranks(contest: Contest, pens: Pens) -> Sheet:
-    sheet, count = Sheet.titled(headline(contest)), len(contest.scores)
+    title = re.sub(r"\(p (.) ", "(p\xa0\\1\xa0", headline(contest))  # kept on one line
+    sheet, count = Sheet.titled(title), len(contest.scores)
     sheet.paragraph(contest_title(contest), SMALL)
     labels = [fitted(strategy, COLUMN / 2.2) for strategy in contest.scores]
     height = 0.06 + LINE * (1 + max(label.count("\n") for label in labels))

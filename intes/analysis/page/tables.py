@@ -45,7 +45,7 @@ class Table:
 def ranking(contest: Contest) -> Table:
     columns = wording.standings(contest)
     rows = [
-        [Cell(*entry, strategy=entry.value is None) for entry in row]
+        [Cell(text, value, best, strategy=value is None) for text, value, best in row]
         for row in zip(*columns.values(), strict=True)
     ]
     return Table(list(columns), rows)
@@ -115,7 +115,9 @@ def final_values(finals: Finals) -> Table:
     def cell(final: Final | None) -> Cell:
         if final is None:
             return Cell("not run", math.nan)
-        return Cell(f"{final.text} {final.mark}".strip(), final.sample.mean_value, final.best)
+        return Cell(
+            final.text + f" ({final.mark})" * bool(final.mark), final.sample.mean_value, final.best
+        )
 
     rows = [[Cell(name), *map(cell, row)] for name, row in finals.rows.items()]
     footer = ["win/tie/loss", *finals.tallies] if len(finals.strategies) > 1 else []

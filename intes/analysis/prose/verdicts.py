@@ -6,13 +6,12 @@ from collections.abc import Iterator
 
 from scipy.special import ndtri
 
-from intes.analysis.prose.wording import counted, evaluations, listed, p_text, scope_text
+from intes.analysis.prose.wording import counted, evaluations, listed, p_text
 from intes.analysis.statistics.ranking import ALPHA, Contest, distinct
 from intes.analysis.statistics.samples import Sample
 
 _POWER = 0.8  # with which the suggested runs would show a lead of the present size
 _MOST_RUNS = 1000
-_NAMED = 3
 
 
 def verdict(contest: Contest) -> list[str]:
@@ -43,25 +42,25 @@ def headline(contest: Contest) -> str:
 
 
 def dissents(contests: list[Contest]) -> dict[Contest, str]:
-    """A line for each ranking that disagrees with the main one."""
+    """What each ranking says that disagrees with the main one."""
     shown = distinct(contests)
     return {detail: line for detail in shown[1:] if (line := _dissent(shown[0], detail))}
 
 
 def _dissent(main: Contest, detail: Contest) -> str | None:
     """It has another winner, or supports the reverse of an order."""
-    claims = [f"{detail.winner} wins"] * (detail.winner not in (None, main.winner))
-    for strategy in detail.scores:
-        overtaken = [
-            other
-            for other in detail.scores
-            if other in detail.beaten[strategy] and strategy in main.beaten[other]
-        ]
-        if overtaken and strategy != detail.winner:
-            claims.append(f"{strategy} is ahead of {listed(overtaken, _NAMED)}")
-    if len(claims) > _NAMED:
-        claims[_NAMED:] = ["more orders are reversed"]
-    return f"{scope_text(detail)}: {'; '.join(claims)}." if claims else None
+    if detail.winner not in (None, main.winner):
+        return f"{detail.winner} wins."
+    reversals = [
+        (a, b)
+        for a, b in itertools.product(detail.scores, main.scores)
+        if b in detail.beaten[a] and a in main.beaten[b]
+    ]
+    if not reversals:
+        return None
+    more = f" (one of {len(reversals)} reversed pairs)" * (len(reversals) > 1)
+    first, second = reversals[0]
+    return f"{first} is ahead of {second}{more}."
 
 
 def _anyone_met(contest: Contest) -> bool:

@@ -10,7 +10,7 @@ _RESIDUE, _LEAP = 1e-12, 1e9
 
 
 def whole(values: Floats) -> Mask:
-    return (abs(values) < _EXACT) & (values == np.rint(values))
+    return np.asarray((abs(values) < _EXACT) & (values == np.rint(values)))
 
 
 def alike(first: Floats, second: Floats) -> Mask:
@@ -24,7 +24,7 @@ def levelled(values: Floats) -> Floats:
     """Each value is replaced by the smallest of those that are alike."""
     distinct, places = np.unique(values, return_inverse=True)
     starts = np.append(True, ~alike(distinct[:-1], distinct[1:]))
-    return distinct[starts][starts.cumsum() - 1][places]
+    return np.asarray(distinct[starts][starts.cumsum() - 1][places])
 
 
 def without_residues(values: Floats, seen: Floats) -> Floats:

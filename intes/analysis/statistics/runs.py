@@ -4,6 +4,7 @@ Whole traces of a large campaign take gigabytes, so each is read once and droppe
 """
 
 import functools
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
@@ -77,14 +78,12 @@ class Run:
         own_goal = np.nan if record.target is None else sign * record.target
         goal = own_goal if target is None else sign * target
         floor = goal if record.floor is None else sign * record.floor
-
-        def times_to(aims: Floats) -> Floats:
-            return np.append(at, np.inf)[np.searchsorted(-costs, -aims)]
-
-        times = times_to(_ecdf_costs(floor, goal))
+        moments, gains = np.append(at, np.inf), -costs
+        times = moments[gains.searchsorted(-_ecdf_costs(floor, goal))]
         hitting_time = np.inf if np.isnan(goal) else times[-1]
         settled_at = _settled_at(at, costs) if hitting_time == np.inf else hitting_time
-        aims, gaps_from = _gap_costs(record, goal, best_found, np.array(gaps))
+        origin, gaps_from = _origin(record, own_goal, goal, best_found)
+        aims = _gap_costs(origin, own_goal, record.proven, tuple(gaps))
         base = best_found if np.isnan(floor) else floor
         aocc = _aocc(at, costs, base, budget)
         step_sizes = np.full(len(points), np.nan)
@@ -112,7 +111,7 @@ class Run:
             costs=costs[at.searchsorted(points, "right") - 1],
             step_sizes=step_sizes,
             ecdf_times=times,
-            gap_times=np.where(np.isnan(aims), np.nan, times_to(aims)),
+            gap_times=np.where(np.isnan(aims), np.nan, moments[gains.searchsorted(-aims)]),
             gaps_from=gaps_from,
         )
 
@@ -127,6 +126,9 @@ def _optimum(record: RunRecord, target: float) -> float:
 
 
 def _settled_at(at: Ints, costs: Floats) -> int:
+    last = costs[-2:].tolist()
+    if abs(last[-1]) > 1e-9 and not math.isclose(last[0], last[-1]):  # plainly no rounding
+        return int(at[-1])
     cleared = without_residues(costs, costs)
     return int(at[alike(cleared, cleared[-1:]).argmax()])
 
@@ -137,24 +139,25 @@ def _violation(record: RunRecord, cost: float, budget: int) -> float:
     return record.trace.violation if record.trace.evaluations <= budget else np.nan
 
 
-def _gap_costs(
-    record: RunRecord, goal: float, best_found: float, gaps: Floats
-) -> tuple[Floats, str]:
-    """The cost at each gap, or NaN beyond where runs stop; and what the gaps are measured from."""
-    sign = record.problem.sign
-    stop = np.nan if record.target is None else sign * record.target
+def _origin(record: RunRecord, stop: float, goal: float, best_found: float) -> tuple[float, str]:
+    """The cost that targets.csv measures gaps from, and its name. The run ends at `stop`."""
     if record.proven:
-        origin, name = _optimum(record, stop), OPTIMUM
-    elif record.floor is not None and sign * record.floor < stop:
-        origin, name = sign * record.floor, BOUND
-    elif not np.isnan(target := goal if np.isnan(stop) else stop):
-        origin, name = target, TARGET
-    else:
-        return best_found + gaps + ROUNDING * abs(best_found) * (best_found % 1 > 0), BEST_FOUND
-    costs = np.where((gaps == 0) & record.proven, stop, origin + gaps)
-    return np.where((costs < stop) & ~alike(costs, np.array([stop])), np.nan, costs), name
+        return _optimum(record, stop), OPTIMUM
+    if record.floor is not None and (floor := record.problem.sign * record.floor) < stop:
+        return floor, BOUND
+    if not math.isnan(target := goal if math.isnan(stop) else stop):
+        return target, TARGET
+    return best_found + ROUNDING * abs(best_found) * (best_found % 1 > 0), BEST_FOUND
 
 
+@functools.lru_cache(maxsize=256)
+def _gap_costs(origin: float, stop: float, solved_at_0: bool, gaps: tuple[float, ...]) -> Floats:
+    """NaN where a run stops before it gets there."""
+    costs = np.array([stop if solved_at_0 and not gap else origin + gap for gap in gaps])
+    return np.where((costs < stop) & ~alike(costs, np.array([stop])), np.nan, costs)
+
+
+@functools.lru_cache(maxsize=256)
 def _ecdf_costs(floor: float, goal: float) -> Floats:
     """From easy to hard, so the goal comes last."""
     costs = np.empty(0) if np.isnan(floor) else floor + _ECDF_GAPS
@@ -164,7 +167,7 @@ def _ecdf_costs(floor: float, goal: float) -> Floats:
 def _aocc(at: Ints, costs: Floats, floor: float, budget: int) -> float:
     """The area over the convergence curve, of the logarithmic gap."""
     with np.errstate(over="ignore", invalid="ignore"):  # the gaps are clipped anyway
-        gaps = np.where(alike(costs, np.array([floor])), 0, costs - floor)
+        gaps = np.where(alike(costs, np.array([floor])), 0, costs - floor) if floor else costs
     decades = np.log10(gaps.clip(10.0**-_AOCC_DECADES, 10.0**_AOCC_DECADES))
     durations = np.diff(at[1:], prepend=0, append=budget)
     return float((durations * (0.5 - decades / _AOCC_DECADES / 2)).sum() / budget)

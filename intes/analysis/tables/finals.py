@@ -47,7 +47,9 @@ class Finals:
         """Each strategy's wins, ties and losses against the reference."""
         columns = zip(*self.rows.values(), strict=True)
         counts = (Counter(cell.mark for cell in column if cell and cell.mark) for column in columns)
-        return [f"{n[BETTER]}/{n[TIED]}/{n[WORSE]}" if n else wording.NOTHING for n in counts]
+        texts = (f"{n[BETTER]}/{n[TIED]}/{n[WORSE]}" for n in counts)
+        named = zip(self.strategies, texts, strict=True)
+        return ["reference" if name == self.reference else text for name, text in named]
 
     @property
     def note(self) -> str:

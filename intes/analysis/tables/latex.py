@@ -68,14 +68,14 @@ def _final(cell: Final | None) -> str:
     if cell is None:
         return "not run"
     mark = "$+$" if cell.mark == BETTER else escaped(cell.mark)
-    return _number(cell.text, cell.best) + f"~{mark}" * bool(mark)
+    return _number(cell.text, cell.best) + f"~({mark})" * bool(mark)
 
 
 def _targets(problems: list[list[Sample]]) -> str:
     """As COCO's tables: a block for each problem, with a row for each strategy."""
     gaps = sorted({gap for own in problems for s in own for gap in s.at_gaps}, reverse=True)
     pages: list[list[_Row]] = []
-    for samples in problems:
+    for samples in (own for own in problems if any(sample.at_gaps for sample in own)):
         if not pages or len(pages[-1]) + len(samples) + 2 > _MOST_ROWS:
             pages.append([])
         name, origin = escaped(samples[0].problem.name), samples[0].gaps_from
@@ -91,7 +91,8 @@ def _targets(problems: list[list[Sample]]) -> str:
         "brackets if some failed. The last column counts them at the smallest gap. All that tie "
         "for the best are bold. A dash stands where the runs stopped short of that gap."
     )
-    return _file(note, [_tabular("l", header, page[1:]) for page in pages])
+    short = [r"\multicolumn{2}{l}{The runs stopped at a target short of every gap.} \\"]
+    return _file(note, [_tabular("l", header, rows) for rows in [p[1:] for p in pages] or [short]])
 
 
 def _at_gap(samples: list[Sample], gap: float) -> Iterator[str]:
