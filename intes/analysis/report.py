@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from intes.analysis.exhibits import Exhibits
 from intes.analysis.figures.files import sheets
-from intes.analysis.figures.style import FORMATS, save, styled
+from intes.analysis.figures.style import COLUMN_DPI, FORMATS, save, styled
 from intes.analysis.page.render import render_page
 from intes.analysis.results import Results
 from intes.analysis.tables.latex import latex_tables
@@ -19,7 +19,7 @@ from intes.experiment.store.folder import (
     write_output,
 )
 
-_QUIET_SECONDS, _DPI = 2, 170
+_QUIET_SECONDS = 2
 
 
 def write_report(results: Results, note: Callable[[str], None] = lambda message: None) -> None:
@@ -37,7 +37,7 @@ def write_report(results: Results, note: Callable[[str], None] = lambda message:
                 sheet.paragraph("unfinished", bold=True)
             formats = [kind for kind in FORMATS if claim(folder, f"{FIGURES}/{stem}.{kind}")]
             if formats:
-                save(sheet.figure(), folder / FIGURES, stem, formats, _DPI)
+                save(sheet.figure(), folder / FIGURES, stem, formats, COLUMN_DPI)
     note("Writing the page.")
     for name, text in latex_tables(exhibits):
         write_output(folder, f"{LATEX}/{name}", text)

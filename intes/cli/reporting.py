@@ -56,8 +56,8 @@ def report(folders: tuple[Path, ...], **arguments: Any) -> None:
 
     The folders may be unfinished, or the shards of one experiment. Nothing is run.
 
-    A DIR may also be a folder or zip of anyone's IOHprofiler logs. Their runs are copied into the
-    folder given with -o, and the logs are left as they are.
+    A DIR may also be a folder, zip or tar archive of anyone's IOHprofiler or COCO logs. Their runs
+    are copied into the folder given with -o, and the logs are left as they are.
     """
     from intes.cli.printing import print_results
     from intes.cli.progress import new_progress

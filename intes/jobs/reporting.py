@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from intes.analysis.logs.kept import joined, keep, read_kept
+from intes.analysis.logs.kept import joined, keep, read_kept, unrenewed
 from intes.analysis.logs.reader import LoggedCell, read_logs
 from intes.analysis.results import (
     Gaps,
@@ -40,8 +40,8 @@ def report(
 ) -> Results:
     """Write the logs, tables and report of one result folder, or of several merged in `output`.
 
-    `folders` may also name other people's IOHprofiler folders and zips, whose runs are then copied
-    into `output`. The other arguments are those of `load`.
+    `folders` may also name folders, zips and tar archives of IOHprofiler or COCO logs, whose runs
+    are then copied into `output`. The other arguments are those of `load`.
     """
     progress = progress or Progress()
     listed = [folders] if isinstance(folders, str | os.PathLike) else folders
@@ -56,8 +56,7 @@ def report(
     # Whatever can be refused is refused before anything is written.
     campaigns = [source for source in sources if source.is_dir() and has_runs(source)]
     new_logs = [_logs_in(source, folder, source in campaigns, progress) for source in sources]
-    renewed = {(log.source, log.key) for own in new_logs for log in own}
-    kept = [log for log in read_kept(folder) if (log.source, log.key) not in renewed]
+    kept = unrenewed(read_kept(folder), new_logs)
     logs = joined([kept, *new_logs])
     others = [source for source in campaigns if source.resolve() != folder.resolve()]
     everyone = [folder] * (folder.is_dir() and has_runs(folder)) + others
@@ -72,7 +71,7 @@ def report(
             analyse(source, shown, budget=budget, target=target)
 
     with writing(folder) as store:
-        earlier = sum(len(log.runs) for log in kept) if others or renewed else 0
+        earlier = sum(len(log.runs) for log in kept) if others or any(new_logs) else 0
         if others:
             store.set_manifest(merged_manifest([folder] * bool(store.manifest) + others, folder))
             earlier += copy_runs(others, store)

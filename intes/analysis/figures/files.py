@@ -11,7 +11,7 @@ from intes.analysis.figures.heatmaps import heatmaps
 from intes.analysis.figures.ranks import ranks
 from intes.analysis.figures.sheet import Sheet
 from intes.analysis.prose.wording import dimension_text, rank_text
-from intes.analysis.statistics.ranking import ALL_DIMENSIONS
+from intes.analysis.statistics.ranking import ALL_DIMENSIONS, Contest
 from intes.analysis.tables import shaded
 
 _ROWS_PER_PAGE = 26
@@ -31,9 +31,8 @@ def sheets(exhibits: Exhibits) -> Iterator[tuple[str, Sheet]]:
     if exhibits.results.main:
         yield "ranking", ranks(exhibits.results.main, exhibits.pens)
     for contest in exhibits.results.contests:
-        table, n = shaded.pairwise(contest), contest.dimension
-        rows = [f"{label} ({rank_text(contest, label)})" for label in table.rows]
-        yield f"pairwise_{contest.subset}_d{n}", heatmaps([replace(table, rows=rows)], square=True)
+        n = contest.dimension
+        yield f"pairwise_{contest.subset}_d{n}", dominance(contest)
         for effect in exhibits.effects(contest) if contest.subset == "all" else []:
             stem, title = f"effect_{effect.number}_d{n}", f"{effect.title}, {dimension_text(n)}"
             yield from galleries(stem, title, effect.charts)
@@ -57,6 +56,13 @@ def sheets(exhibits: Exhibits) -> Iterator[tuple[str, Sheet]]:
         yield from _pages(f"ert_d{n}", (heatmaps([table.part(rows)]) for rows in parts))
     title = "ERT against dimension, with 95% intervals; ∞: no run solved"
     yield from galleries("scaling", title, exhibits.scaling)
+
+
+def dominance(contest: Contest) -> Sheet:
+    """The paper's heatmap, with each strategy's rank."""
+    table = shaded.pairwise(contest)
+    rows = [f"{label} ({rank_text(contest, label)})" for label in table.rows]
+    return heatmaps([replace(table, rows=rows)], square=True)
 
 
 def _pages(stem: str, pages: Iterable[Sheet]) -> Iterator[tuple[str, Sheet]]:

@@ -16,6 +16,7 @@ COLOURS = (
     *("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#000000", "#56B4E9"),
     *("#D55E00", "#332288", "#999933", "#882255", "#44AA99", "#888888"),
 )
+COLUMN_DPI = 170
 # Without dates, so that the same data give the same files.
 FORMATS: dict[str, dict[str, Any]] = {
     "png": {"pil_kwargs": {"compress_level": 3}},
