@@ -3,7 +3,7 @@
 These call the very kernels that ask/tell calls, so both ways give the same trace.
 """
 
-from intes.arrays import Floats, Ints
+from intes.arrays import Floats, Points
 from intes.kernels.jit import vector_inline, vector_kernel
 from intes.kernels.one_plus_one import Climber, accept, mutate
 from intes.kernels.population import Population, breed, select
@@ -12,7 +12,7 @@ from intes.kernels.recording import EVALUATIONS, FINISHED, Log, score
 
 
 @vector_inline
-def _score(points: Ints, values: Floats, rows: tuple[int, int], form: Form, log: Log) -> bool:
+def _score(points: Points, values: Floats, rows: tuple[int, int], form: Form, log: Log) -> bool:
     """Evaluate and record these rows. Returns whether the run goes on."""
     score(log, form, points[rows[0] : rows[1]], values[rows[0] : rows[1]])
     return not log.counts[FINISHED]

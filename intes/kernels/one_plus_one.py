@@ -2,9 +2,11 @@
 
 from typing import NamedTuple
 
-from intes.arrays import Floats, Ints
-from intes.kernels.jit import vector_kernel
-from intes.kernels.simd import LANES, load, store
+import numpy as np
+
+from intes.arrays import Floats, Ints, Points, Singles
+from intes.kernels.jit import vector_inline, vector_kernel
+from intes.kernels.simd import LANES, Vector, convert, load, store, where
 from intes.kernels.stepping import Stepper, add_steps
 
 WINDOW = 50
@@ -18,9 +20,10 @@ class Climber(NamedTuple):
     floor: float  # on the mean step s = S/n
     ceiling: float
     mean_step: Floats  # [1]
-    points: Ints  # [CHILD or PARENT, coordinate]
+    points: Points  # [CHILD or PARENT, coordinate]
     values: Floats
     counts: Ints  # [EVALUATIONS or SUCCESSES in this window]
+    floors: Singles | None = None  # by coordinate, if integers and reals have different ones
 
 
 @vector_kernel
@@ -31,9 +34,17 @@ def mutate(climber: Climber) -> tuple[int, int]:
     points = climber.points
     for at in range(0, points.shape[1], LANES):
         store(points[CHILD], at, load(points[PARENT], at))
-        store(climber.stepper.means, at, climber.mean_step[0])
+        store(climber.stepper.means, at, _mean_steps(climber.mean_step[0], climber.floors, at))
     add_steps(climber.stepper, points[:PARENT], 0)
     return CHILD, CHILD + 1
+
+
+@vector_inline
+def _mean_steps(shared: float, floors: Singles | None, at: int) -> Vector:
+    means = convert(shared, np.float32)
+    if floors is None:
+        return means
+    return where(means > load(floors, at), means, load(floors, at))
 
 
 @vector_kernel

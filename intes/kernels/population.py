@@ -1,11 +1,11 @@
 """One generation of the standard IES: recombine, mutate, select."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from intes.arrays import Floats, Ints, Singles
+from intes.arrays import Floats, Ints, Points, Singles
 from intes.kernels.elementary import clip, exp
 from intes.kernels.jit import vector_inline, vector_kernel
 from intes.kernels.rotation import conceive, keep_angles
@@ -26,7 +26,7 @@ class Population(NamedTuple):
     local_rate: float
     floor: Singles  # per coordinate, on the mean step s = S/n
     ceiling: Singles
-    points: Ints
+    points: Points
     means: Singles
     values: Floats
     generation: Ints  # [1]
@@ -43,8 +43,9 @@ def breed(population: Population) -> tuple[int, int]:
         return first_parent, first_parent + len(population.chosen)
     _match_couples(population)
     fill_normal(stepper.sampler.stream, population.global_noise, first_parent)
-    if stepper.angles.dimension:
-        conceive(stepper.angles, population.couples, stepper.sampler.stream)
+    angles: Any = stepper.angles  # never None, so that one kernel serves with and without rotation
+    if angles.dimension:
+        conceive(angles, population.couples, stepper.sampler.stream)
     for first in range(0, population.offspring, LANES):
         last = min(first + LANES, population.offspring)
         for child in range(first, last, 2):
@@ -110,8 +111,9 @@ def select(population: Population) -> None:
     if population.plus:
         for parent in range(mu):
             _insert(chosen, population.offspring + parent, first_parent + parent, population.values)
-    if population.stepper.angles.dimension:
-        keep_angles(population.stepper.angles, chosen, first_parent)
+    angles: Any = population.stepper.angles
+    if angles.dimension:
+        keep_angles(angles, chosen, first_parent)
     # Surviving parents change places, so with plus selection all go through the spare rows.
     for rank in range(mu):
         _copy_row(population, chosen[rank], first_parent + population.plus * mu + rank)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from intes.arrays import Floats, Ints, Singles, Words
+from intes.arrays import Floats, Ints, Mask, Singles, Words
 from intes.kernels import simd
 from intes.kernels.buffers import aligned
 from intes.kernels.elementary import TURN, sin_cos
@@ -22,6 +22,7 @@ from intes.kernels.streams import STATE_WORDS, fill_normal, new_streams, random_
 NOISE, COINS = 0, 1
 _BATCH = 160  # angles; a longer row is a batch of its own
 _COINS_PER_WORD = 32
+_NO_ANGLES = np.empty(0, bool)
 
 
 class Lineage(NamedTuple):
@@ -41,6 +42,7 @@ class Angles(NamedTuple):
     selected: Lineage
     streams: Words  # a working copy of one block's streams
     batch: Singles  # [angle, lane]
+    resting: Mask = _NO_ANGLES  # [angle]: which planes are never turned; empty if all are
 
 
 def new_angles(
@@ -50,6 +52,7 @@ def new_angles(
     offspring: int = 1,
     beta: float = 0.0,
     averaged: bool = False,
+    resting: Mask = _NO_ANGLES,
 ) -> Angles:
     """Angles that are all 0, and that mutate with a standard deviation of `beta` radians."""
 
@@ -69,6 +72,7 @@ def new_angles(
         selected=selected,
         streams=new_streams(rng, 2),
         batch=aligned((max(dimension, _BATCH) + 1, LANES), np.float32),
+        resting=resting,
     )
 
 
@@ -177,6 +181,9 @@ def rotate_block(angles: Angles, block: int, columns: Vector, both_parts: bool) 
         first_row = _batch_start(n, last_row)
         start, stop = _row_start(n, first_row), _row_start(n, last_row)
         _inherit(angles, angles.offspring, block, start, angles.batch[: stop - start])
+        for angle in range(start, min(stop, len(angles.resting))):
+            if angles.resting[angle]:
+                store(angles.batch, (angle - start) * LANES, 0)
         for i in range(last_row - 1, first_row - 1, -1):
             _turn_row(angles.batch[_row_start(n, i) - start :], columns, i, n, both_parts)
         last_row = first_row

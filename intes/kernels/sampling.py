@@ -55,6 +55,30 @@ def draw_parts(sampler: Sampler, means: Singles, parts: Vector, count: int) -> N
 
 
 @vector_inline
+def draw_reals(
+    sampler: Sampler, reals: Singles | None, means: Singles, parts: Vector, count: int
+) -> None:
+    """Replace the parts of real coordinates, so that their steps are normal with the mean s.
+
+    DG's two parts get half of the variance each. Were they unlike, a rotation that is followed by
+    rounding would give the integers a drift.
+    """
+    if reals is None:
+        return
+    if sampler.law == TN and not sampler.widening.size:  # they are normal already
+        return
+    scale = math.sqrt(math.pi / (4 if sampler.law == DG else 2))
+    second = parts.shape[1]
+    for column in range(0, len(reals), LANES):
+        real = load(reals, column) > 0
+        for at in range(column, count if simd.any_lane(real) else 0, len(reals)):
+            sigma = convert(load(means, at), parts) * scale
+            one, other = normal_pair(sampler.stream, parts)
+            store(parts, at, where(real, one * sigma, load(parts, at)))
+            store(parts, second + at, where(real, other * sigma, load(parts, second + at)))
+
+
+@vector_inline
 def _geometric_rate(mean: Vector) -> Vector:
     """-log(1 - p), which is asinh(1/s). The series avoids a logarithm near 1."""
     inverse = 1 / mean

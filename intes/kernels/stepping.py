@@ -1,4 +1,4 @@
-"""Adds random integer steps to points, up to 16 points at a time. All strategies of the paper,
+"""Adds random steps to points, up to 16 points at a time. All strategies of the paper,
 and the public samplers, take their steps here."""
 
 import math
@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from intes.arrays import Floats, Ints, Singles
+from intes.arrays import Floats, Ints, Mask, Points, Singles
 from intes.kernels import simd
 from intes.kernels.buffers import aligned, pad
 from intes.kernels.elementary import clip
@@ -19,8 +19,9 @@ from intes.kernels.sampling import (
     MIN_MEAN_STEP,
     Sampler,
     draw_parts,
+    draw_reals,
 )
-from intes.kernels.simd import LANES, Vector, convert, load, store
+from intes.kernels.simd import LANES, Vector, convert, load, store, view, where
 
 # Wider on every redraw, because a narrow TN, DU or SB would never leave zero.
 REDRAW_GROWTH = math.sqrt(2)
@@ -31,23 +32,32 @@ class Stepper(NamedTuple):
     """Rows are padded to whole vectors. The padding's bounds are 0, so it never moves."""
 
     sampler: Sampler
-    angles: Angles
-    low: Ints
-    high: Ints
+    angles: Angles | None  # with None, the compiler drops the rotation
+    low: Points
+    high: Points
     redraw_zero: bool
     means: Singles  # [point, coordinate]: the caller puts the mean steps here
     singles: Singles  # [parts or their transposes, part, element]
     doubles: Floats  # the same, for long steps
+    reflect: bool = False  # at the bounds, instead of clipping
+    # 1 where a coordinate is real. With None, the compiler drops all code for reals.
+    reals: Singles | None = None
 
 
 def new_stepper(
-    sampler: Sampler, angles: Angles, bounds: tuple[Ints, Ints], redraw_zero: bool = False
+    sampler: Sampler,
+    angles: Angles,
+    bounds: tuple[Points, Points],
+    redraw_zero: bool = False,
+    reflect: bool = False,
+    integrality: Mask | None = None,
 ) -> Stepper:
-    low, high = (pad(side, np.int64) for side in bounds)
+    low, high = (pad(side, side.dtype.type) for side in bounds)
+    reals = None if integrality is None else pad(~integrality, np.float32)
     means = pad_means(np.zeros((LANES, len(low))))
     shape = 2, 2, means.size
     singles, doubles = aligned(shape, np.float32), aligned(shape, np.float64)
-    return Stepper(sampler, angles, low, high, redraw_zero, means, singles, doubles)
+    return Stepper(sampler, angles, low, high, redraw_zero, means, singles, doubles, reflect, reals)
 
 
 def pad_means(means: Floats) -> Singles:
@@ -56,7 +66,7 @@ def pad_means(means: Floats) -> Singles:
 
 def sample_steps(sampler: Sampler, angles: Angles, means: Floats, count: int) -> Ints:
     """`count` independent, unbounded steps with one mean step per coordinate."""
-    reach = np.full(len(means), 2**62)
+    reach = np.full(len(means), 2**62, np.int64)
     stepper = new_stepper(sampler, angles, (-reach, reach))
     steps = aligned((count, len(stepper.low)), np.int64)
     stepper.means[:] = pad_means(means)
@@ -65,7 +75,7 @@ def sample_steps(sampler: Sampler, angles: Angles, means: Floats, count: int) ->
 
 
 @vector_inline
-def add_steps(stepper: Stepper, points: Ints, block: int) -> None:
+def add_steps(stepper: Stepper, points: Points, block: int) -> None:
     """Move `points`, which are this block of the offspring, by `stepper.means`."""
     means, width = stepper.means, points.shape[1]
     waiting = (1 << len(points)) - 1
@@ -87,35 +97,70 @@ def add_steps(stepper: Stepper, points: Ints, block: int) -> None:
 
 @vector_inline
 def _try_steps(
-    stepper: Stepper, work: Vector, points: Ints, block: int, waiting: int, integer: type
+    stepper: Stepper, work: Vector, points: Points, block: int, waiting: int, integer: type
 ) -> int:
     """Step the points whose bit is set in `waiting`, and clear it for those that moved."""
-    parts, columns, width = work[0], work[1], points.shape[1]
+    parts, width = work[0], points.shape[1]
     both_parts = stepper.sampler.law == DG
     draw_parts(stepper.sampler, stepper.means, parts, points.size)
-    if stepper.angles.dimension:
-        for part in range(1 + both_parts):
-            _transpose(parts[part], LANES, width, columns[part])
-        rotate_block(stepper.angles, block, columns, both_parts)
-        for part in range(1 + both_parts):
-            _transpose(columns[part], width, LANES, parts[part])
+    draw_reals(stepper.sampler, stepper.reals, stepper.means, parts, points.size)
+    _rotate(stepper.angles, block, work, width, both_parts)
     for row in range(len(points)):
         if not waiting >> row & 1:
             continue
-        change = convert(0, points)
+        change = convert(0, np.int64)
         for column in range(0, width, LANES):
             at = row * width + column
-            step = simd.rint(load(parts[0], at))
+            step = _rounded(load(parts[0], at), stepper.reals, column)
             if both_parts:
-                step = step - simd.rint(load(parts[1], at))
+                step = step - _rounded(load(parts[1], at), stepper.reals, column)
             old = load(points, at)
-            new = old + convert(convert(step, integer), points)
-            new = clip(new, load(stepper.low, column), load(stepper.high, column))
+            new = _confined(_moved(old, step, stepper.reals, integer), stepper, column)
             store(points, at, new)
-            change = change | (new ^ old)
+            change = change | (view(new, np.int64) ^ view(old, np.int64))
         if simd.any_lane((change > 0) | (change < 0)):
             waiting ^= 1 << row
     return waiting
+
+
+@vector_inline
+def _rotate(angles: Angles | None, block: int, work: Vector, width: int, both_parts: bool) -> None:
+    if angles is None:
+        return
+    parts, columns = work[0], work[1]
+    if angles.dimension:
+        for part in range(1 + both_parts):
+            _transpose(parts[part], LANES, width, columns[part])
+        rotate_block(angles, block, columns, both_parts)
+        for part in range(1 + both_parts):
+            _transpose(columns[part], width, LANES, parts[part])
+
+
+@vector_inline
+def _rounded(part: Vector, reals: Singles | None, column: int) -> Vector:
+    if reals is None:
+        return simd.rint(part)
+    return where(load(reals, column) > 0, part, simd.rint(part))
+
+
+@vector_inline
+def _moved(old: Vector, step: Vector, reals: Singles | None, integer: type) -> Vector:
+    if reals is None:
+        return old + convert(convert(step, integer), old)
+    return old + convert(step, old)
+
+
+@vector_inline
+def _confined(x: Vector, stepper: Stepper, column: int) -> Vector:
+    low, high = load(stepper.low, column), load(stepper.high, column)
+    edge = clip(x, low, high)
+    if not (stepper.reflect and simd.any_lane((x < low) | (x > high))):
+        return edge
+    # Measured from the edge, the way back is exact even if the other side is open.
+    beyond, period = convert(x - edge, np.float64), convert(high - low, np.float64) * 2
+    rest = where(period > 0, beyond - simd.rint(beyond / period) * period, 0)
+    back = where((rest > 0) ^ (beyond > 0), rest, rest * -1)
+    return clip(edge + convert(back, x), low, high)
 
 
 @vector_function

@@ -13,6 +13,7 @@ from intes.strategies.baselines.random_search import RandomSearch
 from intes.strategies.lattice.strategy import Lattice
 from intes.strategies.model.strategy import Model
 from intes.strategies.paper.correlated import Correlated
+from intes.strategies.paper.mies import Mies
 from intes.strategies.paper.one_plus_one import OnePlusOne
 from intes.strategies.paper.steps import StepOptions
 from intes.strategies.paper.uncorrelated import Uncorrelated
@@ -28,6 +29,7 @@ STRATEGIES: dict[str, tuple[type[Strategy[Any]], str | None]] = {
     **{f"(1+1)-{law}": (OnePlusOne, law) for law in DISTRIBUTIONS},
     **{f"uncorrelated{law}": (Uncorrelated, law) for law in DISTRIBUTIONS},
     **{f"correlated{law}": (Correlated, law) for law in ("DG", "TN")},
+    "mies": (Mies, None),
     "lattice": (Lattice, None),
     "model": (Model, None),
     "ines": (Ines, None),

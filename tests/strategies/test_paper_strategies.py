@@ -1,7 +1,10 @@
 import dataclasses
+import gzip
+import pickle
 
 import numpy as np
 import pytest
+from conftest import ROOT
 from scipy import stats
 
 import intes
@@ -101,3 +104,29 @@ def test_names(typed, options, name):
     from intes.strategies.registry import BuiltinStrategy
 
     assert BuiltinStrategy.parse(typed, options).definition == {"name": name}
+
+
+@pytest.mark.parametrize("release", ["0.1.0", "0.2.0"])
+def test_a_pickle_of_a_release_continues_as_it_did_there(release):
+    """The file holds pickles from before and after an `ask`, and the points that followed."""
+    stored = (ROOT / f"tests/stored/paper-strategies/{release}.pickle.gz").read_bytes()
+    for pickled, later in pickle.loads(gzip.decompress(stored)):
+        strategy, asked = pickle.loads(pickled), []
+        assert strategy.options.boundary == "clip"
+        while len(asked) < len(later):
+            asked += strategy.ask().tolist()
+            strategy.tell(np.square(strategy.ask() - 7.0).sum(axis=1))
+        assert asked == later
+
+
+@pytest.mark.parametrize("name", ["(1+1)-DG", "uncorrelatedTN", "correlatedDG"])
+def test_a_subclass_with_its_own_tell_is_not_run_in_compiled_code(name):
+    plain, told = intes.create_strategy(name, 4, seed=1), []
+
+    class Listening(type(plain)):
+        def tell(self, values):
+            told.extend(values)
+            super().tell(values)
+
+    search(Listening(plain.space, 1, plain.options), intes.quadratic("sphere", 4), 4, 500)
+    assert len(told) > 400

@@ -3,8 +3,10 @@
 import math
 from typing import Annotated
 
+import numpy as np
 from pydantic import Field
 
+from intes.arrays import Mask
 from intes.inputs.values import Real, one_of
 from intes.kernels.rotation import Angles, new_angles
 from intes.kernels.simd import padded
@@ -19,6 +21,9 @@ class CorrelatedOptions(PopulationOptions):
     )
     beta: Real = Field(
         0.0873, ge=0, le=2 * math.pi, description="an angle's mutation strength, in radians"
+    )
+    planes: Annotated[str, one_of("all", "within", "across")] = Field(
+        "all", description="which are turned: all, within a kind of variable, or across the kinds"
     )
 
 
@@ -45,4 +50,12 @@ class Correlated(Uncorrelated):
             offspring=options.lambda_,
             beta=options.beta,
             averaged=options.recombination == "intermediate",
+            resting=self._resting_planes(),
         )
+
+    def _resting_planes(self) -> Mask:
+        if self.options.planes == "all":
+            return np.empty(0, bool)
+        integer = self.space.integer
+        across: Mask = np.concatenate([integer[i + 1 :] != kind for i, kind in enumerate(integer)])
+        return across if self.options.planes == "within" else ~across

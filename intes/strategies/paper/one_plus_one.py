@@ -7,11 +7,12 @@ from typing import Any
 import numba
 import numpy as np
 
-from intes.arrays import Floats, Ints
+from intes.arrays import Floats, Points
 from intes.kernels.buffers import pad
 from intes.kernels.loops import climb
 from intes.kernels.one_plus_one import Climber, accept, mutate
 from intes.kernels.rotation import new_angles
+from intes.kernels.stepping import pad_means
 from intes.space import Space
 from intes.strategies.base import CompiledRun, Strategy
 from intes.strategies.paper.steps import StepOptions
@@ -24,19 +25,22 @@ class OnePlusOne(Strategy[StepOptions]):
     """
 
     Options = StepOptions
+    takes_reals = True
     time_exponent = 1
 
     def __init__(self, space: Space, seed: int | None, options: StepOptions) -> None:
         super().__init__(space, seed, options)
         floor, first, ceiling = options.mean_steps(space)
         self.state = Climber(
-            points=pad(space.sample_start(self.rng, 1).repeat(2, axis=0), np.int64),
-            stepper=options.stepper(space, new_angles(self.rng), self.rng),
-            floor=float(floor[0]),
+            points=pad(space.sample_start(self.rng, 1).repeat(2, axis=0), space.dtype),
+            # Drawing angles that go unused keeps each seed's run as it was released.
+            stepper=options.stepper(space, new_angles(self.rng), self.rng)._replace(angles=None),
+            floor=float(floor.min()),
             ceiling=float(ceiling.max()),
             mean_step=np.array([first.mean()]),
             values=np.zeros(2),
             counts=np.zeros(2, np.int64),
+            floors=pad_means(floor) if space.mixed else None,
         )
 
     @property
@@ -47,7 +51,7 @@ class OnePlusOne(Strategy[StepOptions]):
         run(climb, self.state, len(self.state.points))
         return True
 
-    def _propose(self) -> Ints:
+    def _propose(self) -> Points:
         self._row = self._kernels[0](self.state)[0]
         return self.state.points[self._row : self._row + 1, : self.space.dimension]
 
@@ -64,3 +68,9 @@ class OnePlusOne(Strategy[StepOptions]):
 
     def __getstate__(self) -> dict[str, object]:
         return {name: value for name, value in vars(self).items() if name != "_kernels"}
+
+    def __setstate__(self, attributes: dict[str, Any]) -> None:
+        if "_rows" in attributes:  # pickled by intes 0.1
+            attributes["_row"] = attributes.pop("_rows").start
+        vars(self).update(attributes)
+        self.state = self.state._replace(stepper=self.state.stepper._replace(angles=None))

@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Field
@@ -29,21 +29,30 @@ class StepOptions(Settings):
     initial_step: Real | None = Field(
         None, gt=0, description="the first S; by default the start box's width/6, or enough to move"
     )
-    step_floor: Real = Field(1e-3, ge=0, description="the smallest S")
+    step_floor: Real = Field(1e-3, ge=0, description="the smallest S of integers")
     calibration: Annotated[str, one_of(*CALIBRATIONS)] = Field(
         "paper", description="TN's σ: paper, or exact to make the true mean step S/n"
     )
     redraw_zero: Flag = Field(
         False, description="draw a zero step again, √2 times wider each time, until it moves"
     )
+    boundary: Annotated[str, one_of("clip", "reflect")] = Field(
+        "clip", description="a step beyond a bound ends on it (clip), or bounces back (reflect)"
+    )
+
+    def __setstate__(self, state: dict[Any, Any]) -> None:
+        """Options that an older pickle lacks get their defaults."""
+        defaults = {name: field.default for name, field in type(self).model_fields.items()}
+        super().__setstate__(state | {"__dict__": defaults | state["__dict__"]})
 
     def mean_steps(self, space: Space) -> tuple[Floats, Floats, Floats]:
         """The floor, first value and ceiling of every coordinate's mean step S/n."""
         n, (low, high) = space.dimension, space.bounds
-        floor = np.full(n, self.step_floor / n).clip(MIN_MEAN_STEP, MAX_MEAN_STEP)
+        unit = space.integer.astype(np.float64)  # the shortest move: none for a real
+        floor = (unit * self.step_floor / n).clip(MIN_MEAN_STEP, MAX_MEAN_STEP)
         # A step longer than the room only ever lands on an edge.
-        ceiling = np.maximum(high - low, 1.0).clip(floor, MAX_MEAN_STEP)
-        first = self.initial_step or np.maximum(space.widths / 6, n * self._moving_step(n))
+        ceiling = np.maximum(high - low, unit).clip(floor, MAX_MEAN_STEP)
+        first = self.initial_step or np.maximum(space.widths / 6, unit * n * self._moving_step(n))
         return floor, np.clip(first / n, floor, ceiling), ceiling
 
     def _moving_step(self, n: int) -> float:
@@ -56,7 +65,7 @@ class StepOptions(Settings):
         """For the 1/5th rule, which in a narrow box only shrinks the step, down to its floor."""
         room, n = int((space.bounds[1] - space.bounds[0]).max()), space.dimension
         moves_on_floor = self.redraw_zero or self.step_floor / n >= self._moving_step(n) / 2
-        if 0 < room <= _NARROW_ROOM and not moves_on_floor:
+        if 0 < room <= _NARROW_ROOM and not (moves_on_floor or space.mixed):
             # Widened until they move at all, DU and SB move many coordinates at once.
             law = "" if self.distribution in ("DG", "TN") else " and distribution to DG"
             cause = (
@@ -67,4 +76,7 @@ class StepOptions(Settings):
 
     def stepper(self, space: Space, angles: Angles, rng: np.random.Generator) -> Stepper:
         sampler = new_sampler(self.distribution, self.calibration, rng)
-        return new_stepper(sampler, angles, space.bounds, self.redraw_zero)
+        reflect = self.boundary == "reflect"
+        return new_stepper(
+            sampler, angles, space.bounds, self.redraw_zero, reflect, space.integrality
+        )

@@ -1,13 +1,13 @@
 """The standard IES with one step size per coordinate. Its inner loop is `kernels.population`."""
 
 import math
-from typing import Annotated, ClassVar, Self
+from typing import Annotated, ClassVar
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field
 
-from intes.arrays import Floats, Ints
-from intes.inputs.values import FieldError, Integer, one_of
+from intes.arrays import Floats, Points
+from intes.inputs.values import one_of
 from intes.kernels.buffers import aligned
 from intes.kernels.loops import evolve
 from intes.kernels.population import Population, breed, select
@@ -16,33 +16,21 @@ from intes.kernels.simd import LANES, padded
 from intes.kernels.stepping import pad_means
 from intes.space import Space
 from intes.strategies.base import CompiledRun, Strategy, check_memory
+from intes.strategies.paper.selection import SelectionOptions
 from intes.strategies.paper.steps import StepOptions
 
-MAX_POPULATION = 100_000
 
-
-class PopulationOptions(StepOptions):
-    mu: Integer = Field(15, ge=1, le=MAX_POPULATION, description="parents")
-    lambda_: Integer = Field(100, ge=1, le=MAX_POPULATION, alias="lambda", description="offspring")
-    selection: Annotated[str, one_of("comma", "plus")] = Field(
-        "comma", description="comma, or plus to let parents survive"
-    )
+class PopulationOptions(SelectionOptions, StepOptions):
     recombination: Annotated[str, one_of("discrete", "intermediate")] = Field(
         "discrete", description="of step sizes and angles: discrete or intermediate"
     )
-
-    @model_validator(mode="after")
-    def _enough_offspring(self) -> Self:
-        if self.selection == "comma" and self.mu > self.lambda_:
-            cause = f"comma selection cannot take {self.mu} parents from lambda = {self.lambda_}"
-            raise FieldError(("mu",), cause)
-        return self
 
 
 class Uncorrelated(Strategy[PopulationOptions]):
     """A (15,100) strategy that self-adapts one step size per coordinate."""
 
     Options: ClassVar[type[PopulationOptions]] = PopulationOptions
+    takes_reals = True
     time_exponent = 1
 
     def __init__(self, space: Space, seed: int | None, options: PopulationOptions) -> None:
@@ -50,7 +38,7 @@ class Uncorrelated(Strategy[PopulationOptions]):
         n, mu, first_parent = space.dimension, options.mu, padded(options.lambda_)
         shape = (first_parent + 2 * mu, padded(n))
         self._parents = np.s_[first_parent : first_parent + mu, :n]
-        points, means = aligned(shape, np.int64), aligned(shape, np.float32)
+        points, means = aligned(shape, space.dtype), aligned(shape, np.float32)
         floor, means[:], ceiling = map(pad_means, options.mean_steps(space))
         points[self._parents] = space.sample_start(self.rng, mu)
         self.state = Population(
@@ -87,7 +75,7 @@ class Uncorrelated(Strategy[PopulationOptions]):
         run(evolve, self.state, len(self.state.points))
         return True
 
-    def _propose(self) -> Ints:
+    def _propose(self) -> Points:
         self._rows = slice(*breed(self.state))
         return self.state.points[self._rows, : self.space.dimension]
 
