@@ -1,4 +1,4 @@
-"""How far out the optimum of a program can lie: within an ellipsoid, or nowhere."""
+"""How far out the optimum of a program can lie: within an ellipsoid or a box, or nowhere."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -11,11 +11,13 @@ from scipy import sparse
 from intes.arrays import Floats
 from intes.exact.polynomial import Polynomial
 from intes.exact.programs import Minimization, row_sums
-from intes.feasibility import Rows
+from intes.feasibility import TOLERANCE, Rows
 from intes.space import LIMIT
 
-_MAX_DENSE = 2000
+MAX_DENSE = 2000
 _MAX_CONDITION = 1e10
+_ROUNDS = 20  # of narrowing
+_ROUNDING = 1e-10  # of a row's sum, relative to its terms, with room to spare
 _LONGEST_RAY = 100.0  # in each coordinate
 
 
@@ -30,7 +32,7 @@ class Bowl:
     @classmethod
     def find(cls, objective: Polynomial) -> Self | None:
         squares = objective.squares
-        if len(squares) > _MAX_DENSE or not (squares > 0).all():
+        if len(squares) > MAX_DENSE or not (squares > 0).all():
             return None
         largest = max(abs(objective.weights))
         if max(abs(objective.linear)) > largest << 100:
@@ -49,6 +51,34 @@ class Bowl:
         step = -self.inverse @ slopes
         reach = 1.01 * np.sqrt(abs(slopes @ step) * self.inverse.diagonal()) + 1
         return x + step - reach, x + step + reach
+
+
+def narrowed(problem: Minimization) -> Minimization:
+    """Without the values of an integer that break a linear row whatever the others are."""
+    if problem.rows is None:
+        return problem
+    low, high, rows = problem.low.copy(), problem.high.copy(), problem.rows.linear
+    terms = rows.matrix.tocoo()
+    terms.eliminate_zeros()
+    # Each row twice, as Σ weights·x ≤ limit.
+    owners, columns = np.append(terms.row, terms.row + len(rows)), np.tile(terms.col, 2)
+    weights, limits = np.append(terms.data, -terms.data), np.append(rows.high, -rows.low)
+    for _ in range(_ROUNDS):
+        ends = np.where(weights > 0, low[columns], high[columns])
+        is_open = np.abs(ends) >= LIMIT
+        with np.errstate(all="ignore"):
+            least = np.where(is_open, 0, weights * ends)
+            size = np.bincount(owners, np.abs(least), len(limits)) + np.abs(limits)
+            room = limits - np.bincount(owners, least, len(limits))
+            edges = ((room + 2 * TOLERANCE + _ROUNDING * size)[owners] + least) / weights
+        others_closed = np.bincount(owners, is_open, len(limits))[owners] == is_open
+        known = others_closed & (np.abs(edges) < LIMIT) & problem.integer[columns]
+        above, below, before = known & (weights > 0), known & (weights < 0), high - low
+        np.minimum.at(high, columns[above], np.floor(edges[above]))
+        np.maximum.at(low, columns[below], np.ceil(edges[below]))
+        if (high - low == before).all() or (low > high).any():
+            break
+    return replace(problem, low=low, high=high)
 
 
 def ray_problems(problem: Minimization, x: Floats) -> Iterator[Minimization]:

@@ -12,6 +12,7 @@ import numpy as np
 from intes.arrays import Floats
 from intes.errors import InputError
 from intes.exact.programs import Minimization
+from intes.exact.reach import narrowed
 from intes.exact.solution import Solution
 from intes.inputs.program import Program
 
@@ -37,6 +38,7 @@ def minimum(
             "a bounded, constrained or non-convex problem needs SCIP, unless its points are few: "
             'in the folder of intes, run pip install ".[exact]"'
         )
+    problem = narrowed(problem)
     if (problem.low > problem.high).any():
         return problem.solution(None, 0)
     from intes.exact.scip.solver import Solver  # it imports pyscipopt

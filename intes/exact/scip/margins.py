@@ -13,7 +13,6 @@ from intes.feasibility import TOLERANCE
 NEAR = 200  # SCIP is at ease within this distance of its origin
 WIDEST_SPAN = 1e6  # of a row's coefficients, in its smallest step: 1 over SCIP's tolerance
 LARGEST = 2**30  # coefficient that SCIP is given
-_RELATIVE = 1e-9  # SCIP takes numbers this close for equal
 _DECIMALS = 9
 
 
@@ -58,8 +57,11 @@ def is_plain(weights: Floats) -> bool:
 
 
 def margin(size: float, tolerance: float) -> float:
-    """How far SCIP's value of a sum may be off, if its terms add up to `size`."""
-    return 10 * tolerance + _RELATIVE * size
+    """How far SCIP's value of a sum may be off, if its terms add up to `size`.
+
+    SCIP takes numbers for equal that differ by a thousandth of its feasibility tolerance.
+    """
+    return tolerance * (10 + size / 1000)
 
 
 def span(weights: Floats) -> float:

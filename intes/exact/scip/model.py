@@ -1,5 +1,7 @@
 """One run of SCIP, on a program in steps from an origin and in numbers of a moderate size."""
 
+import contextlib
+import os
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 from typing import Any
@@ -12,11 +14,12 @@ from intes.arrays import Floats
 from intes.exact.integers import from_floats
 from intes.exact.polynomial import nearest_float
 from intes.exact.programs import Minimization, rows_about
+from intes.exact.reach import MAX_DENSE
 from intes.exact.scip.margins import NEAR, is_plain, margin, scale_of
 from intes.feasibility import TOLERANCE, Rows
 from intes.space import LIMIT
 
-_INTEGER_TOLERANCE, _MIXED_TOLERANCE = 1e-6, 1e-8
+_INTEGER_TOLERANCE, _MIXED_TOLERANCE = 1e-6, 1e-7
 _HUGE = 1e19  # a tenth of SCIP's infinity
 _LAST = -(10**8)  # a priority below those of all SCIP's own constraints
 _MOST_POINTS = 1000
@@ -33,16 +36,16 @@ class Run:
         self._tolerance = _INTEGER_TOLERANCE if problem.integer.all() else _MIXED_TOLERANCE
         model.hideOutput()
         model.setParam("numerics/feastol", self._tolerance)
-        # Tighter tolerances make the LP solver complain on standard error.
+        # The LP solver cannot meet tighter tolerances.
         model.setParam("constraints/nonlinear/tightenlpfeastol", False)
         sides = np.array([problem.low, problem.high])
-        sides = np.where((abs(sides) < LIMIT) & (abs(sides - origin) < far), sides - origin, None)
+        given = (abs(sides) < LIMIT) & (abs(sides - origin) < far)
+        self._reach = np.where(given, abs(sides - origin), NEAR).max(axis=0)
+        sides = np.where(given, sides - origin, None)
         self._steps = [
             model.addVar(vtype="I" if whole else "C", lb=low, ub=high)
             for low, high, whole in zip(*sides, problem.integer, strict=True)
         ]
-        farthest = np.maximum(problem.high - origin, origin - problem.low)
-        self._reach = np.minimum(farthest, NEAR if problem.integer.all() else 1)
         if problem.rows:
             self._add_rows(rows_about(problem.rows, origin), loose)
         self._at_origin = (local := problem.objective.about(origin)).constant
@@ -51,6 +54,9 @@ class Run:
         if quadratic.nnz:  # SCIP takes only a linear objective, so a variable bounds the rest
             (terms, more), bound = self._quadratic(quadratic), model.addVar(lb=None)
             model.addCons(terms <= bound)
+            near = np.minimum(self._reach, NEAR if problem.integer.all() else 1)
+            if (near < self._reach).any() and _is_convex(quadratic):  # far points are no rivals
+                more = near @ abs(quadratic) @ near
             objective, size = objective + bound, size + more
         model.setObjective(objective)
         self.margin = Fraction(margin(size, self._tolerance)) / scale  # of `bound`
@@ -82,13 +88,17 @@ class Run:
             if (high := scale * float(rows.high[i]) + room) < _HUGE:
                 self._model.addCons(terms <= max(high, -_HUGE))
 
-    def optimize(self, seconds: float, nodes: int, gap: Fraction | int = 0) -> str:
-        """SCIP's status."""
+    def optimize(self, seconds: float, nodes: int, gap: Fraction | None = None) -> str:
+        """SCIP's status. With reals, it stops once its bound is within `gap` of its value."""
         self._model.setParam("limits/time", np.clip(seconds, 0, 1e20))
         self._model.setParam("limits/totalnodes", max(nodes, 0))
-        self._model.setParam("limits/absgap", min(nearest_float(gap * self._scale), _HUGE))
+        if not self._problem.integer.all():  # a gap within the margin may never close
+            self._model.setParam("limits/gap", self._tolerance if gap is None else 0)
+            gap = (self.margin if gap is None else gap) * self._scale
+            self._model.setParam("limits/absgap", min(nearest_float(gap), _HUGE))
         try:
-            self._model.optimize()
+            with _muted():
+                self._model.optimize()
         except Exception:  # pyscipopt has no narrower class for numerical trouble
             return "failed"
         if (status := str(self._model.getStatus())) == "userinterrupt":
@@ -169,6 +179,26 @@ class _Lister(Conshdlr):  # type: ignore[misc]
     def conslock(self, _: Any, kind: Any, down: int, up: int) -> None:
         for step in map(self.model.getTransformedVar, self._steps):
             self.model.addVarLocksType(step, kind, down + up, down + up)
+
+
+@contextlib.contextmanager
+def _muted() -> Iterator[None]:
+    """SCIP's LP solver writes its numerical troubles straight to standard error."""
+    kept = os.dup(2)
+    try:
+        with open(os.devnull, "wb") as nowhere:  # noqa: PTH123
+            os.dup2(nowhere.fileno(), 2)
+        yield
+    finally:
+        os.dup2(kept, 2)
+        os.close(kept)
+
+
+def _is_convex(matrix: csr_array) -> bool:
+    if len(used := np.unique(matrix.indices)) > MAX_DENSE:
+        return False
+    values = np.linalg.eigvalsh(matrix[used][:, used].toarray())
+    return bool(values[0] > -len(used) * np.spacing(values[-1]))
 
 
 def weights_by_row(rows: Rows) -> Iterator[Floats]:

@@ -31,6 +31,7 @@ _REASONS = {
     "memlimit": "SCIP ran out of memory",
     "unbounded": "the optimum, if there is one, lies too far out for SCIP",
 }
+_COARSE = "SCIP's tolerances leave a gap of {:.2g}"
 _TROUBLE = "SCIP's answer does not bear an exact check"
 
 
@@ -135,11 +136,13 @@ class Solver:
             largest = max(abs(coefficients(local))) * local.unit or 1
             wanted = min(100 * GAP / self._allowed_gap(), margins.LARGEST / Fraction(largest))
             self._scale = margins.power_below(wanted)
-            status = self._optimize(run := self._run(far), gap=self._allowed_gap() / 4)
+            if (run := self._run(far)).margin > self._allowed_gap():
+                return _COARSE.format(nearest_float(run.margin)), Fraction(0)
+            status = self._optimize(run, gap=(self._allowed_gap() - run.margin) / 2)
         if status != "optimal":
             return _REASONS.get(status, _TROUBLE), Fraction(0)
         if (gap := self._gap(run)) > self._allowed_gap():
-            return f"SCIP's tolerances leave a gap of {nearest_float(gap):.2g}", Fraction(0)
+            return _COARSE.format(nearest_float(gap)), Fraction(0)
         return "", gap
 
     def _gap(self, run: Run) -> Fraction:
@@ -178,7 +181,7 @@ class Solver:
         scale = min(self._scale, _largest_scale(problem, self._origin))
         return Run(problem, self._origin, scale, far, loose)
 
-    def _optimize(self, run: Run, nodes: int = 2**62, gap: Fraction | int = 0) -> str:
+    def _optimize(self, run: Run, nodes: int = 2**62, gap: Fraction | None = None) -> str:
         nodes = min(nodes, self._node_limit - self._nodes)
         status = run.optimize(self._deadline - time.monotonic(), nodes, gap)
         self._nodes += run.nodes
