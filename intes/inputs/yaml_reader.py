@@ -5,6 +5,7 @@ Scalars stay text, because YAML's own guesses are wrong for a spec: it takes 1e6
 """
 
 import contextlib
+import re
 from dataclasses import dataclass, field
 
 import yaml
@@ -39,6 +40,43 @@ def with_types(value: object) -> object:
     return str(value)
 
 
+class _TabbedLoader(yaml.SafeLoader):
+    """Takes a tab between two words for a space, as YAML does and PyYAML does not."""
+
+    def scan_to_next_token(self) -> None:
+        super().scan_to_next_token()
+        while self.peek() == "\t":
+            self.forward()
+            super().scan_to_next_token()
+
+
+def _composed(text: str) -> yaml.Node | None:
+    """YAML forbids indenting with tabs. It is allowed here if their width makes no difference."""
+    root: yaml.Node | None
+    try:
+        root = yaml.compose(text, yaml.SafeLoader)
+    except yaml.scanner.ScannerError as error:
+        if not error.problem_mark or not text.startswith("\t", error.problem_mark.index):
+            raise
+        texts = [_with_spaces(text, width) for width in (2, 4, 8)]
+        if len(outlines := set(map(_outline, texts))) > 1 or None in outlines:
+            cause = "this line holds a tab; write spaces in place of all tabs"
+            raise yaml.scanner.ScannerError(None, None, cause, error.problem_mark) from None
+        root = yaml.compose(texts[0], _TabbedLoader)
+    return root
+
+
+def _with_spaces(text: str, width: int) -> str:
+    return re.sub(r"^[ \t-]+", lambda indent: indent[0].expandtabs(width), text, flags=re.M)
+
+
+def _outline(text: str) -> str | None:
+    """What the text holds, and how it is nested."""
+    with contextlib.suppress(yaml.YAMLError):
+        return repr(list(yaml.parse(text, _TabbedLoader)))
+    return None
+
+
 @dataclass
 class Document:
     """A parsed YAML text. `source` names it in messages."""
@@ -51,7 +89,7 @@ class Document:
 
     def __post_init__(self) -> None:
         try:
-            self._root = yaml.compose(self.text, yaml.SafeLoader)
+            self._root = _composed(self.text)
         except yaml.MarkedYAMLError as error:
             mark = error.problem_mark or error.context_mark
             cause = ", ".join(filter(None, (error.context, error.problem)))
