@@ -9,4 +9,5 @@ strategy:
   - lattice
 runs: 5
 budget: 5e3
+rank_by: runtime
 seed: 1

@@ -7,4 +7,5 @@ strategy:
   - lattice
 runs: 5
 budget: 1e4
+rank_by: runtime
 seed: 1

@@ -4,4 +4,5 @@ problem:
 strategy: [uncorrelatedDG, correlatedDG, lattice]
 runs: 10
 budget: 2e4
+rank_by: runtime
 seed: 1
