@@ -77,7 +77,7 @@ class _Lines(Progress):
             return
         where = f"{jobs} core{'s' * (jobs > 1)}" if jobs else "the cluster"
         message = f"Running {len(work.tasks):,} of {work.planned:,} runs on {where}"
-        if jobs and not any(task.runs_users_code for task in work.tasks):
+        if jobs and not work.untimed:
             message += f": about {duration(work.wall_seconds(jobs))} if none is solved early"
         self.note(message + ".")
 

@@ -39,7 +39,11 @@ _PARAMETERS = [
         metavar="LABEL",
         help="Replace the stored runs of this strategy, or of this problem. Repeatable.",
     ),
-    click.option("--dry-run", is_flag=True, help="Print the plan and its time, and run nothing."),
+    click.option(
+        "--dry-run",
+        is_flag=True,
+        help="Print the plan and its time, and store nothing. Your own code gets a brief trial.",
+    ),
     click.option("--no-report", is_flag=True, help="Write only logs and tables, no figures."),
     click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster."),
     click.option("--shard", metavar="I/N", help="Run only part I of N, for job arrays."),
@@ -96,12 +100,13 @@ def _run(
     **where: Any,
 ) -> None:
     from intes.cli import printing
+    from intes.cli.plan import print_plan
     from intes.cli.progress import new_progress
     from intes.jobs import running
 
     shared = {"overrides": overrides, "progress": new_progress(), **where}
     if dry_run:
-        printing.print_plan(*running.plan(spec, **shared), jobs)
+        print_plan(*running.plan(spec, **shared), jobs)
         return
     results = running.run(spec, jobs=jobs, report=not no_report, scheduler=scheduler, **shared)
     printing.print_results(results)

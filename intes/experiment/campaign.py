@@ -50,6 +50,7 @@ class Work:
     others: int  # stored runs that this spec or shard does not ask for
     dropped: set[Cell] = field(default_factory=set)  # whose stored runs are to be replaced
     notes: list[str] = field(default_factory=list)
+    untimed: dict[Cell, str] = field(default_factory=dict)  # why `seconds` omits the user's code
 
     def wall_seconds(self, jobs: int) -> float:
         return max([sum(self.seconds) / jobs, *self.seconds])
@@ -72,11 +73,17 @@ class Progress:
 
 
 def find_work(
-    experiment: Experiment, store: Store, folder: Path, shard: Shard, redo: Sequence[str] = ()
+    experiment: Experiment,
+    store: Store,
+    folder: Path,
+    shard: Shard,
+    redo: Sequence[str] = (),
+    jobs: int | None = None,
 ) -> Work:
     """Compare the experiment with the store, and change nothing.
 
-    The stored runs of the strategies and problems that `redo` names count as missing.
+    The stored runs of the strategies and problems that `redo` names count as missing. Any
+    kernels that the runs need are compiled, on `jobs` cores.
     """
     stored = store.finished()
     named = cells_to_redo(experiment, {key.cell for key in stored}, redo)
@@ -93,14 +100,20 @@ def find_work(
         raise refusal(folder, conflict, named - dropped) from None
     planned = list(experiment.tasks())[shard.index - 1 :: shard.count]
     tasks = [task for task in planned if task.key not in finished]
-    users_cells = {task.key.cell for task in tasks if task.runs_users_code}
-    seconds = worst_case_seconds(tasks, [r for cell in users_cells for r in store.records(cell)])
+    users_cells = {task.key.cell for task in tasks if task.codes}
+    measured = {
+        cell: record.seconds / record.trace.evaluations
+        for cell in users_cells - dropped
+        for record in store.records(cell)
+    }
+    untimed = dict.fromkeys(users_cells - measured.keys(), "it has not run yet")
+    seconds = worst_case_seconds(tasks, measured, jobs)
     order = sorted(range(len(tasks)), key=lambda place: -seconds[place])
     others = len(finished) - (len(planned) - len(tasks))
     tasks, seconds = [tasks[i] for i in order], [seconds[i] for i in order]
     if replaced := len(stored) - len(finished):
         notes.append(f"{replaced:,} stored run{'s are' if replaced > 1 else ' is'} to be replaced.")
-    return Work(manifest, tasks, seconds, len(planned), others, dropped, notes)
+    return Work(manifest, tasks, seconds, len(planned), others, dropped, notes, untimed)
 
 
 def carry_out(
@@ -137,7 +150,7 @@ def _outcomes(work: Work, jobs: int, client: Any) -> Generator[list[Outcome], No
     if client:
         return cluster.run_on_cluster(work.tasks, client)
     brief = sum(work.seconds) < _WORKER_START_SECONDS
-    if brief and not any(task.runs_users_code for task in work.tasks):
+    if brief and not any(task.codes or task.timeout for task in work.tasks):
         return ([execute(task)] for task in work.tasks)
     return local.run_locally(work.tasks, jobs)
 

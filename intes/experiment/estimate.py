@@ -1,79 +1,126 @@
 """How long runs will take, from brief trials. The trials also compile the kernels, once, before
-any worker needs them."""
+any worker needs them. They run none of the user's code: `own_time.py` times that."""
 
+import contextlib
 import time
+import warnings
 
 import numpy as np
+from numba.core import event
+from scipy.sparse import csr_array
 from threadpoolctl import threadpool_limits
 
-from intes.engine.search import search
+from intes.engine.recorder import Recorder
+from intes.engine.rehearsal import compiling_ahead
+from intes.engine.search import pursue
+from intes.errors import InputWarning
 from intes.experiment.plan import Setting, Task
-from intes.experiment.records import Cell, RunRecord
-from intes.problems.base import last_are_real
+from intes.experiment.records import Cell
+from intes.feasibility import Rows
 from intes.problems.compiled import Quadratic
 from intes.problems.objective import Objective
 from intes.problems.quadratics import quadratic
 from intes.problems.stated import StatedQuadratic
 from intes.space import Space
-from intes.strategies.registry import STRATEGIES, BuiltinStrategy
+from intes.strategies.registry import BuiltinStrategy
 
-_TRIAL_SECONDS, _TRIAL_DIMENSION = 0.01, 128
-_UNTIMED_SECONDS = 1e-5
+_TRIAL_SECONDS, _LONGEST_TRIAL_SECONDS = 0.01, 0.5
+_TRIAL_DIMENSION, _TRIAL_POINTS, _REPEATS = 128, 8, 6
 _ENTRY_SECONDS = 1e-9  # of a sparse matrix's entry; eight dense ones take as long
+_LEAST_SECONDS = 1e-6  # of any call of the user's code
 
 
-def worst_case_seconds(tasks: list[Task], finished: list[RunRecord]) -> list[float]:
-    """Each task's time if it uses its whole budget. The time of a user's own objective or
-    strategy is known only from finished runs of the same cell."""
-    known: dict[Cell, float] = {r.key.cell: r.seconds / r.trace.evaluations for r in finished}
-    trials: dict[tuple[str, int, bool, bool], float] = {}
-    evaluations: dict[tuple[str, int], float] = {}
-    seconds = []
-    with threadpool_limits(1):
-        for task in tasks:
-            trial = (
-                task.label,
-                task.setting.space.dimension,
-                task.runs_users_code,
-                task.setting.space.mixed,
-            )
-            if trial not in trials:
-                trials[trial] = _seconds_per_evaluation(task)
-            if (problem := task.instance[:2]) not in evaluations:
-                evaluations[problem] = _seconds_in_objective(task.setting)
-            measured = known.get(task.key.cell) if task.runs_users_code else None
-            seconds.append((measured or trials[trial] + evaluations[problem]) * task.budget)
-    return seconds
-
-
-def _seconds_in_objective(setting: Setting) -> float:
-    """Per evaluation of a user's quadratic, which may cost far more than the trials' own."""
-    if not isinstance(setting.problem, StatedQuadratic):
-        return 0.0
-    form = setting.problem.function.form
-    return _ENTRY_SECONDS * (
-        form.matrix.size / 8 + form.sparse.entries.size + form.rows.matrix.entries.size
+def worst_case_seconds(
+    tasks: list[Task], measured: dict[Cell, float], cores: int | None = None
+) -> list[float]:
+    """Each task's time if it uses its whole budget. `measured` is the time per evaluation of
+    those cells with the user's code that have finished a run."""
+    cells = {task.key.cell: task for task in tasks}
+    trials = {_trial(task): task for task in cells.values()}
+    problems = {cell[1:]: task for cell, task in cells.items()}
+    searches = (
+        (task.strategy, task.setting.space, task.setting.problem.quadratic)
+        for task in trials.values()
+        if isinstance(task.strategy, BuiltinStrategy)
     )
+    with (
+        threadpool_limits(1),
+        compiling_ahead(searches, cores),
+        warnings.catch_warnings(action="ignore", category=InputWarning),  # said with the spec
+    ):
+        in_strategy = {trial: _seconds_in_strategy(task) for trial, task in trials.items()}
+        in_objective = {name: _seconds_in_objective(task) for name, task in problems.items()}
+    rates = {cell: in_strategy[_trial(t)] + in_objective[cell[1:]] for cell, t in cells.items()}
+    return [(measured.get(task.key.cell) or rates[task.key.cell]) * task.budget for task in tasks]
 
 
-def _seconds_per_evaluation(task: Task) -> float:
-    if not isinstance(strategy := task.strategy, BuiltinStrategy):
-        return _UNTIMED_SECONDS  # users' code only ever runs in workers
+def _trial(task: Task) -> object:
+    """Alike for tasks whose strategy does the same work."""
+    info, room = task.setting.info, int(task.setting.space.widths.max()).bit_length()
+    return task.label, info.dimension, info.quadratic, info.mixed, info.has_rows, room
 
-    def timed(n: int, budget: int) -> float:
-        kinds = last_are_real(1 - task.setting.space.integer.mean(), n)
-        objective: Objective | Quadratic = quadratic("H-2", n, 1e6, integrality=kinds)
-        if task.runs_users_code:
-            objective = Objective(lambda x: np.square(x, dtype=float).sum())
+
+def _seconds_in_objective(task: Task) -> float:
+    """Per evaluation. A built-in quadratic is already counted in the strategy's trial."""
+    problem = task.setting.problem
+    if isinstance(problem, StatedQuadratic):
+        form = problem.function.form
+        entries = form.matrix.size / 8 + form.sparse.entries.size + form.rows.matrix.entries.size
+        return _ENTRY_SECONDS * entries
+    if problem.quadratic or problem.codes:
+        return _LEAST_SECONDS * len(problem.codes)
+    objective = task.objective()
+    assert isinstance(objective, Objective)
+    points = task.setting.space.sample_start(np.random.default_rng(0), _TRIAL_POINTS)
+    for batch in (points[:1], points):  # the first may load a kernel
         started = time.perf_counter()
-        search(strategy.create(Space.create(n, integrality=kinds), 0), objective, n, budget)
-        return time.perf_counter() - started
+        for x in [batch] if objective.vectorized else batch:
+            objective.function(x)
+    return (time.perf_counter() - started) / len(points)
 
-    n, budget = min(task.setting.space.dimension, _TRIAL_DIMENSION), min(200, task.budget)
-    # These load or compile the kernels, also those that only the end of a search needs.
-    timed(2, 600)
-    timed(n, budget)
-    while (seconds := timed(n, budget)) < _TRIAL_SECONDS and budget < task.budget:
-        budget = min(4 * budget, task.budget)
-    growth = STRATEGIES[strategy.name][0].time_exponent
-    return float(seconds / budget * (task.setting.space.dimension / n) ** growth)
+
+def _seconds_in_strategy(task: Task) -> float:
+    """Per evaluation, on a cheap objective."""
+    strategy, space = task.strategy, task.setting.space
+    if not isinstance(strategy, BuiltinStrategy):
+        return _LEAST_SECONDS
+
+    def timed(n: int, budget: int) -> tuple[float, int]:
+        """The seconds and evaluations of a trial. One that had to load a kernel is repeated."""
+        small, objective = _stand_in(task.setting, n)
+        for _ in range(_REPEATS):
+            recorder = Recorder(n, budget, None, maximize=False, dtype=small.dtype)
+            with (
+                event.install_recorder("numba:compiler_lock") as loads,
+                contextlib.closing(strategy.create(small, 0)) as searcher,
+            ):
+                started = time.monotonic()
+                recorder.deadline = started + _LONGEST_TRIAL_SECONDS
+                pursue(searcher, objective, recorder)
+                seconds = time.monotonic() - started
+            if not loads.buffer:
+                break
+        return seconds, recorder.evaluations
+
+    n, budget = min(space.dimension, _TRIAL_DIMENSION), min(200, task.budget)
+    timed(min(n, 2), 600)  # for the kernels that only the end of a search needs
+    seconds, evaluations = timed(n, budget)
+    while seconds < _TRIAL_SECONDS and budget < task.budget:
+        seconds, evaluations = timed(n, budget := min(4 * budget, task.budget))
+    return float(seconds / evaluations * (space.dimension / n) ** strategy.kind.time_exponent)
+
+
+def _stand_in(setting: Setting, n: int) -> tuple[Space, Objective | Quadratic]:
+    """A cheap problem on n of the variables, which needs the same kernels."""
+    space, rows = setting.space, None
+    # Both kinds are kept, since each end of this order has one.
+    kept = space.integer.argsort(kind="stable")[np.linspace(0, space.dimension - 1, n, dtype=int)]
+    start, bounds = ((low[kept], high[kept]) for low, high in (space.start, space.bounds))
+    if space.rows:
+        most = np.add(*start, dtype=float).sum(keepdims=True) / 2
+        rows = Rows(csr_array(np.ones((1, n))), np.array([-np.inf]), most)
+    small = Space(start, bounds, space.integer[kept] if space.mixed else None, rows)
+    if not setting.problem.quadratic:
+        return small, Objective(lambda x: np.square(x, dtype=float).sum(), rows=rows)
+    f = quadratic("H-2", n, 1e6, integrality=small.integrality)
+    return small, f.subject_to(rows, 0.0) if rows else f

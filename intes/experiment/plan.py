@@ -20,7 +20,7 @@ from intes.problems.quadratics import DRAWN_OPTIMA
 from intes.space import Box, Space, compact
 from intes.strategies.own.algorithm import OwnLoop
 from intes.strategies.own.custom import CustomStrategy
-from intes.strategies.registry import STRATEGIES, BuiltinStrategy
+from intes.strategies.registry import BuiltinStrategy
 
 Contender = BuiltinStrategy | CustomStrategy | OwnLoop
 FIRST_DERIVED_ID, DERIVED_IDS = 1000, 2**16 - 1000
@@ -56,10 +56,9 @@ def _described(box: Box, problem: Problem, space: Space) -> object:
     return {kind: compact((box[0][of], box[1][of])) for kind, of in kinds.items() if of.any()}
 
 
-def _uses_rows(strategy: Contender) -> bool:
-    if not isinstance(strategy, BuiltinStrategy):
-        return False
-    return STRATEGIES[strategy.name][0].uses_rows(strategy.options)
+def _for_seeds(definition: dict[str, object], codes: list[UserCode]) -> dict[str, object]:
+    names = {code.definition: code.seed_name for code in codes}
+    return {k: names.get(v, v) if isinstance(v, str) else v for k, v in definition.items()}
 
 
 def derived_id(*parts: object) -> int:
@@ -132,9 +131,8 @@ class Setting:
         return self.problem.quadratic and (unknown or self.facts.relative)
 
     def instance_seed(self, experiment_seed: int, run: int) -> int:
-        return digest(
-            experiment_seed, identity(self.problem, self.space), self.space.dimension, run
-        )
+        defining = _for_seeds(identity(self.problem, self.space), self.problem.codes)
+        return digest(experiment_seed, defining, self.space.dimension, run)
 
     def continuing(self, definition: Mapping[str, object], info: ProblemInfo | None) -> "Setting":
         """As it must be run beside stored runs of its name. `info` is theirs at this dimension."""
@@ -157,6 +155,8 @@ class Task:
     budget: int
     experiment_seed: int
     optimum: Optimum | None = None  # of this run's instance, if the exact solver was asked
+    timeout: float | None = None  # seconds, after which it fails
+    max_time: float | None = None  # seconds, after which a trial is cut short
 
     @property
     def key(self) -> RunKey:
@@ -171,10 +171,6 @@ class Task:
         """The user's own code that it runs."""
         own = [] if isinstance(self.strategy, BuiltinStrategy) else [self.strategy.code]
         return own + self.setting.problem.codes
-
-    @property
-    def runs_users_code(self) -> bool:
-        return not (self.setting.problem.quadratic and isinstance(self.strategy, BuiltinStrategy))
 
     @property
     def target(self) -> float | None:
@@ -195,7 +191,7 @@ class Task:
     def seeds(self) -> tuple[int, int]:
         """The seed of the problem's instance, which all strategies share, and the strategy's."""
         instance = self.setting.instance_seed(self.experiment_seed, self.run)
-        return instance, digest(instance, self.strategy.definition)
+        return instance, digest(instance, _for_seeds(self.strategy.definition, self.codes))
 
 
 @dataclass(frozen=True)
@@ -210,6 +206,7 @@ class Experiment:
     resolved: dict[str, object]  # the spec with its defaults filled in, but for the strategies
     rank_by: str = "final"
     grids: list[Grid] = field(default_factory=list)
+    timeout: float | None = None
 
     @property
     def cells(self) -> set[Cell]:
@@ -219,11 +216,11 @@ class Experiment:
     @property
     def row_users(self) -> list[str]:
         """The labels of the strategies that read a problem's linear rows."""
-        return [label for label, strategy in self.strategies.items() if _uses_rows(strategy)]
+        return [label for label, strategy in self.strategies.items() if strategy.uses_rows]
 
     def tasks(self) -> Iterator[Task]:
         for label, strategy in self.strategies.items():
             for setting in self.settings:
                 budget = self.budget.at(setting.info.dimension)
                 for run in range(1, self.runs + 1):
-                    yield Task(label, strategy, setting, run, budget, self.seed)
+                    yield Task(label, strategy, setting, run, budget, self.seed, None, self.timeout)

@@ -7,6 +7,7 @@ import numpy as np
 
 from intes.arrays import Mask
 from intes.engine.trace import Trace
+from intes.moved import fills_new_fields
 
 
 class Cell(NamedTuple):
@@ -37,6 +38,7 @@ class InstanceKey(NamedTuple):
     run: int  # 0 if all runs share the instance
 
 
+@fills_new_fields
 @dataclass(frozen=True, slots=True)
 class ProblemInfo:
     """One problem at one dimension. (function_id, dimension) identifies it."""
@@ -157,6 +159,7 @@ class Grid:
     labels: tuple[str, ...]
 
 
+@fills_new_fields
 @dataclass(frozen=True, slots=True)
 class Campaign:
     """What a result folder holds, apart from the runs themselves."""

@@ -16,7 +16,9 @@ from typing import Any
 import cloudpickle
 
 from intes.inputs.shipping import recipe_for
+from intes.moved import MOVED
 
+_FIRST_NAMES = {new: old for old, new in MOVED.items()}  # moving a module changes no user's code
 _LIBRARY_FOLDERS = [
     Path(folder).resolve()
     for folder in (
@@ -80,7 +82,7 @@ class Fingerprint:
             counts = value.co_argcount, value.co_kwonlyargcount, value.co_exceptiontable
             return [value.co_code, value.co_consts, value.co_names, value.co_varnames, counts]
         if isinstance(value, FunctionType | type) and self._is_from_a_library(value):
-            return [value.__module__, value.__qualname__]
+            return [_FIRST_NAMES.get(value.__module__, value.__module__), value.__qualname__]
         if isinstance(value, FunctionType):
             return self._function_parts(value)
         if isinstance(value, type):

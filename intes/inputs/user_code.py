@@ -24,12 +24,14 @@ from intes.errors import InputError, suggest
 from intes.inputs.fingerprint import Fingerprint, is_found_by_name
 from intes.inputs.labels import parse_text
 from intes.inputs.shipping import pickled
+from intes.inputs.syntax import syntax_digest
 from intes.inputs.text import read_bytes
 from intes.inputs.values import shown
 
 MAX_MIB = 16
 _LOADING = threading.RLock()
 _OBJECT = "<Python object "
+_SINCE = "; since store format 3, "
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,9 @@ class UserCode:
     attribute: str
     folder: str  # searched for imports, as for a script
     source: bytes | None  # of a file
-    digest: str
+    digest: str  # of what it computes
+    text_digest: str  # by which store formats 1 and 2 knew it
+    began_as: str | None = field(default=None, kw_only=True)  # its definition in such a store
 
     @classmethod
     def find(cls, reference: object, base: Path) -> "UserCode":
@@ -61,12 +65,13 @@ class UserCode:
             if location.casefold().endswith(".py"):
                 path = (base / Path(location).expanduser()).resolve()
                 source = read_bytes(path, MAX_MIB)
-                code = cls(str(path), attribute, str(path.parent), source, _digest(source))
+                code = cls(str(path), attribute, str(path.parent), source, *_digests(source, path))
             else:
                 _FOLDERS.prefer(str(base.resolve()))
                 file = getattr(importlib.import_module(location), "__file__", None)
-                digest = _digest(Path(file).read_bytes() if file else location.encode())
-                code = cls(location, attribute, str(base.resolve()), None, digest)
+                content = Path(file).read_bytes() if file else location.encode()
+                digests = _digests(content, Path(file or ""))
+                code = cls(location, attribute, str(base.resolve()), None, *digests)
             if not callable(code.load()):
                 raise InputError(f"{reference} is not a function or a class")
         except InputError:
@@ -83,8 +88,27 @@ class UserCode:
 
     @property
     def definition(self) -> str:
-        """Changes with the content, but not when the file moves."""
-        return f"{self.attribute} in a file with content {self.digest}"
+        """Changes with the code, but not with its comments or when the file moves."""
+        return f"{self.began_as}{_SINCE}{self._by_code}" if self.began_as else self._by_code
+
+    @property
+    def seed_name(self) -> str:
+        """What stands for it in seeds, so that an edit changes no random number."""
+        return self.began_as or self.attribute
+
+    def continuing(self, stored: object) -> Self:
+        """Runs from before store format 3 were seeded by the code's text, and go on that way."""
+        began_as, _, since = str(stored).partition(_SINCE)
+        same = since == self._by_code if since else began_as == self._by_text
+        return replace(self, began_as=began_as) if same else self
+
+    @property
+    def _by_code(self) -> str:
+        return f"{self.attribute} in a file with code {self.digest}"
+
+    @property
+    def _by_text(self) -> str:
+        return f"{self.attribute} in a file with content {self.text_digest}"
 
     @property
     def reference(self) -> str:
@@ -152,12 +176,16 @@ class UserObject(UserCode):
                 f"{name} cannot be sent to the workers: {error}. "
                 "Create that inside it, or save it in a file and write 'file.py:name'"
             ) from None
-        used = frozenset(fingerprint.libraries)
-        return cls("", name, str(base.resolve()), None, fingerprint.digest, content, used, given)
+        used, digest = frozenset(fingerprint.libraries), fingerprint.digest
+        return cls("", name, str(base.resolve()), None, digest, digest, content, used, given)
 
     @property
-    def definition(self) -> str:
-        return f"{self.attribute} with code and data {self.digest}"
+    def _by_code(self) -> str:
+        return f"{self.attribute} with the code and data {self.digest}"
+
+    @property
+    def _by_text(self) -> str:
+        return f"{self.attribute} with code and data {self.text_digest}"
 
     @property
     def reference(self) -> str:
@@ -177,6 +205,11 @@ class UserObject(UserCode):
 
     def __getstate__(self) -> dict[str, object]:
         return vars(self) | {"original": None}
+
+
+def as_first_stored(value: object) -> object:
+    """A part of a definition, without what `UserCode.continuing` adds to it."""
+    return value.partition(_SINCE)[0] if isinstance(value, str) else value
 
 
 def share_with_child_processes() -> None:
@@ -230,6 +263,11 @@ class _UsersFolders:
 
 _FOLDERS = _UsersFolders()
 _FILES: dict[str, UserCode] = {}  # by the name of the module that each became
+
+
+def _digests(content: bytes, path: Path) -> tuple[str, str]:
+    text = _digest(content)
+    return syntax_digest(content, str(path)) if path.suffix.casefold() == ".py" else text, text
 
 
 def _digest(content: bytes) -> str:

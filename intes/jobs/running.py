@@ -7,6 +7,7 @@ from pathlib import Path
 from intes.analysis.results import Results, load
 from intes.errors import InputError
 from intes.experiment.campaign import Progress, Shard, Work, carry_out, find_work, rebuild_files
+from intes.experiment.own_time import with_own_code_timed
 from intes.experiment.plan import Experiment
 from intes.experiment.spec.keys import SpecSource
 from intes.experiment.spec.resolve import load_experiment
@@ -46,7 +47,7 @@ def run(
         cluster.connect(scheduler) if scheduler else contextlib.nullcontext() as client,
         writing(folder) as store,
     ):
-        work = find_work(experiment, store, folder, part, as_list(redo))
+        work = find_work(experiment, store, folder, part, as_list(redo), jobs)
         if work.tasks:
             remove_report(folder)
         carry_out(work, store, folder, jobs or usable_cores(), client, progress)
@@ -66,10 +67,12 @@ def plan(
     progress: Progress | None = None,
 ) -> tuple[Experiment, Path, Work]:
     """What `run` would do, and where. Nothing is written."""
+    progress = progress or Progress()
     with _prepared(spec, output, overrides, shard, progress) as (experiment, folder, part):
         check_unclaimed(folder)
         with Store.open(folder) as store:
-            return experiment, folder, find_work(experiment, store, folder, part, as_list(redo))
+            work = find_work(experiment, store, folder, part, as_list(redo))
+        return experiment, folder, with_own_code_timed(work, progress.note)
 
 
 @contextlib.contextmanager
@@ -78,10 +81,10 @@ def _prepared(
     output: PathLike | None,
     overrides: Mapping[str, object] | None,
     shard: str | None,
-    progress: Progress | None,
+    progress: Progress,
 ) -> Iterator[tuple[Experiment, Path, Shard]]:
     part = Shard() if shard is None else Shard.parse(str(shard))
     experiment = load_experiment(spec, overrides)
     suffix = "" if shard is None else f"-shard-{part.index}-of-{part.count}"
-    with on_first_compilation((progress or Progress()).note):
+    with on_first_compilation(progress.note):
         yield experiment, Path(output or f"{experiment.output}{suffix}"), part

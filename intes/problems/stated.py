@@ -30,6 +30,7 @@ class StatedQuadratic(Problem):
     function: Quadratic
     bounds: Box | None = None
     center: Floats | None = None  # the real point that the default start box lies around
+    far_bounds: bool = False  # a finite bound lay beyond ±LIMIT, so `bounds` leaves that side open
 
     quadratic = True
 
@@ -41,7 +42,10 @@ class StatedQuadratic(Problem):
         content: dict[str, object] = {"file": _content_of_program(program), "maximize": maximize}
         if penalty:
             content["penalty"] = penalty
-        return cls(content, function.subject_to(Rows.of(program), penalty), _bounds_of(program))
+        function = function.subject_to(Rows.of(program), penalty)
+        sides = np.abs([program.low, program.high])
+        far = bool((np.isfinite(sides) & (sides >= LIMIT)).any())
+        return cls(content, function, _bounds_of(program), far_bounds=far)
 
     @property
     def definition(self) -> dict[str, object]:
@@ -58,7 +62,7 @@ class StatedQuadratic(Problem):
             separable=is_diagonal(program.quadratic) and not self.function.constrained,
             maximize=self.function.maximize,
             constrained=self.function.constrained,
-            unbounded=None if self.function.squared else why_unbounded(program),
+            unbounded=None if self.function.squared or self.far_bounds else why_unbounded(program),
         )
 
     def own_dimension(self, asked: int | None) -> int:

@@ -36,6 +36,7 @@ from intes.problems.registry import parse_entry
 
 MAX_SPEC_MIB = 1
 MAX_RUNS_PER_CELL = 2**16 - 1  # a run's number is its instance id in the logs
+MAX_TIMEOUT = 2_000_000  # seconds; the system counts a wait's milliseconds in 31 bits
 SpecSource = str | os.PathLike[str] | Mapping[str, object]
 
 PROVENANCE = "provenance"
@@ -68,6 +69,7 @@ class Spec(Settings):
     strategy: OneOrMore[Any]
     runs: Integer = Field(5, ge=1, le=MAX_RUNS_PER_CELL)
     budget: Annotated[Any, BeforeValidator(Budget.parse)] = Budget(1_000_000)
+    timeout: Annotated[Real, Field(gt=0, le=MAX_TIMEOUT)] | None = None
     seed: Integer = Field(0, ge=0, lt=2**128)
     target: Real | None = None
     precision: Precision | None = None

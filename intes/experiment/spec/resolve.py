@@ -1,5 +1,6 @@
 """Turns a spec into an experiment, and refuses here whatever could not run."""
 
+import contextlib
 import itertools
 import sys
 import warnings
@@ -17,6 +18,7 @@ from intes.inputs.values import FieldError, at, fold
 from intes.problems.base import AnyKindsEntry, Entry, Loaded, Problem, last_are_real
 from intes.problems.kinds.builtin import BuiltinProblem
 from intes.space import Space
+from intes.strategies.rows.start import check_rows
 
 MAX_RUNS, MAX_SETTINGS = 1_000_000, 20_000
 
@@ -30,6 +32,9 @@ def load_experiment(
         spec = Spec.parse(file.values)
         _check_size(spec, _count_settings(spec), len(spec.strategy))
         settings, problems = load_problems(spec, file.base)
+        for setting in settings:
+            with at("problem"), _naming(setting):
+                check_rows(setting.space)
         items = _items(spec, file)
         _check_size(spec, len(settings), sum(len(item) for item in items))
         strategies = _strategies(items, settings)
@@ -50,6 +55,7 @@ def load_experiment(
         resolved={key: value for key, value in resolved.items() if not _is_unset(value)},
         rank_by=spec.rank_by,
         grids=grids_of(items),
+        timeout=spec.timeout,
     )
 
 
@@ -197,7 +203,7 @@ def _items(spec: Spec, file: SpecFile) -> list[Item]:
 
 def _strategies(items: list[Item], settings: list[Setting]) -> dict[str, Contender]:
     strategies: dict[str, Contender] = {}
-    spaces = {id(setting.space): setting.space for setting in settings}.values()
+    by_space = {id(setting.space): setting for setting in settings}.values()
     for index, item in enumerate(items):
         with at("strategy", index):
             for label, strategy in item.strategies():
@@ -205,7 +211,18 @@ def _strategies(items: list[Item], settings: list[Setting]) -> dict[str, Contend
                     raise InputError(
                         f"duplicate label {label!r}; give each strategy its own `label`"
                     )
-                for space in spaces:
-                    strategy.check(space)
+                for setting in by_space:
+                    with _naming(setting) if setting.space.mixed else contextlib.nullcontext():
+                        strategy.check(setting.space)
                 strategies[label] = strategy
     return strategies
+
+
+@contextlib.contextmanager
+def _naming(setting: Setting) -> Iterator[None]:
+    try:
+        yield
+    except FieldError:
+        raise
+    except InputError as error:
+        raise InputError(f"{error} (on {setting.info.name})") from None

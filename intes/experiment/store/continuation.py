@@ -19,11 +19,15 @@ def continued(
     """The experiment as the `finished` runs were made, and what the user should hear of that.
 
     Where a release has changed a strategy or a problem, old and new runs must not share a name.
+    Users' code keeps the seeds that the folder began with, even before its first run has finished.
     """
     labels, problems = {key.strategy for key in finished}, {key[1:3] for key in finished}
     names, strategies, notes = {name for name, _ in problems}, dict(experiment.strategies), []
     for label, strategy in experiment.strategies.items():
-        if label in labels and isinstance(strategy, BuiltinStrategy):
+        if not isinstance(strategy, BuiltinStrategy):
+            began_as = next(iter(stored.strategies.get(label, {}).values()), None)
+            strategies[label] = replace(strategy, code=strategy.code.continuing(began_as))
+        elif label in labels:
             strategies[label] = older = strategy.continuing(stored.strategies[label])
             if older is not strategy:
                 notes.append(
@@ -32,9 +36,10 @@ def continued(
                 )
     settings = []
     for setting in experiment.settings:
-        if (key := (setting.info.name, setting.info.dimension))[0] in names:
+        name, _ = key = setting.info.name, setting.info.dimension
+        if name in (stored.definitions if setting.problem.codes else names):
             info = stored.problems[key] if key in problems else None
-            setting = setting.continuing(stored.definitions[key[0]], info)
+            setting = setting.continuing(stored.definitions[name], info)
         settings.append(setting)
     return replace(experiment, strategies=strategies, settings=settings), notes
 

@@ -131,6 +131,11 @@ class Store:
         with self._db:
             self._db.executemany("INSERT OR IGNORE INTO optima VALUES (?, ?, ?, ?, ?, ?, ?)", rows)
 
+    def withdraw_proof(self, key: InstanceKey) -> None:
+        with self._db:
+            where = "problem = ? AND dimension = ? AND run = ?"
+            self._db.execute(f"UPDATE optima SET proven = 0 WHERE {where}", key)
+
     def _select_optima(self, condition: str, *values: object) -> list[Any]:
         if not self._db.execute("SELECT 1 FROM sqlite_master WHERE name = 'optima'").fetchone():
             return []

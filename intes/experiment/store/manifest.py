@@ -10,9 +10,11 @@ from typing import Self
 from intes.errors import InputError
 from intes.experiment.plan import DERIVED_IDS, FIRST_DERIVED_ID, Experiment, derived_id
 from intes.experiment.records import Cell, Grid, InstanceKey, Optimum, ProblemInfo, RunKey
+from intes.inputs.user_code import as_first_stored
 from intes.strategies.registry import BuiltinStrategy
 
 Definition = dict[str, object]
+_DIGEST = re.compile(r" [0-9a-f]{16}$")
 
 
 class ConflictError(InputError):
@@ -156,15 +158,16 @@ def _differences(
     prefix: str, old: Mapping[str, object], new: Mapping[str, object]
 ) -> Iterator[str]:
     for key in dict.fromkeys([*old, *new]):
-        if old.get(key) != new.get(key):
-            was, now = (_in_words(side.get(key)) for side in (old, new))
-            change = "that has changed since" if was == now else f"and is now {now}"
-            yield f"{prefix}{key} was {was} {change}"
+        if as_first_stored(old.get(key)) != as_first_stored(new.get(key)):
+            was, now = (str(as_first_stored(side.get(key))) for side in (old, new))
+            edited = all(map(_DIGEST.search, (was, now))) and was.split()[0] == now.split()[0]
+            change = "that has changed since" if edited else f"and is now {_in_words(now)}"
+            yield f"{prefix}{key} was {_in_words(was)} {change}"
 
 
-def _in_words(value: object) -> str:
+def _in_words(value: str) -> str:
     """Without digests, which tell a reader nothing."""
-    return re.sub(r" [0-9a-f]{16}$", "", str(value)).replace("None", "the default")[:80]
+    return _DIGEST.sub("", value).replace("None", "the default")[:80]
 
 
 def _with_distinct_ids(

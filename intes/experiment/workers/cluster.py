@@ -17,7 +17,6 @@ from intes.experiment.records import Failure
 from intes.experiment.workers.execute import Outcome
 from intes.experiment.workers.parcel import Packer
 from intes.experiment.workers.versions import Versions, installed
-from intes.strategies.registry import STRATEGIES
 
 CONNECT_SECONDS = 10
 _IN_FLIGHT = 10_000
@@ -132,7 +131,7 @@ class _Submissions:
 
 def _libraries(task: Task) -> set[str]:
     """The modules that this task uses and others may not."""
-    peer = getattr(STRATEGIES.get(task.strategy.name, [None])[0], "package", None)
+    peer = getattr(getattr(task.strategy, "kind", None), "package", None)
     return {name for code in task.codes for name in code.libraries} | ({peer} if peer else set())
 
 

@@ -23,7 +23,7 @@ Outcome = RunRecord | Failure
 def execute(task: Task) -> Outcome:
     """Whatever the user's code raises fails this run and no other."""
     info, seed = task.setting.info, task.seeds()[1]
-    if task.runs_users_code:  # which may draw from the global generators
+    if task.codes:  # which may draw from the global generators
         random.seed(seed)
         np.random.seed(seed % 2**32)  # noqa: NPY002
     try:
@@ -41,6 +41,8 @@ def _trace(task: Task, seed: int) -> Trace:
     recorder = Recorder(
         space.dimension, task.budget, task.target, objective.maximize, task.tolerance, space.dtype
     )
+    if task.max_time:
+        recorder.deadline = time.monotonic() + task.max_time
     if isinstance(task.strategy, OwnLoop):
         drive(task.strategy.solve, objective, space, recorder, seed)
     else:

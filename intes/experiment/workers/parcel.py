@@ -22,6 +22,7 @@ class Parcel:
     key: RunKey
     task: bytes  # names its parts
     parts: Parts
+    timeout: float | None  # seconds
     versions: Versions = field(default_factory=dict)  # that the worker must have
 
     def unpack(self, parts: Parts) -> "Task":
@@ -50,7 +51,7 @@ class Packer:
         pickler = _Pickler(buffer)
         pickler.names = names
         pickler.dump(task)
-        return Parcel(task.key, buffer.getvalue(), parts)
+        return Parcel(task.key, buffer.getvalue(), parts, task.timeout)
 
 
 class _Pickler(pickle.Pickler):

@@ -1,8 +1,9 @@
 """A process that carries out runs one at a time, for this machine or for a Dask worker."""
 
+import contextlib
 from collections import Counter, deque
 from collections.abc import Iterator
-from concurrent.futures import BrokenExecutor, Future
+from concurrent.futures import BrokenExecutor, Future, wait
 from dataclasses import replace
 from typing import Any
 
@@ -10,6 +11,7 @@ from intes.engine.processes import interrupts_held, new_pool
 from intes.experiment.records import Failure, RunKey, RunRecord
 from intes.experiment.workers.parcel import Parcel, Parts
 from intes.experiment.workers.versions import OtherVersionError, require
+from intes.experiment.workers.watchdog import Watchdog, limited
 
 ATTEMPTS = 3  # a run that takes its worker down this often is the cause, not a bystander
 _KEPT_BYTES = 2**28
@@ -25,6 +27,7 @@ class Worker:
         self.queue: deque[tuple[Parcel, Future[RunRecord | Failure | None]]] = deque()
         self._idle_seconds = idle_seconds
         self._pool: Any = None
+        self._watchdog: Watchdog | None = None
         self._sent: dict[str, int] = {}  # the size of each part that the process holds
 
     def submit(self, parcel: Parcel) -> None:
@@ -36,7 +39,10 @@ class Worker:
         self._sent |= {name: len(part) for name, part in new.items()}
         light = replace(parcel, parts=new)
         with interrupts_held():
-            self._pool = self._pool or new_pool(1, timeout=self._idle_seconds, env=_ONE_THREAD)
+            if self._pool is None:
+                self._watchdog = Watchdog() if parcel.timeout else None
+                setup = self._watchdog.setup if self._watchdog else None
+                self._pool = new_pool(1, setup, timeout=self._idle_seconds, env=_ONE_THREAD)
             try:
                 future = self._pool.submit(_run, light, list(parcel.parts), forgotten)
             except BrokenExecutor as error:
@@ -56,17 +62,30 @@ class Worker:
                 yield outcome
                 continue
             waiting.extendleft(queued for queued, _ in self.queue)
+            expired = self._watchdog and self._watchdog.expired == parcel.key
             self.stop()
             deaths[parcel.key] += error is not None
-            if deaths[parcel.key] < ATTEMPTS:
+            if expired:
+                yield Failure(parcel.key, f"The run exceeded the timeout of {parcel.timeout:g} s")
+            elif deaths[parcel.key] < ATTEMPTS:
                 waiting.appendleft(parcel)
             else:
                 yield Failure(parcel.key, f"{error}\nThe worker died in this run {ATTEMPTS} times")
 
+    def run(self, parcel: Parcel) -> RunRecord | Failure:
+        waiting, deaths = deque([parcel]), Counter[RunKey]()
+        while True:
+            self.submit(waiting.pop())
+            wait([self.queue[0][1]])
+            for outcome in self.collect(waiting, deaths):
+                return outcome
+
     def stop(self) -> None:
         self.queue.clear()
         self._sent.clear()
-        pool, self._pool = self._pool, None
+        pool, watchdog, self._pool, self._watchdog = self._pool, self._watchdog, None, None
+        if watchdog:
+            watchdog.close()
         if pool:
             pool.shutdown(kill_workers=True)
 
@@ -85,4 +104,5 @@ def _run(parcel: Parcel, needed: list[str], forgotten: list[str]) -> RunRecord |
         task = parcel.unpack(_received)
     except Exception as error:  # such as a module that the user's arguments need
         return Failure(parcel.key, f"{type(error).__name__}: {error}")
-    return execute(task)
+    with limited(parcel.key, parcel.timeout) if parcel.timeout else contextlib.nullcontext():
+        return execute(task)

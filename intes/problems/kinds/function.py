@@ -5,9 +5,9 @@ import functools
 import inspect
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 from intes.errors import InputError
 from intes.inputs.user_code import UserCode
@@ -40,6 +40,10 @@ class CallableProblem(Problem):
     @property
     def codes(self) -> list[UserCode]:
         return [self.code, self.constraints] if self.constraints else [self.code]
+
+    def continuing(self, stored: Mapping[str, object]) -> Self:
+        code = self.code.continuing(stored.get("callable"))
+        return self if code is self.code else replace(self, code=code)
 
     def objective(self, space: Space, seed: int) -> Objective:
         function = self.code.load()
