@@ -241,6 +241,14 @@ def test_integers_without_bounds_get_a_note(read):
 
 
 @pytest.mark.parametrize(
+    ("general", "meant"), [("a b chair", "chairs"), ("a chairs\nBinarys\n b", "Binary")]
+)
+def test_a_misspelling_in_a_list_gets_a_note(read, general, meant):
+    with pytest.warns(InputWarning, match=f"is in no term; is it a misspelling of '{meant}'"):
+        read(lp("a + b + chairs", general=general))
+
+
+@pytest.mark.parametrize(
     ("text", "message"),
     [
         (lp("[ 2 a^2 ]"), ":2: solvers differ on whether square brackets without / 2"),

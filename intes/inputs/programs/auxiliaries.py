@@ -26,7 +26,7 @@ def eliminate(draft: Draft) -> tuple[Mask, Mask]:
 
 def _put_in_fixed(draft: Draft) -> Mask:
     """Replace each continuous variable with equal bounds by its value, and return their mask."""
-    fixed = ~draft.integer & (draft.low == draft.high)
+    fixed: Mask = ~draft.integer & (draft.low == draft.high)
     values = np.where(fixed, draft.low, 0.0)
     if not fixed.any():
         return fixed

@@ -1,14 +1,16 @@
 """CPLEX's LP format, with the dialects of the tools that write it."""
 
+import difflib
 import math
 import re
 import warnings
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from intes.arrays import Floats
+from intes.arrays import Floats, Mask
 from intes.errors import InputError, InputWarning
 from intes.inputs.lines import MAX_ROWS
 from intes.inputs.programs.draft import Draft, Entries, RowProducts
@@ -22,6 +24,8 @@ _UNSUPPORTED = {
     "objectives": "several objectives",
     "scenario": "scenarios",
 }
+_HEADINGS = ("Binaries", "Binary", "Generals", "Integers", "Semi-continuous")
+_SPELLINGS_COMPARED = 100
 _LAZINESS = re.compile(r"[ \t]+[123][ \t]*$", re.MULTILINE)
 _INDICATOR = re.compile(r"[ \t]*(?:->|<-)")
 _FREE = re.compile(r"\s*free(?!\S)", re.IGNORECASE)
@@ -47,7 +51,7 @@ class _Reader:
 
     def read(self) -> Draft:
         scanner = self.scanner
-        statements = {
+        statements: dict[str, Callable[[], None]] = {
             "rows": self._row,
             "lazy": self._row,
             "cuts": self._cut,
@@ -152,12 +156,27 @@ class _Reader:
                     "of a sum, or give the variable a bound"
                 )
         if unbounded := integers - bounded:
-            warnings.warn(
-                f"{path}: {shown(names[min(unbounded)])} has no upper bound, although CPLEX would "
-                "make it binary under Integers; write General to leave no doubt",
-                InputWarning,
-                stacklevel=2,
+            self._warn(
+                f"{shown(names[min(unbounded)])} has no upper bound, although CPLEX would "
+                "make it binary under Integers; write General to leave no doubt"
             )
+
+    def _check_spelling(self, names: dict[int, str], integer: Mask) -> None:
+        """A misspelt name in a list makes a new variable, and leaves the meant one real."""
+        terms = self.costs, self.rows, self.quadratic, self.row_products.entries
+        used = np.zeros(len(names), dtype=bool)
+        for places in (*(entries.j for entries in terms), *(entries.i for entries in terms[2:])):
+            used[np.asarray(places)] = True
+        reals = np.flatnonzero(used & ~integer)[:_SPELLINGS_COMPARED].tolist()
+        meant = {name.casefold(): name for name in (*_HEADINGS, *map(names.__getitem__, reals))}
+        for place in np.flatnonzero(integer & ~used)[:_SPELLINGS_COMPARED].tolist():
+            if near := difflib.get_close_matches(names[place].casefold(), meant, 1, cutoff=0.75):
+                name, other = shown(names[place]), shown(meant[near[0]])
+                self._warn(f"the variable {name} is in no term; is it a misspelling of {other}?")
+                return
+
+    def _warn(self, cause: str) -> None:
+        warnings.warn(f"{self.scanner.path}: {cause}", InputWarning, stacklevel=2)
 
     def _draft(self) -> Draft:
         names = dict(enumerate(self.scanner.variables))
@@ -169,6 +188,7 @@ class _Reader:
         binaries = list(self.listed["binaries"])
         low[binaries], high[binaries] = low[binaries].clip(min=0), high[binaries].clip(max=1)
         integer[list(set().union(*self.listed.values()))] = True
+        self._check_spelling(names, integer)
         return Draft(
             quadratic=self.quadratic.matrix(n, n),
             linear=self.costs.matrix(1, n).toarray()[0],

@@ -76,7 +76,7 @@ class _Reader:
         }
 
     def read(self) -> Draft:
-        while (words := self.lines.next("ENDATA"))[0].upper() != "ENDATA" or len(words) > 1:
+        while (words := self.lines.next("ENDATA"))[0].upper() != "ENDATA":
             if self._is_heading(words):
                 self._open(words)
             else:
