@@ -187,6 +187,8 @@ def test_matrix_market(text):
         (",a,b,c\na,,,\nb,1,,\nc,2,3,\n", ":2: this row has a name, but no numbers"),
         (",3,5\n3,1,2\n5,2,7\n", ":1: expected a finite number, got an empty cell"),
         ("a,b,c\n,1,2\n1,4,3\n2,3,7\n", ":2: expected a finite number, got an empty cell"),
+        ("a,1,2\nb,3,4\nc,5,\n", ":3: ragged matrix"),
+        ("a,1,\nb,3,4\nc,5,6\n", ":2: ragged matrix"),
         ("[1 2\n3 - 4]", ":2: ragged matrix"),
         ("[1 2\n3 4]'", ":1: expected a finite number"),
         (MARKET.replace(" 7", " 7,5"), ":5: expected an entry"),

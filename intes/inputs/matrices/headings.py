@@ -89,14 +89,15 @@ def _is_heading(rows: list[Row], place: int) -> bool:
     names = [_is_name(cell) for cell in row.cells if cell]
     if all(names):
         return True
-    return names[0] and len(row.cells) != len(last.cells) and not _starts_a_triangle(rows, place)
+    if not names[0] or len(row.cells) == len(last.cells):
+        return False
+    return not all(map(_is_named_data, rows[place : place + 2]))
 
 
-def _starts_a_triangle(rows: list[Row], place: int) -> bool:
-    """Below a name and one number, each row has one number more."""
-    return len(rows[-1].cells) == len(rows) - place + 1 and all(
-        len(row.cells) == length and row.cells[0] for length, row in enumerate(rows[place:], 2)
-    )
+def _is_named_data(row: Row) -> bool:
+    """Whether a name and numbers make up the row. A title may look so, but not two in a row."""
+    name, *cells = row.cells
+    return bool(name and cells) and _is_name(name) and not any(map(_is_name, filter(None, cells)))
 
 
 def _is_numbered_header(cells: list[str], rows: list[Row]) -> bool:
