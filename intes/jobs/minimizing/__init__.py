@@ -36,6 +36,7 @@ from intes.problems.constraints import BlackBox, parse_constraints
 from intes.problems.objective import Objective
 from intes.space import Space, parse_dimension
 from intes.strategies.base import Strategy
+from intes.strategies.rows.start import check_rows
 
 
 def create_strategy(
@@ -61,6 +62,7 @@ def create_strategy(
     if black_box:
         raise InputError(f"a strategy cannot call nonlinear constraints itself: {advice}")
     space = Space.create(dimension, start, bounds, integrality, rows)
+    check_rows(space)
     strategy = parse_strategy(name, options).create(space, parse_seed(seed))
     if rows and not strategy.keeps_rows:
         raise InputError(f"{name} does not use linear rows: {advice}")
@@ -107,6 +109,7 @@ def minimize(
     chosen, point = parse_strategy(strategy, options), start_point(x0, integrality)
     rows, black_box = parse_constraints(constraints, len(point))
     space = space_around(point, bounds, integrality, rows)
+    check_rows(space)
     objective = _objective(f, args, vectorized, space, black_box)
     searcher = chosen.create(space, parse_seed(seed))
     if vectorized and workers != 1:
