@@ -17,6 +17,7 @@ _TERMS = (
 )
 _HESSIAN_KEYS = {
     "condition": "c, at least 1",
+    "reals": "the share of the variables that are real, from 0 (the default) to 1",
     "optimum": "alternating (7, -7, ...; the default), random, fractional, or a list",
     "spectrum": "of the ellipses: geometric (the default) or linear",
     "angle": "of H-3, in radians; by default π/4",

@@ -20,6 +20,8 @@ from intes.experiment.store.manifest import ConflictError, Manifest
 from intes.experiment.store.provenance import describe
 from intes.experiment.workers import cluster, local
 from intes.experiment.workers.execute import Outcome, execute
+from intes.inputs.values import at
+from intes.strategies.rows.start import check_rows
 
 _WORKER_START_SECONDS = 1.0  # less work than this is done sooner without workers
 
@@ -70,6 +72,16 @@ class Progress:
 
     def stop(self) -> None:
         pass
+
+
+def check_feasible(experiment: Experiment, folder: Path) -> None:
+    """Refuse rows that no point can meet, unless the folder has begun that problem already."""
+    with Store.open(folder) as store:
+        begun = store.manifest.definitions if store.manifest else {}
+    for setting in experiment.settings:
+        if begun.get(setting.info.name) != setting.definition:
+            with at(f"problem {setting.info.name}"):
+                check_rows(setting.space)
 
 
 def find_work(

@@ -1,7 +1,6 @@
 """How long runs will take, from brief trials. The trials also compile the kernels, once, before
 any worker needs them. They run none of the user's code: `own_time.py` times that."""
 
-import contextlib
 import time
 import warnings
 
@@ -86,19 +85,16 @@ def _seconds_in_strategy(task: Task) -> float:
         return _LEAST_SECONDS
 
     def timed(n: int, budget: int) -> tuple[float, int]:
-        """The seconds and evaluations of a trial. One that had to load a kernel is repeated."""
+        """The seconds and evaluations of a trial. One that mostly loaded kernels is repeated."""
         small, objective = _stand_in(task.setting, n)
         for _ in range(_REPEATS):
             recorder = Recorder(n, budget, None, maximize=False, dtype=small.dtype)
-            with (
-                event.install_recorder("numba:compiler_lock") as loads,
-                contextlib.closing(strategy.create(small, 0)) as searcher,
-            ):
-                started = time.monotonic()
-                recorder.deadline = started + _LONGEST_TRIAL_SECONDS
+            searcher, loading = strategy.create(small, 0), list[float]()
+            started = time.monotonic()
+            recorder.deadline = started + _LONGEST_TRIAL_SECONDS
+            with event.install_timer("numba:compiler_lock", loading.append):
                 pursue(searcher, objective, recorder)
-                seconds = time.monotonic() - started
-            if not loads.buffer:
+            if (seconds := time.monotonic() - started) > 2 * sum(loading):
                 break
         return seconds, recorder.evaluations
 

@@ -10,7 +10,6 @@ import pkgutil
 import sys
 import threading
 import traceback
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from importlib.machinery import ModuleSpec, PathFinder
 from multiprocessing.reduction import ForkingPickler
@@ -26,7 +25,7 @@ from intes.inputs.labels import parse_text
 from intes.inputs.shipping import pickled
 from intes.inputs.syntax import syntax_digest
 from intes.inputs.text import read_bytes
-from intes.inputs.values import shown
+from intes.inputs.values import as_list, shown
 
 MAX_MIB = 16
 _LOADING = threading.RLock()
@@ -47,10 +46,12 @@ class UserCode:
     began_as: str | None = field(default=None, kw_only=True)  # its definition in such a store
 
     @classmethod
-    def find(cls, reference: object, base: Path) -> "UserCode":
-        if callable(reference):
-            return UserObject.of(reference, base)
+    def find(cls, reference: object, base: Path, called: bool = True) -> "UserCode":
+        """Unless it is to be `called`, any object will do."""
         if not isinstance(reference, str | os.PathLike):
+            names = any(isinstance(item, str) for item in as_list(reference))
+            if callable(reference) or not (called or names):
+                return UserObject.of(reference, base)
             raise InputError(f"expected 'file.py:name' or a function, got {shown(reference)}")
         reference = parse_text(reference)
         if reference.startswith(_OBJECT):
@@ -72,7 +73,7 @@ class UserCode:
                 content = Path(file).read_bytes() if file else location.encode()
                 digests = _digests(content, Path(file or ""))
                 code = cls(location, attribute, str(base.resolve()), None, *digests)
-            if not callable(code.load()):
+            if not callable(code.load()) and called:
                 raise InputError(f"{reference} is not a function or a class")
         except InputError:
             raise
@@ -163,7 +164,7 @@ class UserObject(UserCode):
     original: object = field(compare=False, repr=False)  # None in other processes
 
     @classmethod
-    def of(cls, given: Callable[..., Any], base: Path) -> Self:
+    def of(cls, given: object, base: Path) -> Self:
         named = given
         while isinstance(named, functools.partial):
             named = named.func

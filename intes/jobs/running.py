@@ -6,7 +6,15 @@ from pathlib import Path
 
 from intes.analysis.results import Results, load
 from intes.errors import InputError
-from intes.experiment.campaign import Progress, Shard, Work, carry_out, find_work, rebuild_files
+from intes.experiment.campaign import (
+    Progress,
+    Shard,
+    Work,
+    carry_out,
+    check_feasible,
+    find_work,
+    rebuild_files,
+)
 from intes.experiment.own_time import with_own_code_timed
 from intes.experiment.plan import Experiment
 from intes.experiment.spec.keys import SpecSource
@@ -86,5 +94,7 @@ def _prepared(
     part = Shard() if shard is None else Shard.parse(str(shard))
     experiment = load_experiment(spec, overrides)
     suffix = "" if shard is None else f"-shard-{part.index}-of-{part.count}"
+    folder = Path(output or f"{experiment.output}{suffix}")
     with on_first_compilation(progress.note):
-        yield experiment, Path(output or f"{experiment.output}{suffix}"), part
+        check_feasible(experiment, folder)
+        yield experiment, folder, part

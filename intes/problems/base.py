@@ -73,7 +73,7 @@ class Problem(ABC):
         """Which variables are integers, if the problem itself has real ones."""
         return None
 
-    def own_rows(self) -> Rows | None:
+    def own_rows(self, dimension: int) -> Rows | None:
         """Its rows. Strategies may read the linear ones."""
         return None
 

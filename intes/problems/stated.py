@@ -71,7 +71,7 @@ class StatedQuadratic(Problem):
     def own_integrality(self, dimension: int) -> Mask | None:
         return self.function.integrality
 
-    def own_rows(self) -> Rows | None:
+    def own_rows(self, dimension: int) -> Rows | None:
         return self.function.rows
 
     def own_bounds(self, dimension: int) -> Box | None:

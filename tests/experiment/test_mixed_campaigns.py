@@ -32,6 +32,11 @@ general
  k
 end
 """
+SCIPYS = """
+from scipy.optimize import LinearConstraint
+def f(x): return x[0]
+both = [LinearConstraint([[1, 1]], 3, 3), {"type": "ineq", "fun": lambda x: 1 - x[1] ** 2}]
+"""
 
 
 @pytest.fixture
@@ -136,10 +141,11 @@ def test_a_mixed_file_keeps_its_kinds_and_rows_and_its_points_read_back_exactly(
         run(**spec)
 
 
-def test_rows_that_no_point_meets_are_refused_whatever_the_strategy(project):
+def test_rows_that_no_point_meets_are_refused_whatever_the_strategy(project, run):
     project.write("m.lp", MIXED_LP.replace(">= 1.25", ">= 4.8"))
-    with pytest.raises(intes.InputError, match=r"no point .* meets all the linear .*\(on m\)"):
-        settings(problem={"file": "m.lp"})
+    with pytest.raises(intes.InputError, match=r"problem m: no point .* meets all the linear"):
+        run(problem={"file": "m.lp"})
+    assert not project.out.exists()
 
 
 def test_a_run_that_meets_no_constraint_stores_its_least_violation(project, run):
@@ -152,6 +158,15 @@ def test_a_run_that_meets_no_constraint_stores_its_least_violation(project, run)
     before = intes.load("out").runs
     project.write("moved.yaml", moved(read_campaign(Path("out")).spec, Path("out"), Path()))
     assert intes.run("moved.yaml", "out", report=False).runs.equals(before)
+
+
+def test_scipys_constraints_serve_too_and_the_linear_ones_reach_the_space(project, run):
+    project.write("m.py", SCIPYS)
+    problem = {"callable": "m.py:f", "constraints": "m.py:both", "dimension": 2, "bounds": [0, 3]}
+    assert settings(problem=problem)[0].space.rows.matrix.toarray().tolist() == [[1, 1]]
+    assert {tuple(r.trace.best_point) for r in run(problem=problem).records()} == {(2, 1)}
+    with pytest.raises(intes.InputError, match="constraints: constraint 1 has 2 columns"):
+        settings(problem=problem | {"dimension": 3})
 
 
 def test_a_released_store_migrates_and_its_violations_stay_unknown(project, run):
@@ -184,7 +199,10 @@ def test_the_folder_remembers_which_strategies_read_the_rows(project, run):
         ({"hessian": None, "problem": {"ioh": 1}, "reals": 0.5}, "others take `integrality`"),
         ({"hessian": None, "problem": {"ioh": 1}, "integrality": 0}, "applies to none"),
         ({"problem": {"ioh": 1, "integrality": 0}}, "goes only with the key matrix or"),
-        ({"problem": {"callable": sum, "constraints": 3}}, "constraints: expected 'file.py:name'"),
+        (
+            {"problem": {"callable": sum, "constraints": ["a.py:g"]}},
+            "constraints: expected 'file.py:name'",
+        ),
     ],
 )
 def test_what_cannot_be_meant_is_refused(keys, message):

@@ -129,6 +129,14 @@ def test_overrides_replace_any_spelling_and_are_named_in_errors(project):
     assert "KEY=VALUE" in project.cli("run", path, "--set", "runs", code=2).stderr
 
 
+def test_an_override_still_reaches_an_option_with_the_name_of_a_later_key():
+    own = {"algorithm": lambda problem, timeout: None, "timeout": 1}
+    spec = {"hessian": "sphere", "dimension": 2, "strategy": own}
+    experiment = load_experiment(spec, {"timeout": 7})
+    assert (experiment.timeout, experiment.strategies["lambda"].options) == (None, {"timeout": 7})
+    assert load_experiment(spec | {"strategy": "corrDG"}, {"timeout": 7}).timeout == 7
+
+
 def test_function_ids():
     def ids(**keys):
         spec = {"hessian": "H-3", "condition": 1e4, "dimension": [4, 8], "strategy": "corrDG"}

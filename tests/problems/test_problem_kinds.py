@@ -32,7 +32,7 @@ End
 
 
 def task_of(problem, **keys):
-    return next(load_experiment({"problem": problem, "strategy": "(1+1)-DG", **keys}).tasks())
+    return next(load_experiment({"problem": problem, "strategy": "random-search", **keys}).tasks())
 
 
 def exactly(array):
@@ -111,7 +111,7 @@ def test_infeasible_points_rank_last_by_their_violation_and_are_never_the_best(p
             )
 
 
-def test_files_run_from_a_pattern_and_an_infeasible_one_says_so(project):
+def test_files_run_from_a_pattern_and_an_infeasible_one_says_so(project, monkeypatch):
     project.write("a.lp", KNAPSACK)
     project.write("b.lp", KNAPSACK.replace("= 4", "= 9"))
     _, values, excess = knapsack_by_hand()
@@ -121,7 +121,10 @@ def test_files_run_from_a_pattern_and_an_infeasible_one_says_so(project):
         "problem": {"file": "*.lp", "target": float(best)},
         "strategy": "lattice",
     }
-    project.run(**keys)
+    assert "problem b: no point" in project.run(code=2, **keys).stderr
+    with monkeypatch.context() as as_released:  # whose folders must go on
+        as_released.setattr("intes.experiment.campaign.check_rows", lambda space: None)
+        project.run(**keys)
     runs = intes.load("out").runs.groupby("problem")
     assert runs["best_f"].max().to_dict() == {"a": best, "b": -np.inf}
     assert runs["solved"].mean().to_dict() == {"a": 1, "b": 0}

@@ -40,6 +40,7 @@ MAX_TIMEOUT = 2_000_000  # seconds; the system counts a wait's milliseconds in 3
 SpecSource = str | os.PathLike[str] | Mapping[str, object]
 
 PROVENANCE = "provenance"
+_LATER_KEYS = ("reals", "integrality", "precision", "timeout")
 CRITERIA = ("final", "runtime", "aocc")
 
 
@@ -88,8 +89,8 @@ class Spec(Settings):
             raise InputError("the spec needs a hessian or a problem")
         if not self.condition and (needy := [name for name in self.hessian if name != "sphere"]):
             raise FieldError(("hessian",), f"{needy[0]} needs the key condition")
-        if self.reals and not self.hessian:
-            cause = "is for the built-in problems of `hessian`; others take `integrality`"
+        if any(self.reals) and not self.hessian:
+            cause = "goes with `hessian`, or inside an item with `nk`; others take `integrality`"
             raise FieldError(("reals",), cause)
         if self.reals and self.integrality is not None:
             raise FieldError(("reals",), "says the same as `integrality`; give only one of the two")
@@ -125,9 +126,7 @@ class SpecFile:
                 raise InputError(f"{path}: the spec is empty; `intes init` writes one")
         if not isinstance(values, Mapping):
             raise InputError(f"{source}:1: a spec is made of 'key: value' lines")
-        options = {
-            key: value for key, value in overrides.items() if fold(key) not in Spec.spellings()
-        }
+        options = {key: value for key, value in overrides.items() if _is_option(key, values)}
         overrides = {key: value for key, value in overrides.items() if key not in options}
         overridden = frozenset(map(_canonical, overrides))
         kept = {
@@ -147,6 +146,14 @@ class SpecFile:
                 raise InputError(f"in the override of {error}") from None
             where = self.document.locate(error.path) if self.document else "spec"
             raise InputError(f"{where}: {error}") from None
+
+
+def _is_option(key: str, values: Mapping[object, object]) -> bool:
+    """Whether an override is meant for strategies. A later key does not displace their options."""
+    if key not in _LATER_KEYS:
+        return fold(key) not in Spec.spellings()
+    listed = (as_list(items) for name, items in values.items() if _canonical(name) == "strategy")
+    return any(isinstance(item, Mapping) and key in item for items in listed for item in items)
 
 
 def _with_families(values: dict[str, object]) -> dict[str, object]:

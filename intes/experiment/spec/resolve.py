@@ -1,6 +1,5 @@
 """Turns a spec into an experiment, and refuses here whatever could not run."""
 
-import contextlib
 import itertools
 import sys
 import warnings
@@ -18,7 +17,6 @@ from intes.inputs.values import FieldError, at, fold
 from intes.problems.base import AnyKindsEntry, Entry, Loaded, Problem, last_are_real
 from intes.problems.kinds.builtin import BuiltinProblem
 from intes.space import Space
-from intes.strategies.rows.start import check_rows
 
 MAX_RUNS, MAX_SETTINGS = 1_000_000, 20_000
 
@@ -32,9 +30,6 @@ def load_experiment(
         spec = Spec.parse(file.values)
         _check_size(spec, _count_settings(spec), len(spec.strategy))
         settings, problems = load_problems(spec, file.base)
-        for setting in settings:
-            with at("problem"), _naming(setting):
-                check_rows(setting.space)
         items = _items(spec, file)
         _check_size(spec, len(settings), sum(len(item) for item in items))
         strategies = _strategies(items, settings)
@@ -144,7 +139,7 @@ def _settings(spec: Spec, entry: Entry, problem: Problem, name: str) -> Iterator
         if cause := setting.facts.unbounded:
             message = f"{name} is unbounded, with no best value: {cause}"
             if setting.stated_target is None:
-                raise InputError(f"{message}. Give it bounds, or a target to reach")
+                raise InputError(f"{message}. Give it bounds within ±2^52, or a target to reach")
             warnings.warn(f"{message}. Runs stop at its target", InputWarning, stacklevel=1)
         yield setting
 
@@ -161,7 +156,7 @@ def _space(problem: Problem, n: int, start: object, bounds: object, integrality:
             raise FieldError(("bounds",), cause)
         low, high = low.clip(*limits), high.clip(*limits)
     first = problem.own_start((low, high)) if start is None else asked.start
-    return Space.create(n, first, (low, high), integrality, problem.own_rows())
+    return Space.create(n, first, (low, high), integrality, problem.own_rows(n))
 
 
 def _check_names(settings: list[Setting]) -> None:
@@ -212,17 +207,15 @@ def _strategies(items: list[Item], settings: list[Setting]) -> dict[str, Contend
                         f"duplicate label {label!r}; give each strategy its own `label`"
                     )
                 for setting in by_space:
-                    with _naming(setting) if setting.space.mixed else contextlib.nullcontext():
-                        strategy.check(setting.space)
+                    _check_strategy(strategy, setting)
                 strategies[label] = strategy
     return strategies
 
 
-@contextlib.contextmanager
-def _naming(setting: Setting) -> Iterator[None]:
+def _check_strategy(strategy: Contender, setting: Setting) -> None:
     try:
-        yield
-    except FieldError:
-        raise
+        strategy.check(setting.space)
     except InputError as error:
+        if isinstance(error, FieldError) or not setting.space.mixed:
+            raise
         raise InputError(f"{error} (on {setting.info.name})") from None

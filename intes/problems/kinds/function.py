@@ -10,10 +10,12 @@ from pathlib import Path
 from typing import Any, Self
 
 from intes.errors import InputError
+from intes.feasibility import Rows
 from intes.inputs.user_code import UserCode
 from intes.inputs.values import Flag, at
 from intes.inputs.yaml_reader import Unquoted, with_types
 from intes.problems.base import AnyKindsEntry, Facts, Loaded, Problem, code_reference
+from intes.problems.constraints import parse_constraints
 from intes.problems.objective import Objective
 from intes.space import Space
 
@@ -26,7 +28,9 @@ class CallableProblem(Problem):
     vectorized: bool
     maximize: bool
     arguments: Arguments | None = None  # plain values, which a spec can hold
-    constraints: UserCode | None = None  # returns numbers that must be at most 0
+    constraints: UserCode | None = (
+        None  # a function, or any of scipy's forms
+    )
 
     @property
     def definition(self) -> dict[str, object]:
@@ -49,11 +53,19 @@ class CallableProblem(Problem):
         function = self.code.load()
         if self.arguments:  # a copy, so that no run can change them for the next
             function = _bound(function, copy.deepcopy(self.arguments))
-        constraints = self.constraints.load() if self.constraints else None
-        return Objective(function, self.vectorized, self.maximize, constraints)
+        rows, limits = self._constraints(space.dimension)
+        return Objective(function, self.vectorized, self.maximize, constraints=limits, rows=rows)
 
     def facts(self, space: Space) -> Facts:
         return Facts(maximize=self.maximize, constrained=self.constraints is not None)
+
+    def own_rows(self, dimension: int) -> Rows | None:
+        return self._constraints(dimension)[0]
+
+    def _constraints(self, dimension: int) -> tuple[Rows | None, Callable[..., Any] | None]:
+        found = self.constraints.load() if self.constraints else None
+        with at("constraints"):
+            return (None, found) if callable(found) else parse_constraints(found, dimension)
 
 
 class CallableEntry(AnyKindsEntry):
@@ -76,7 +88,7 @@ class CallableEntry(AnyKindsEntry):
         keys, constraints = {"callable": code_reference(code), "args": arguments}, None
         if self.constraints is not None:
             with at("constraints"):
-                constraints = UserCode.find(self.constraints, base)
+                constraints = UserCode.find(self.constraints, base, called=False)
             keys["constraints"] = code_reference(constraints)
         problem = CallableProblem(code, self.vectorized, self.maximize, arguments, constraints)
         return [Loaded(problem, name, keys)]
