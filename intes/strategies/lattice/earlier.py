@@ -8,12 +8,13 @@ from intes.strategies.base import CompiledRun
 from intes.strategies.lattice.alternation import Alternation
 from intes.strategies.lattice.method import Method
 from intes.strategies.lattice.phases.common import Ground
+from intes.strategies.lattice.phases.gaussian import LULL
 from intes.strategies.lattice.phases.walk import Walk, Walks
 
 
 def first_revision(ground: Ground, method: Method) -> Alternation:
     """The CMA-ES alone, with long quenches, and steps that widen without limit on a plateau."""
-    return Alternation(ground, replace(method, lull=20.0, plateau_reach=math.inf))
+    return Alternation(ground, replace(method, lull=LULL, plateau_reach=math.inf))
 
 
 class EarlierWalk(Walk):

@@ -10,24 +10,30 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from intes.arrays import Floats, Points
+from intes.feasibility import ranked_last
+from intes.kernels.quadratic import INFEASIBLE
 from intes.strategies.lattice.method import Method, restarted
 from intes.strategies.lattice.phases.common import Best, Ground, Phase, Ration, Stall
 from intes.strategies.lattice.phases.funnel import RIM, Elite, Funnel
-from intes.strategies.lattice.phases.gaussian import Quench, Scout, Search, Warm
+from intes.strategies.lattice.phases.gaussian import Generations, Quench, Scout, Search, Warm
 from intes.strategies.lattice.phases.local import LINE_POINTS, Descent, Edges, Lines
 from intes.strategies.lattice.phases.plateau import Plateau
 from intes.strategies.lattice.phases.polish import Polish
 from intes.strategies.lattice.phases.survey import Sample, Surveys, sample_size
 
-REPEATS = 2  # rounds in a row without a gain that end the leading attempt; any other gets one
+# Rounds in a row without a gain that end the leading attempt, and any other that is not quick.
+# With reals a round costs more, and a new attempt pays better.
+PATIENCE, MIXED_PATIENCE = (2, 1), (1, 0)
 LINES_SHARE_PER_DIMENSION, LINES_GROWTH = 1 / 6, 8.0
 # A fit's time per point grows with the dimension, and so do the evaluations between two surveys.
 SURVEY_SHARE_PER_DIMENSION, SURVEY_GROWTH = 0.2, 1.3
 MOST_SURVEYED = 160
 # A large population averages over a rugged basin, but among smooth ones many quick tries win.
 QUICK_SHARE = 20  # their evaluations for each of the other attempts, if the last basin was smooth
+MIXED_QUICK_SHARE = 1  # with reals, they also get this many after a rugged one
 SMALLEST_SCALE = 0.2  # of a quick attempt's first steps
 SAME_BASIN = 5  # deviations of a scout's steps
+LEADS = 3  # neighbours of the record that get a polish of their own
 
 
 @dataclass
@@ -39,8 +45,22 @@ class Attempt:
     stage: int = 0  # how far its round has come
     rounds: Stall = field(default_factory=Stall)
     descended: float = math.inf  # the value that its last descent ended at
-    polished: float = math.inf  # likewise, its last polish
+    polished: bool = False  # its best point
+    leads: list[Points] = field(default_factory=list)  # further points that deserve a polish
+    visited: set[tuple[float, ...]] = field(default_factory=set)  # the integers of those polished
     solved_basis: Points | None = None  # if a survey has solved its basin
+
+    def next_to_polish(self, reals: int) -> Points | None:
+        """Its best point if that is new and feasible, or else one with integers not yet tried."""
+        favourite = self.warm.search.favourite
+        others = self.leads if favourite is None else [favourite, *self.leads]
+        points = [x for x in others if tuple(x[reals:]) not in self.visited]
+        if not self.polished and (self.best.value < INFEASIBLE or favourite is None):
+            self.polished, points = True, [self.best.point]
+        if not points:
+            return None
+        self.visited.add(tuple(points[0][reals:]))
+        return points[0]
 
 
 class Portfolio:
@@ -59,7 +79,7 @@ class Portfolio:
             self._follow_funnel,  # look beyond the best points
             self._scan_lines,  # look along each axis
             self._descend,  # again, if those two have gained
-            self._polish,
+            self._polish,  # again, and the best neighbours too
         )
         while True:
             if self._attempt.stage == len(stages):
@@ -79,14 +99,16 @@ class Portfolio:
             self._smooth, attempt.solved_basis = ended.smooth, ended.solved_basis
         elif isinstance(ended, Descent):
             attempt.descended = attempt.best.value
+            attempt.leads = list(ended.neighbours[:LEADS]) if self._leading else []
         elif isinstance(ended, Polish):
-            attempt.polished = attempt.best.value
+            attempt.stage -= 1  # until no point is left to polish
 
     def _end_round(self) -> None:
         """An attempt goes on while it gains, and a little longer if it holds the record."""
         attempt = self._attempt
         attempt.rounds.note(attempt.best.value)
-        patience = REPEATS if self._leading else 0 if attempt.quick else 1
+        leaders, others = MIXED_PATIENCE if self._ground.reals else PATIENCE
+        patience = leaders if self._leading else 0 if attempt.quick else others
         if attempt.rounds.idle >= patience or attempt.solved_basis is not None:
             self._restart()
         else:
@@ -97,7 +119,8 @@ class Portfolio:
         """After a smooth basin mostly a quick attempt, and else one with twice the population."""
         ground = self._ground
         self._largest = max(self._largest, self.search.parameters.population)
-        if self._smooth and self._quickly < QUICK_SHARE * (self._evaluations - self._quickly):
+        share = QUICK_SHARE if self._smooth else MIXED_QUICK_SHARE if ground.reals else 0
+        if self._quickly < share * (self._evaluations - self._quickly):
             deviations = ground.deviations * SMALLEST_SCALE ** ground.rng.random()
             self._begin(ground.start(), ground.wide_enough(deviations), quick=True)
         else:
@@ -123,14 +146,20 @@ class Portfolio:
         self._points = self.phase.propose()
         return self._points
 
-    def update(self, values: Floats) -> None:
+    def update(self, values: Floats, constraints: Floats | None = None) -> None:
+        if constraints is not None:
+            if isinstance(self.phase, Generations):
+                self.phase.search.steer(values, constraints)
+            values = ranked_last(values, constraints)
         over = self.phase.update(values)
         self._evaluations += len(values)
         self._quickly += len(values) * self._attempt.quick
-        self._elite.note(self._points, values)
+        if not self._ground.reals:
+            self._elite.note(self._points, values)
         # A corner says little about the inside, so no attempt goes on from there.
         if not isinstance(self.phase, Edges) and self._attempt.best.note(self._points, values):
             self._record.note(self._points, values)
+            self._attempt.polished = isinstance(self.phase, Polish)
         if over:
             self._end_phase(self.phase)
             self.phase = self._next_phase()
@@ -164,7 +193,7 @@ class Portfolio:
     # The stages of a round. Each gives its phase, or None if that is not due.
 
     def _scout(self) -> Phase | None:
-        due = self._attempt.quick and not self.search.generation
+        due = self._attempt.quick and self._smooth and not self.search.generation
         return Scout(self._attempt.warm) if due else None
 
     def _warm_up(self) -> Phase:
@@ -176,7 +205,9 @@ class Portfolio:
     def _survey(self) -> Phase | None:
         ground, best = self._ground, self._attempt.best
         cost = sample_size(ground.n)
-        if ground.n > MOST_SURVEYED or not self._surveys.grant(self._evaluations, cost):
+        if self.search.pressed or ground.n > MOST_SURVEYED:
+            return None
+        if not self._surveys.grant(self._evaluations, cost):
             return None
         points = self.search.sample_widely(cost)
         sample = Sample.along_axes(ground, best.point, np.arange(ground.n), points)
@@ -188,10 +219,10 @@ class Portfolio:
 
     def _polish(self) -> Phase | None:
         ground, attempt = self._ground, self._attempt
-        if not ground.reals or attempt.best.value == attempt.polished:
+        if not ground.reals or (point := attempt.next_to_polish(ground.reals)) is None:
             return None
-        search = self._method.of_reals(ground, self.search.model, attempt.best.point)
-        return Polish(ground, search, attempt.best.point, self._record)
+        search = self._method.of_reals(ground, self.search.model, point)
+        return Polish(ground, search, point, self._record)
 
     def _descend(self) -> Phase | None:
         attempt = self._attempt

@@ -21,7 +21,7 @@ from intes.strategies.lattice.method import Method
 from intes.strategies.lattice.narrow import Narrow
 from intes.strategies.lattice.parameters import default_population
 from intes.strategies.lattice.phases.common import Ground
-from intes.strategies.lattice.phases.gaussian import MAX_POPULATION
+from intes.strategies.lattice.phases.gaussian import LULL, MAX_POPULATION
 from intes.strategies.lattice.phases.walk import Walks
 from intes.strategies.lattice.portfolio import Portfolio
 from intes.strategies.lattice.sampling import Sampler
@@ -30,7 +30,7 @@ from intes.strategies.revisions import revision_field
 from intes.strategies.rows.region import Region
 
 MAX_DIMENSION = 2048
-LULL, LULL_PER_DIMENSION = 20.0, 0.8  # in few dimensions a descent ends a quench more cheaply
+LULL_PER_DIMENSION = 0.8  # in few dimensions a descent ends a quench more cheaply
 
 
 class LatticeOptions(Settings):
@@ -56,6 +56,7 @@ class Lattice(Strategy[LatticeOptions]):
 
     def __init__(self, space: Space, seed: int | None, options: LatticeOptions) -> None:
         super().__init__(space, seed, options)
+        self.takes_constraints = options.revision >= 3
         self._ground = Ground(space, self.rng)
         n, by_planes = self._ground.n, options.rounding == "nearest-plane"
         sampler = Sampler(n - self._ground.reals, self.rng, options.distribution == "DG", by_planes)
@@ -106,3 +107,9 @@ class Lattice(Strategy[LatticeOptions]):
 
     def _update(self, values: Floats) -> None:
         self.schedule.update(values)
+
+    def _update_constrained(self, values: Floats, constraints: Floats) -> None:
+        if isinstance(self.schedule, Portfolio | WithinRows):
+            self.schedule.update(values, constraints)
+        else:
+            super()._update_constrained(values, constraints)

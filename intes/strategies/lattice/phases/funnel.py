@@ -6,8 +6,8 @@ minimum's own neighbours are too bad to lead to it. But ever better points line 
 
 import numpy as np
 
-from intes.arrays import Floats, Points
-from intes.strategies.lattice.phases.common import Ground, rounded
+from intes.arrays import Floats, Ints
+from intes.strategies.lattice.phases.common import Ground
 
 KEPT = 1500
 TIP, RIM = 20, 500  # the line runs from the mean of the points behind RIM through that of the best
@@ -24,14 +24,14 @@ class Elite:
         self._added = 0
         self._hash = np.random.default_rng(0).integers(2**63, size=n)
 
-    def note(self, points: Points, values: Floats) -> None:
+    def note(self, points: Ints, values: Floats) -> None:
         self._points.append(points)
         self._values.append(values)
         self._added += len(values)
         if self._added > 2 * KEPT:
             self.ranked()
 
-    def ranked(self) -> Points:
+    def ranked(self) -> Ints:
         points, values = np.concatenate(self._points), np.concatenate(self._values)
         distinct = np.unique(points @ self._hash, return_index=True)[1]
         kept = distinct[values[distinct].argsort(kind="stable")[:KEPT]]
@@ -42,15 +42,14 @@ class Elite:
 class Funnel:
     """Tries the points near the line from the good points through the best ones, and beyond."""
 
-    def __init__(self, ground: Ground, ranked: Points) -> None:
+    def __init__(self, ground: Ground, ranked: Ints) -> None:
         rng, offsets = ground.rng, ranked - ranked[0]
         tip, rim = offsets[:TIP].mean(axis=0), offsets[RIM:].mean(axis=0)
         line = tip + rng.uniform(0, REACH, (POINTS, 1)) * (tip - rim)
-        jitter = JITTER * rng.standard_normal(line.shape) * (np.arange(ground.n) >= ground.reals)
-        steps = rounded(line + jitter, ground.reals).astype(ground.dtype)
+        steps = np.rint(line + JITTER * rng.standard_normal(line.shape)).astype(np.int64)
         self._points = np.unique((ranked[0] + steps).clip(ground.low, ground.high), axis=0)
 
-    def propose(self) -> Points:
+    def propose(self) -> Ints:
         return self._points
 
     def update(self, values: Floats) -> bool:

@@ -13,8 +13,9 @@ import numpy as np
 from intes.arrays import Floats, Points
 from intes.kernels.covariance import AVERAGE, MEAN
 from intes.strategies.lattice.distribution import LatticeModel
+from intes.strategies.lattice.lagrangian import Lagrangian
 from intes.strategies.lattice.parameters import Parameters
-from intes.strategies.lattice.phases.common import Stall
+from intes.strategies.lattice.phases.common import Best, Stall
 from intes.strategies.lattice.sampling import Sampler
 
 MAX_POPULATION = 4096
@@ -37,6 +38,8 @@ GROWN_POPULATION = 1.25  # its limit, per dimension
 
 FIRST_PATIENCE = 0.5  # idle generations on the floor before a quench, per dimension
 PATIENCE_GROWTH = 1.5
+PRESSED_PATIENCE = 15  # more of them against a constraint, where the merits shift as it learns
+LULL = 20.0  # idle generations that end a quench, and as many again times n/λ
 QUENCH_IDLE_SHARE = 0.25  # a quench that has long been gaining is not given up at its first lull
 
 
@@ -71,11 +74,23 @@ class Search:
         self._grain = REAL_GRAIN * _mean_spread(model)
         self.finest = self._finest()
         self._decoded = b""
+        self.lagrangian: Lagrangian | None = None  # once it has been told of constraints
+        self.favourite: Points | None = None  # the Lagrangian's best of the last generation
+        self._merits: Floats | None = None
 
     @property
     def stranded(self) -> bool:
         """Whether it is on a plateau that is wider than its steps may get."""
         return self.level >= LEVEL_GENERATIONS
+
+    @property
+    def pressed(self) -> bool:
+        """Whether it lies against a black-box constraint, or beyond one."""
+        return self.lagrangian is not None and self.lagrangian.pressing
+
+    def has_stalled(self, progress: Stall, lull: float) -> bool:
+        generations = lull + lull * self.n / self.parameters.population
+        return progress.idle > generations + QUENCH_IDLE_SHARE * progress.age
 
     def _finest(self) -> float:
         """The least spread of an integer. Without any, a fine grain stands in for the lattice."""
@@ -87,7 +102,7 @@ class Search:
     def propose(self) -> Points:
         model = self.model
         self._normals, self._coordinates = self._sampler.draw(model, self.parameters.population)
-        points = model.points(self._coordinates)
+        points = self._offspring = model.points(self._coordinates)
         due = self.finest < NEAR_SPREAD and self.generation % DECODE_EVERY == 0
         if due or self.generation == 0:
             decoded = model.points(self._sampler.decode(model))
@@ -102,14 +117,26 @@ class Search:
         model.sigma *= WIDER
         return model.points(self._sampler.draw(model, count)[1])
 
+    def steer(self, values: Floats, constraints: Floats) -> None:
+        """Have the next `learn` rank by the Lagrangian, and not with infeasible points last."""
+        self.lagrangian = self.lagrangian or Lagrangian(self.model.deviations)
+        count = len(self._offspring)
+        self._merits = self.lagrangian.merits(
+            self._offspring, values[-count:], constraints[-count:]
+        )
+        if self._merits is not None:
+            self.favourite = self._offspring[self._merits.argmin()]
+
     def learn(
         self, values: Floats, averaging: float, may_widen: bool, floor: bool
     ) -> tuple[float, float]:
         """Learn from a generation. Return its best and its median value."""
         model, offspring = self.model, values[-len(self._normals) :]
+        self.progress.note(float(values[values.argmin()]), len(values))
+        if self._merits is not None:
+            offspring, self._merits = self._merits, None
         order = offspring.argsort()
         best, median = float(offspring[order[0]]), float(offspring[order[len(order) // 2]])
-        self.progress.note(min(best, float(values[0])), len(values))
         self.generation += 1
 
         level, self.level = self.level, 0
@@ -137,7 +164,16 @@ class Search:
         return best, median
 
 
-class Warm:
+class Generations:
+    """A phase whose points are generations of a CMA-ES, which constraints can steer."""
+
+    search: Search
+
+    def propose(self) -> Points:
+        return self.search.propose()
+
+
+class Warm(Generations):
     """Learns the shape of the problem, until the median of its generations stops falling."""
 
     def __init__(self, search: Search, floor: bool) -> None:
@@ -153,9 +189,6 @@ class Warm:
         self._patience = max(PATIENCE_GROWTH * self._patience, self.search.n)
         self._medians.idle = self._waited = 0
 
-    def propose(self) -> Points:
-        return self.search.propose()
-
     def update(self, values: Floats) -> bool:
         search, averaging = self.search, min(1.0, AVERAGING / (self._on_floor + 1))
         _, median = search.learn(values, averaging, may_widen=True, floor=self._floor)
@@ -169,39 +202,43 @@ class Warm:
         self._waited = self._waited + search.on_floor if self._medians.idle else 0
         # Noise or a plateau can keep a search off the floor for ever.
         adrift = self._medians.idle > 200 + 10 * self._patience
-        return self._waited > self._patience or adrift
+        return self._waited > self._patience + PRESSED_PATIENCE * search.pressed or adrift
 
 
-class Scout:
+class Scout(Generations):
     """The first part of a warm phase, which shows what basin a search is falling into."""
 
     def __init__(self, warm: Warm) -> None:
-        self._warm = warm
-
-    def propose(self) -> Points:
-        return self._warm.propose()
+        self._warm, self.search = warm, warm.search
 
     def update(self, values: Floats) -> bool:
-        return self._warm.update(values) or self._warm.search.finest < SCOUT_SPREAD
+        return self._warm.update(values) or self.search.finest < SCOUT_SPREAD
 
 
-class Quench:
-    """Lets a copy of the search's model settle, from its averaged mean."""
+class Quench(Generations):
+    """Lets a copy of the search's model settle, from its averaged mean.
+
+    With reals it ends once the integers have settled, and leaves the rest to a polish.
+    """
 
     def __init__(self, search: Search, lull: float) -> None:
-        self._search, self._lull = search, lull
+        self.search, self._lull = search, lull
         search.model = copy.deepcopy(search.model)
         search.model.vectors[MEAN] = search.model.vectors[AVERAGE]
-        self.progress = Stall()
+        self.progress, self._best = Stall(), Best(np.full(search.n, np.nan))
 
     def propose(self) -> Points:
-        return self._search.propose()
+        self._points = self.search.propose()
+        return self._points
 
     def update(self, values: Floats) -> bool:
-        search = self._search
+        search, reals = self.search, self.search.model.reals
         best, _ = search.learn(values, 1.0, may_widen=False, floor=False)
+        if reals:
+            before = self._best.point[reals:]
+            self._best.note(self._points, values)
+            moved = (self._best.point[reals:] != before).any()
+            best = self._best.value if moved else math.inf  # a gain of the reals alone is none
         self.progress.note(best)
-        if search.model.reals and search.model.spreads[search.model.reals :].max() < FROZEN_SPREAD:
-            return True
-        lull = self._lull + self._lull * search.n / search.parameters.population
-        return search.broken or self.progress.idle > lull + QUENCH_IDLE_SHARE * self.progress.age
+        frozen = reals > 0 and search.model.spreads[reals:].max() < FROZEN_SPREAD
+        return search.broken or frozen or search.has_stalled(self.progress, self._lull)

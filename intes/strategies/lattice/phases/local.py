@@ -17,6 +17,7 @@ class Descent:
         self._ground, self._best = ground, best
         self._moves = np.concatenate([basis, -basis])
         self._steps, self._paired = self._moves, False
+        self.neighbours = self._moves[:0]  # of the point that it ends at, the best first
 
     def propose(self) -> Points:
         self._origin = self._best.point
@@ -33,13 +34,15 @@ class Descent:
             return False
         if self._paired:
             return True
-        self._steps, self._paired = self._pairs(values[-len(self._moves) :]), True
+        order = values[-len(self._moves) :].argsort(kind="stable")
+        self.neighbours = self._points[-len(self._moves) :][order]
+        self._steps, self._paired = self._pairs(self._moves[order]), True
         return not len(self._steps)
 
-    def _pairs(self, values: Floats) -> Points:
+    def _pairs(self, ranked: Points) -> Points:
         """Sums of the moves that lost least."""
         count = int((2 * PAIRS * self._ground.n) ** 0.5) + 1
-        cheapest = self._moves[values.argsort(kind="stable")[:count]]
+        cheapest = ranked[:count]
         first, second = np.tril_indices(len(cheapest), -1)
         sums = cheapest[first] + cheapest[second]
         return np.asarray(sums[sums.any(axis=1)])

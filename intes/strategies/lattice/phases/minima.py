@@ -56,18 +56,19 @@ class Bowl:
         steps = spread * lengths.max() / lengths * rng.standard_normal((count, vectors))
         return round_by_planes(steps, factor, np.zeros(vectors), 0).astype(np.int64)
 
-    def closest(self, node_limit: int) -> list[Floats]:
-        """The last of the ever better points of a pruned enumeration."""
-        found, n = [self.origin], len(self._free)
+    def closest(self, node_limit: int, slack: float = 0.0) -> list[Floats]:
+        """The best points of a pruned enumeration, which looks up to `slack` above the best."""
+        found, costs, n = [self.origin], [np.inf], len(self._free)
         if n and self.triangle.diagonal().all():
             tree = Tree(self.triangle, self._target)
             usual = np.cumsum(self.lengths[::-1] ** 2)[::-1]
             shares = np.minimum(1, PRUNING + 4 / n + usual / usual[0])
-            tree.bound(np.inf)
+            tree.bound(least := np.inf)
             for point, cost in tree.points(Nodes(node_limit), node_limit):
                 found.append(self.origin + point.astype(np.float64) @ self._free)
-                tree.bound(np.nextafter(cost, -1) * shares)
-        return found[-CANDIDATES:]
+                costs.append(cost)
+                tree.bound(np.nextafter(least := min(least, cost), -1) * (1 + slack) * shares)
+        return [found[k] for k in np.argsort(costs, kind="stable")[:CANDIDATES]]
 
 
 def anneal(

@@ -4,21 +4,20 @@ import numpy as np
 
 from intes.arrays import Floats
 from intes.strategies.lattice.phases.common import Best, Ground, Stall
-from intes.strategies.lattice.phases.gaussian import QUENCH_IDLE_SHARE, Search
+from intes.strategies.lattice.phases.gaussian import LULL, Generations, Search
 
 FINEST = 1e-15  # steps, over the widths, at which nothing is left to gain
 HOPELESS = 0.02  # steps, over the first ones, at which a point that is still behind is given up
-LULL = 20.0  # idle generations that end it, and as many again times n/λ
 
 
-class Polish:
+class Polish(Generations):
     """A CMA-ES on the reals alone, while the integers stay as they are."""
 
     def __init__(self, ground: Ground, search: Search, point: Floats, record: Best) -> None:
         self.search, self._integers, self._record = search, point[ground.reals :], record
         self._finest = FINEST * ground.widths[: ground.reals]
-        self._hopeless = HOPELESS * search.model.deviations
-        self._progress = Stall()
+        self._hopeless = HOPELESS * search.finest
+        self._progress, self._narrowing = Stall(), Stall()
 
     def propose(self) -> Floats:
         reals = self.search.propose()
@@ -27,15 +26,18 @@ class Polish:
         return points
 
     def update(self, values: Floats) -> bool:
-        search, progress = self.search, self._progress
+        search = self.search
         best, median = search.learn(values, 1.0, may_widen=False, floor=False)
-        progress.note(median)
-        lull = LULL + LULL * search.n / search.parameters.population
-        if (
-            search.broken
-            or best == median
-            or progress.idle > lull + QUENCH_IDLE_SHARE * progress.age
-        ):
+        self._progress.note(best)
+        self._narrowing.note(search.finest)
+        # The Lagrangian's own value tells what a search is worth before any point is feasible.
+        behind = min(search.progress.record, best) > self._record.value
+        guide = search.lagrangian
+        if search.finest < self._hopeless and (behind or (guide is not None and guide.remote)):
             return True
-        behind = search.progress.record > self._record.value
-        return bool((search.model.deviations < (self._hopeless if behind else self._finest)).all())
+        if search.broken or best == median or (guide is not None and guide.settled):
+            return True
+        stalled = search.has_stalled(self._progress, LULL)
+        if stalled and (guide is None or search.has_stalled(self._narrowing, LULL)):
+            return True
+        return not search.generation % 8 and bool((search.model.deviations < self._finest).all())

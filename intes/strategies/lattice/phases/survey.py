@@ -18,6 +18,7 @@ POINTS_PER_COEFFICIENT, EXTRA_POINTS = 1.6, 150
 EXACT_STRESS = 1e-5  # below this, f is taken for an increasing function of the quadratic
 ROUGH_STRESS, ROUGH_EFFORT = 1e-2, 0.1  # above this, the quadratic is worth little search
 NODES_PER_POINT, SWEEPS_PER_POINT = 300, 3  # of the searches on the quadratic
+NEAR_TIE = 0.1  # with reals, a runner-up costs far less to try than a polish of the wrong point
 
 FLATTEST = 1e-6  # the least curvature that a fit is given, over its largest
 UNRESOLVED = 0.02  # below this, a curvature is mostly the fit's error
@@ -150,7 +151,9 @@ class Survey:
         effort = len(self._points) * (1 if fit.stress < ROUGH_STRESS else ROUGH_EFFORT)
         if fit.bends[-1] > 0 and not ground.narrow:
             self._bowl = Bowl(*fit.as_squares(FLATTEST), *box, self._sample.reals)
-            found += self._bowl.closest(int(NODES_PER_POINT * effort))
+            found += self._bowl.closest(
+                int(NODES_PER_POINT * effort), NEAR_TIE if ground.reals else 0
+            )
         saddle = fit.bends[0] < -UNRESOLVED * fit.bends[-1]
         annealable = not ground.reals and ground.boxed.all() and np.isfinite(box).all()
         if (saddle or ground.narrow) and annealable:
