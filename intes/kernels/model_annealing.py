@@ -8,7 +8,8 @@ from intes.arrays import Floats, Ints
 from intes.kernels.jit import vector_kernel
 
 # The rows of `state`. GRADIENT belongs to POINT, and BEST is the lowest point at a sweep's end.
-POINT, GRADIENT, LOW, HIGH, BEST = range(5)
+# WHOLE is 1 for an integer, and 0 for a real.
+POINT, GRADIENT, LOW, HIGH, WHOLE, BEST = range(6)
 
 
 @vector_kernel
@@ -26,8 +27,10 @@ def anneal_model(
             y, slope, bend = state[POINT, i], state[GRADIENT, i], curvature[i, i]
             low, high = state[LOW, i] - y, state[HIGH, i] - y
             if bend > 0:
-                step = np.rint(drawn[n + i] * math.sqrt(temperature / bend) / 2 - slope / bend / 2)
-                step = min(max(step or math.copysign(1.0, drawn[n + i]), low), high)
+                step = drawn[n + i] * math.sqrt(temperature / bend) / 2 - slope / bend / 2
+                if state[WHOLE, i]:
+                    step = np.rint(step) or math.copysign(1.0, drawn[n + i])
+                step = min(max(step, low), high)
             elif low == 0 or high == 0:  # without upward curvature, the best value is an end
                 step = low + high
             else:

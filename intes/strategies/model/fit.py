@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from intes.arrays import Floats, Ints
+from intes.arrays import Floats, Points
 from intes.strategies.model.probes import TOLERANCE, Probes
 
 _ROUNDING = 16 * math.ulp(1.0)  # of a second difference, relative to the largest value
@@ -62,7 +62,7 @@ class Fit:
         """The predicted change from the base, for steps y of shape (n,) or (k, n)."""
         return np.asarray(((self.slope + y @ self.curvature) * y).sum(axis=-1))
 
-    def explains(self, points: Ints, values: Floats) -> bool:
+    def explains(self, points: Points, values: Floats) -> bool:
         y = (points - self.probes.base).astype(np.float64)
         spread = self.size * (1 + np.abs(y) @ (1 / self.probes.gaps)) + (np.abs(y) @ self.blur) ** 2
         return bool((np.abs(values - self.value - self.rise(y)) <= TOLERANCE * spread).all())

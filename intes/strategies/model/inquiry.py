@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from intes.arrays import Floats, Ints
+from intes.arrays import Floats, Mask, Points
 from intes.space import Box
 from intes.strategies.model.fit import Fit
 from intes.strategies.model.probes import Probes, could_be_quadratic
@@ -16,6 +16,7 @@ LARGEST_VALUE = 1e150  # beyond this a value marks a failed or an infeasible poi
 VISIBLE_BEND = 1e-4  # steps are lengthened until curvature makes up this share of the values,
 STRETCH, STRETCHES = 1000, 4  # by at most this factor, this many times
 ROUNDS = 4
+SHRINK = 1e-6  # a real's step keeps at least this share from one round to the next
 
 # In a narrow box values are few, and often agree by chance. So it takes more evidence.
 LINES, MOST_CUBES = 2, 24
@@ -29,12 +30,14 @@ class Inquiry:
     takes theirs. A stage that names none ends the inquiry. (A generator could not be pickled.)
     """
 
-    def __init__(self, base: Ints, lengths: Floats, bounds: Box, rng: np.random.Generator) -> None:
-        self._bounds, self._rng, self._rounds = bounds, rng, 0
+    def __init__(
+        self, base: Points, lengths: Floats, bounds: Box, integer: Mask, rng: np.random.Generator
+    ) -> None:
+        self._bounds, self._integer, self._rng, self._rounds = bounds, integer, rng, 0
         self._unit = 0.0  # a power of two near the first values, so that no scale of f underflows
         self._fit: Fit
-        self.probes = Probes.around(base, lengths, bounds)
-        self.points: Ints | None = None
+        self.probes = Probes.around(base, lengths, bounds, integer)
+        self.points: Points | None = None
         self._ask(self.probes.third_difference(rng), partial(self._first_test, STRETCHES))
 
     def tell(self, values: Floats) -> None:
@@ -44,7 +47,7 @@ class Inquiry:
             if largest < LARGEST_VALUE * self._unit:
                 self._stage(values / self._unit)
 
-    def _ask(self, points: Ints, stage: Callable[[Floats], None]) -> None:
+    def _ask(self, points: Points, stage: Callable[[Floats], None]) -> None:
         self.points, self._stage = points, stage
 
     def _first_test(self, stretches: int, values: Floats) -> None:
@@ -57,7 +60,7 @@ class Inquiry:
         if stretches and bend < VISIBLE_BEND * size:
             factor = 10 * math.sqrt(VISIBLE_BEND / max(bend / size, STRETCH**-4))
             lengths = min(factor, STRETCH) * np.abs(probes.first).astype(np.float64)
-            self.probes = Probes.around(probes.base, lengths, self._bounds)
+            self.probes = Probes.around(probes.base, lengths, self._bounds, self._integer)
         if (self.probes.gaps > 4 * probes.gaps).any():
             stage = partial(self._first_test, stretches - 1)
             self._ask(self.probes.third_difference(self._rng), stage)
@@ -80,14 +83,14 @@ class Inquiry:
         self._check(corner, partial(self._check_further, count), self._doubt)
 
     def _check(
-        self, points: Ints, passed: Callable[[], None], failed: Callable[[], None] | None = None
+        self, points: Points, passed: Callable[[], None], failed: Callable[[], None] | None = None
     ) -> None:
         """Compare the fit with f at these points."""
         self._ask(points, partial(self._compare, points, passed, failed))
 
     def _compare(
         self,
-        points: Ints,
+        points: Points,
         passed: Callable[[], None],
         failed: Callable[[], None] | None,
         values: Floats,
@@ -99,7 +102,7 @@ class Inquiry:
 
     def _check_further(self, count: int) -> None:
         passed = partial(self._check_further, count - 1) if count > 1 else self._solve
-        self._check(self.probes.scattered(self._rng, 1), passed, self._doubt)
+        self._check(self.probes.scattered(self._rng), passed, self._doubt)
 
     def _doubt(self) -> None:
         """f is not separable. The pairs are dear, so test again whether it is quadratic."""
@@ -126,13 +129,13 @@ class Inquiry:
         self._fit.add_pairs(j, values)
         known = j + 1
         if known > 2 and (known.bit_count() == 1 or not self.probes.roomy):
-            point = self.probes.scattered(self._rng, 1, moved=known)
+            point = self.probes.scattered(self._rng, moved=known)
             self._check(point, partial(self._measure_pairs, known))
         else:
             self._measure_pairs(known)
 
     def _solve(self) -> None:
-        self._search = ModelSearch(self._fit, self._bounds, self._rng)
+        self._search = ModelSearch(self._fit, self._bounds, self._integer, self._rng)
         self._best, self._lowest = self.probes.base, self._fit.value
         self._offer()
 
@@ -146,10 +149,14 @@ class Inquiry:
             # The values here are smaller, and so are their errors, unless long steps swell them.
             with np.errstate(all="ignore"):
                 lengths = np.fmin(np.sqrt(abs(self._lowest) / bends), np.abs(probes.first))
-            self.probes = Probes.around(self._best, lengths, self._bounds)
-            self._measure_axes(np.array([self._lowest]))
+            lengths = np.where(self._integer, lengths, np.maximum(lengths, SHRINK * probes.gaps))
+            self.probes = Probes.around(self._best, lengths, self._bounds, self._integer)
+            if (self.probes.base == self._best).all():
+                self._measure_axes(np.array([self._lowest]))
+            else:  # its reals have moved to their units
+                self._ask(self.probes.base[None], self._measure_axes)
 
-    def _verify(self, point: Ints, values: Floats) -> None:
+    def _verify(self, point: Points, values: Floats) -> None:
         if values[0] < self._lowest:
             self._best, self._lowest = point, float(values[0])
         if self._fit.explains(point[None], values):

@@ -9,12 +9,13 @@ from typing import Self
 
 import numpy as np
 
-from intes.arrays import Floats, Ints
+from intes.arrays import Floats, Ints, Mask, Points
 from intes.space import Box
 
 LONGEST_STEP = 2**48
 TOLERANCE = 1e-12  # of a value, relative to the largest: thousands of times its rounding error
 
+_REAL_BITS = 30  # of a real's step
 _CORNERS = np.array(list(itertools.product((0, 1), repeat=3)))
 # The weights of a third difference, by its number of points. It is zero for every quadratic.
 _THIRD_DIFFERENCE = {4: np.array([1, -3, 3, -1]), 8: (-1) ** _CORNERS.sum(axis=1)}
@@ -27,69 +28,80 @@ class Probes:
     A coordinate with only two values has one step, and 0 for its second.
     """
 
-    base: Ints
-    first: Ints
-    second: Ints
+    base: Points
+    first: Points
+    second: Points
+    unit: Points  # 1 for an integer. A real's probes are multiples of a power of two, so exact
 
     @classmethod
-    def around(cls, base: Ints, lengths: Floats, bounds: Box) -> Self:
+    def around(cls, base: Points, lengths: Floats, bounds: Box, integer: Mask) -> Self:
         """Steps of about `lengths`: one to each side, or both to the side that has room."""
-        wanted = lengths.clip(2, LONGEST_STEP).astype(np.int64)
-        below, above = base - bounds[0], bounds[1] - base
+        unit, (low, high) = np.ones_like(base), bounds
+        if not integer.all():
+            room = np.minimum(lengths, high - low)
+            fine = np.ldexp(1.0, np.frexp(room)[1] - _REAL_BITS)
+            unit = np.where(integer, 1, np.maximum(fine, np.spacing(np.abs(base) + 2 * room)))
+            low, high = np.ceil(low / unit), np.floor(high / unit)
+            base = np.rint(base / unit).clip(low, high)
+        wanted = (lengths / unit).clip(2, LONGEST_STEP).astype(np.int64)
+        below, above = base - low, high - base
         side = np.where(above >= below, 1, -1)
         first = np.minimum(wanted, np.maximum(below, above))
         back = np.minimum(wanted, np.minimum(below, above))
-        return cls(base, side * first, side * np.where(4 * back >= first, -back, first // 2))
+        second = np.where(4 * back >= first, -back, first // 2)
+        return cls(base * unit, side * first * unit, side * second * unit, unit)
 
     @property
     def gaps(self) -> Floats:
         """The least distance between the probes of each axis. Errors are divided by it."""
         sizes = np.abs([self.first, self.second, self.first - self.second])
-        return np.asarray(np.maximum(sizes.min(axis=0), 1), np.float64)
+        return np.asarray(np.maximum(sizes.min(axis=0), self.unit), np.float64)
 
     @property
-    def box(self) -> Box:
-        steps = [self.first, self.second, np.zeros_like(self.first)]
-        return self.base + np.min(steps, axis=0), self.base + np.max(steps, axis=0)
+    def _box(self) -> tuple[Ints, Ints]:
+        """Around the probes, in units."""
+        points = (self.base + np.array([self.first, self.second, 0 * self.first])) // self.unit
+        return points.min(axis=0).astype(np.int64), points.max(axis=0).astype(np.int64)
 
     @property
     def roomy(self) -> bool:
         """Whether every coordinate has room for four points in a row."""
-        low, high = self.box
+        low, high = self._box
         return bool((high - low >= 3).all())
 
-    def along_axes(self, steps: Ints) -> Ints:
+    def along_axes(self, steps: Points) -> Points:
         return np.asarray(self.base + np.diag(steps)[steps != 0])
 
-    def pairs(self, j: int) -> Ints:
+    def pairs(self, j: int) -> Points:
         """The first step of coordinate j, together with that of each earlier one."""
         points = np.tile(self.base, (j, 1))
         points[:, j] += self.first[j]
         points[range(j), range(j)] += self.first[:j]
         return points
 
-    def scattered(self, rng: np.random.Generator, count: int, moved: int | None = None) -> Ints:
-        """Random points between the probes, in which only the first `moved` coordinates vary."""
-        points = rng.integers(*self.box, size=(count, len(self.base)), endpoint=True)
+    def scattered(self, rng: np.random.Generator, moved: int | None = None) -> Points:
+        """A random point between the probes, in which only the first `moved` coordinates vary."""
+        point = rng.integers(*self._box, size=(1, len(self.base)), endpoint=True) * self.unit
         if moved is not None:
-            points[:, moved:] = self.base[moved:]
-        return points
+            point[:, moved:] = self.base[moved:]
+        return np.asarray(point)
 
-    def third_difference(self, rng: np.random.Generator) -> Ints:
+    def third_difference(self, rng: np.random.Generator) -> Points:
         """Four evenly spaced points on a random line or, in a narrow box, a random cube's eight."""
-        (low, high), n = self.box, len(self.base)
+        (low, high), n = self._box, len(self.base)
         if self.roomy:
             longest = (high - low) // 3
             step = rng.integers((longest + 1) // 2, longest, endpoint=True)
             start = rng.integers(low, high - 3 * step, endpoint=True)
             reverse = rng.random(n) < 0.5
-            return np.asarray(start + np.abs(np.arange(4)[:, None] - 3 * reverse) * step, np.int64)
-        start = self.scattered(rng, 1)[0]
+            line = start + np.abs(np.arange(4)[:, None] - 3 * reverse) * step
+            return np.asarray(line * self.unit)
+        start = rng.integers(low, high, endpoint=True)
         end = low + (start - low + rng.integers(1, high - low, endpoint=True)) % (high - low + 1)
         order = rng.permutation(n)
         # If all bits moved, opposite corners would cancel for any f that ignores a flip of all.
         moving = order < max(3, 7 * n // 8)
-        return np.asarray(np.where(_CORNERS[:, order % 3] * moving, end, start))
+        return np.asarray(np.where(_CORNERS[:, order % 3] * moving, end, start) * self.unit)
 
 
 def could_be_quadratic(values: Floats) -> bool:

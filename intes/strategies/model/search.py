@@ -1,13 +1,16 @@
 """Minimises a fitted quadratic within bounds. This takes time, but no evaluation."""
 
-from functools import partial
+from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.optimize import lsq_linear
 
-from intes.arrays import Floats, Ints
+from intes.arrays import Floats, Mask, Points
 from intes.exact.convex import MAX_COUPLED, closest
+from intes.exact.polish import polished
+from intes.exact.polynomial import Polynomial
+from intes.exact.programs import Minimization
 from intes.kernels.model_annealing import BEST, anneal_model
 from intes.space import LIMIT, Box
 from intes.strategies.model.fit import Fit
@@ -29,8 +32,8 @@ _NOISE = 2**15
 class ModelSearch:
     """Gives ever better points of the model, with rising effort. Inside, y is x − base."""
 
-    def __init__(self, fit: Fit, bounds: Box, rng: np.random.Generator) -> None:
-        self._fit, self._rng = fit, rng
+    def __init__(self, fit: Fit, bounds: Box, integer: Mask, rng: np.random.Generator) -> None:
+        self._fit, self._bounds, self._integer, self._rng = fit, bounds, integer, rng
         self._low, self._high = ((side - fit.probes.base).astype(np.float64) for side in bounds)
         self._best = np.zeros(len(fit.slope))
         self._attempts: list[Callable[[], Floats]] = [self._separately]
@@ -40,13 +43,14 @@ class ModelSearch:
             lengths = np.repeat(FIRST_SWEEPS << np.arange(int(doublings) + 1), REPEATS)
             self._attempts = [self._as_convex, *(partial(self._anneal, k) for k in lengths)]
 
-    def improve(self) -> Ints | None:
+    def improve(self) -> Points | None:
         """A point that the model puts below the base and all earlier ones, or None at the end."""
         while self._attempts:
             y = self._attempts.pop(0)().clip(self._low, self._high)
             if self._gain(y) > 0:
                 self._best = y
-                return self._fit.probes.base + y.astype(np.int64)
+                base = self._fit.probes.base
+                return np.asarray(base + y.astype(base.dtype)).clip(*self._bounds)
         return None
 
     def _gain(self, y: Floats) -> float:
@@ -59,64 +63,85 @@ class ModelSearch:
         bends, grain = fit.curvature.diagonal(), fit.grain**2 + np.finfo(float).tiny
         bends = np.where(np.abs(bends) > grain, bends, grain)
         with np.errstate(over="ignore"):
-            vertex = np.rint(-fit.slope / bends / 2).clip(self._low, self._high)
+            vertex = self._rounded(-fit.slope / bends / 2).clip(self._low, self._high)
         choices = np.array([self._best, vertex, self._low, self._high])
         best = (choices * (fit.slope + bends * choices)).argmin(axis=0)
         return np.asarray(np.choose(best, choices))
 
     def _as_convex(self) -> Floats:
         """The exact solver's point, if the model is convex apart from its binary coordinates."""
-        binary = self._high - self._low == 1
+        binary = (self._high - self._low == 1) & self._integer
         held = np.where(binary, self._low, np.nan)
         if binary.all() or (bowl := self._bowl(held)) is None:
             return self._best
         factor, center = bowl
         if ((self._low - 1 <= center) & (center <= self._high + 1)).all():
-            y = _closest(factor, center, NODES)
+            y = _closest(factor, center, self._integer, NODES)
             if ((self._low <= y) & (y <= self._high)).all():
                 self._attempts.clear()
                 return y
         if len(center) > MAX_COUPLED:
-            return np.rint(center)
+            return self._rounded(center)
         relaxed = lsq_linear(factor, factor @ center, (self._low, self._high), "bvls")
         held[relaxed.active_mask < 0] = self._low[relaxed.active_mask < 0]
-        held[relaxed.active_mask > 0] = self._high[relaxed.active_mask > 0] - 1
-        return self._with_bounds(held, np.rint(relaxed.x))
+        held[relaxed.active_mask > 0] = (self._high - self._integer)[relaxed.active_mask > 0]
+        return self._with_bounds(held, self._settled(self._rounded(relaxed.x)))
 
     def _with_bounds(self, held: Floats, best: Floats) -> Floats:
-        """Hold the coordinates that press on a bound to two values each, and let those slide."""
+        """Hold the integers that press on a bound to two values each, and let those slide.
+
+        A real that presses on a bound is held there.
+        """
         tried: set[bytes] = set()
         while len(tried) < BOUNDED_CALLS and held.tobytes() not in tried:
             tried.add(held.tobytes())
-            if (bowl := self._bowl(held)) is None:
+            moving = self._integer | np.isnan(held)
+            if not moving.any() or (bowl := self._bowl(held)) is None:
                 break
-            y = _closest(*bowl, BOUNDED_NODES)
-            inside = y.clip(self._low, self._high)
-            best = max(best, inside, key=self._gain)
-            if (inside == y).all():
+            y = held.copy()
+            y[moving] = _closest(*bowl, self._integer[moving], BOUNDED_NODES)
+            within = (self._low <= y) & (y <= self._high)
+            best = max(best, inside := self._settled(y), key=self._gain)
+            if within.all():
                 held = np.where(y > held, held + 1, held - 1)
             else:
-                held = np.where(inside == y, held, y)
-            held = held.clip(self._low, self._high - 1)
+                held = np.where(within, held, y)
+            pressing = np.where((inside == self._low) | (inside == self._high), inside, np.nan)
+            held = np.where(self._integer, held.clip(self._low, self._high - 1), pressing)
         return best
 
     def _bowl(self, held: Floats) -> tuple[Floats, Floats] | None:
         """The model as ‖factor·(y − center)‖², or None if it is not convex.
 
-        Where `held` is not NaN, a stiff term is added that is zero at held and held + 1.
+        Where `held` is not NaN, an integer gets a stiff term that is zero at held and held + 1,
+        and a real is fixed and left out.
         """
-        fit, at = self._fit, np.nan_to_num(held)
+        fit, at, moving = self._fit, np.nan_to_num(held), self._integer | np.isnan(held)
         reach = np.maximum(np.abs(at), fit.probes.gaps)
         pressure = np.abs(fit.slope) + 2 * np.abs(fit.curvature) @ reach
         stiffness = np.where(np.isnan(held), 0, STIFFNESS * pressure)
-        slope = (fit.slope - stiffness * (2 * at + 1)) / fit.grain
+        slope = (self._gradient(at * ~moving) - stiffness * (2 * at + 1)) / fit.grain
         scaled = (fit.curvature + np.diag(stiffness)) / np.outer(fit.grain, fit.grain)
-        values, axes = np.linalg.eigh(scaled)
+        values, axes = np.linalg.eigh(scaled[np.ix_(moving, moving)])
         if values[0] < -len(values):
             return None
         values = np.maximum(values, 1)  # a flat direction gets the curvature that rounding hides
-        center = -(axes @ (slope @ axes / values)) / fit.grain / 2
-        return np.sqrt(values)[:, None] * axes.T * fit.grain, center.clip(-LIMIT, LIMIT)
+        center = -(axes @ (slope[moving] @ axes / values)) / fit.grain[moving] / 2
+        return np.sqrt(values)[:, None] * axes.T * fit.grain[moving], center.clip(-LIMIT, LIMIT)
+
+    def _rounded(self, y: Floats) -> Floats:
+        return np.where(self._integer, np.rint(y), y)
+
+    def _settled(self, y: Floats) -> Floats:
+        """Within the bounds, and with the reals at a minimum for these integers."""
+        inside = y.clip(self._low, self._high)
+        found = None if self._integer.all() else polished(self._program, inside)
+        return inside if found is None else max(inside, found, key=self._gain)
+
+    @cached_property
+    def _program(self) -> Minimization:
+        objective = Polynomial.of(self._fit.curvature, self._fit.slope)
+        return Minimization(objective, self._low, self._high, self._integer, None)
 
     def _anneal(self, sweeps: int) -> Floats:
         start = self._sweep(self._best, np.zeros(10))
@@ -129,20 +154,21 @@ class ModelSearch:
         cooling = (
             HOT * costs.mean() * (cold / (HOT * costs.mean() or 1)) ** np.linspace(0, 1, sweeps)
         )
-        return max(start, self._sweep(start, np.append(cooling, np.zeros(10))), key=self._gain)
+        end = self._sweep(start, np.append(cooling, np.zeros(10)))
+        return self._settled(max(start, end, key=self._gain))
 
     def _gradient(self, y: Floats) -> Floats:
         return self._fit.slope + 2 * self._fit.curvature @ y
 
     def _sweep(self, y: Floats, temperatures: Floats) -> Floats:
-        state = np.array([y, self._gradient(y), self._low, self._high, y])
+        state = np.array([y, self._gradient(y), self._low, self._high, self._integer, y])
         noise = self._rng.laplace(size=min(_NOISE, len(y) * len(temperatures)) + 2 * len(y))
         starts = self._rng.integers(len(noise) - 2 * len(y), size=len(temperatures))
         anneal_model(self._fit.curvature, state, temperatures, noise, starts)
         return np.asarray(state[BEST])
 
 
-def _closest(factor: Floats, center: Floats, nodes: int) -> Floats:
-    x = closest(factor, center, nodes).x
+def _closest(factor: Floats, center: Floats, integer: Mask, nodes: int) -> Floats:
+    x = closest(factor, center, nodes, integrality=integer).x
     assert x is not None
     return x.astype(np.float64)

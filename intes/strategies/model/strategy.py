@@ -6,46 +6,65 @@ Unlike the evolution strategies, this uses the values themselves. See docs/model
 
 import numpy as np
 
-from intes.arrays import Floats, Ints
+from intes.arrays import Floats, Points
 from intes.errors import InputError
-from intes.inputs.values import Settings
+from intes.feasibility import ranked_last
+from intes.inputs.values import Integer, Settings
 from intes.space import Space
-from intes.strategies.base import Strategy
+from intes.strategies.base import CompiledRun, Strategy
 from intes.strategies.lattice.strategy import Lattice, LatticeOptions
 from intes.strategies.model.inquiry import Inquiry
+from intes.strategies.revisions import revision_field
+
+_FEWEST_FLOATS = 64  # between the bounds of a real that counts as free
 
 
 class ModelOptions(Settings):
-    """There is nothing to set."""
+    revision: Integer = revision_field(2, "1 has no reals, and hands over to lattice's revision 2")
+
+    @property
+    def successor(self) -> LatticeOptions:
+        return LatticeOptions.parse({"revision": self.revision + 1})
 
 
 class Model(Strategy[ModelOptions]):
     """Fits a quadratic to the values and solves it; runs lattice if f is not one."""
 
     Options = ModelOptions
+    takes_reals = True
 
     def __init__(self, space: Space, seed: int | None, options: ModelOptions) -> None:
         super().__init__(space, seed, options)
         # With the same seed it makes the run that `lattice` alone would make, only later.
-        self._lattice = Lattice(space, seed, LatticeOptions.parse({}))
+        self._lattice = Lattice(space, seed, options.successor)
+        self.takes_constraints = self._lattice.takes_constraints
         low, high = space.bounds
-        free = self._free = np.flatnonzero(high > low)
+        least = np.where(space.integer, 0, _FEWEST_FLOATS * np.spacing(np.abs(low)))
+        free = self._free = np.flatnonzero(high - low > least)
         self._inquiry: Inquiry | None = None
         if len(free):
             base, lengths = space.sample_start(self.rng, 1)[0, free], space.widths[free] / 2
-            self._inquiry = Inquiry(base, lengths, (low[free], high[free]), self.rng)
+            bounds = low[free], high[free]
+            self._inquiry = Inquiry(base, lengths, bounds, space.integer[free], self.rng)
+        self._probes = self._next_probes()
 
     @classmethod
     def check(cls, space: Space, options: ModelOptions) -> None:
+        if space.mixed and options.revision == 1:
+            raise InputError("model takes real variables only from revision 2 on")
         try:
-            Lattice.check(space, LatticeOptions.parse({}))
+            Lattice.check(space, options.successor)
         except InputError as error:
             raise InputError(f"model hands over to lattice, and {error}") from None
+
+    @classmethod
+    def uses_rows(cls, options: ModelOptions) -> bool:
+        return Lattice.uses_rows(options.successor)
 
     @property
     def handed_over(self) -> bool:
         """Whether the points now come from lattice."""
-        return self._inquiry is None
+        return self._probes is None
 
     @property
     def step_size(self) -> float:
@@ -53,17 +72,32 @@ class Model(Strategy[ModelOptions]):
             return self._lattice.step_size
         return float(np.abs(self._inquiry.probes.first).mean())  # a probe moves one coordinate
 
-    def _propose(self) -> Ints:
-        if self._inquiry is None or self._inquiry.points is None:
-            return self._lattice.ask()
-        points = np.tile(self.space.bounds[0], (len(self._inquiry.points), 1))
-        points[:, self._free] = self._inquiry.points
-        return points
+    def run_compiled(self, run: CompiledRun) -> bool:
+        return self.handed_over and self._asked is None and self._lattice.run_compiled(run)
+
+    def _next_probes(self) -> Points | None:
+        """None ends the inquiry. It cannot go on without a point that the rows forbid."""
+        if self._inquiry is not None and self._inquiry.points is not None:
+            points = np.tile(self.space.bounds[0], (len(self._inquiry.points), 1))
+            points[:, self._free] = self._inquiry.points
+            rows = self.space.rows if self.keeps_rows else None
+            if rows is None or rows.hold(points):
+                return points
+        self._inquiry = None
+        return None
+
+    def _propose(self) -> Points:
+        return self._lattice.ask() if self._probes is None else self._probes
 
     def _update(self, values: Floats) -> None:
         if self._inquiry is None:
             self._lattice.tell(values)
-            return
-        self._inquiry.tell(values)
-        if self._inquiry.points is None:
-            self._inquiry = None
+        else:
+            self._inquiry.tell(values)
+            self._probes = self._next_probes()
+
+    def _update_constrained(self, values: Floats, constraints: Floats) -> None:
+        if self._inquiry is None:
+            self._lattice.tell(values, constraints)
+        else:
+            self._update(ranked_last(values, constraints))
