@@ -18,12 +18,17 @@ from intes.problems.expansion import expand
 from intes.problems.optima import solve_convex
 
 _NOTE_SECONDS = 5
+_RECHECK_NODES = 10**7
 _COARSE = 1e-3  # of the cheapest step from the optimum: beyond it, "solved" would mean little
 
 
 def with_optima(tasks: list[Task], store: Store, note: Callable[[str], None]) -> list[Task]:
     """The tasks, each with what is known of its instance's optimum."""
     optima = store.optima()
+    for key, task in {task.instance: task for task in tasks}.items():
+        if key in optima and optima[key].proven and _is_refuted(task, optima[key]):
+            store.withdraw_proof(key)
+            optima[key] = replace(optima[key], proven=False)
     # Runs that were stored without a proof did not stop at the optimum. Further ones must not.
     settled = {key[1:3] for key in store.finished()} - {key[:2] for key in optima}
     missing = {
@@ -43,6 +48,27 @@ def with_optima(tasks: list[Task], store: Store, note: Callable[[str], None]) ->
                 shown = time.monotonic()
         note(_summary({key: optima[key] for key in missing}))
     return [replace(t, optimum=optima[t.instance]) if t.instance in optima else t for t in tasks]
+
+
+def _is_refuted(task: Task, stored: Optimum) -> bool:
+    """Earlier releases rounded a linear term's centre and a row's sum, and could prove wrongly."""
+    f = task.objective()
+    if not isinstance(f, Quadratic) or stored.value is None or (f.centered and f.rows is None):
+        return False
+    with threadpool_limits(1):
+        found = solve_convex(f, task.setting.space.bounds, _RECHECK_NODES)
+    if found:
+        gain = task.setting.info.sign * (stored.value - found.fun)
+        if (abs(gain) if found.proven else gain) <= stored.tolerance:
+            return False
+    warnings.warn(
+        f"the stored optimum of {task.setting.info.name}, {stored.value!r}, does not bear an exact "
+        "check, and no longer counts as proven. It stays the target, so that all runs in this "
+        "folder compare; a new folder gets a true one",
+        InputWarning,
+        stacklevel=1,
+    )
+    return True
 
 
 def _prove(task: Task) -> Optimum:

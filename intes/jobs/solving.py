@@ -7,6 +7,7 @@ from pathlib import Path
 from threadpoolctl import threadpool_limits
 
 from intes.errors import InputError
+from intes.exact.programs import Unbounded
 from intes.exact.solution import Solution
 from intes.experiment.plan import Setting
 from intes.experiment.spec.keys import Spec, SpecFile
@@ -14,8 +15,10 @@ from intes.experiment.spec.resolve import load_problems
 from intes.inputs.values import FieldError
 from intes.problems.compiled import Quadratic
 from intes.problems.optima import solve_any
+from intes.problems.stated import StatedQuadratic
 
 COLUMNS = ("problem", "dimension", "best_f", "proven", "x", "run", "gap", "reason")
+_BEYOND_LIMIT = "its value improves up to ±2^52, the limit of intes, and its bounds lie beyond that"
 
 
 @dataclass(frozen=True)
@@ -62,7 +65,9 @@ def solve_all(
                 with threadpool_limits(1):  # as in a campaign, so that both find the same point
                     solution = solve_any(f, setting.space.bounds, node_limit, seconds)
             except InputError as error:
-                raise InputError(f"{info.name}: {error}") from None
+                far = isinstance(setting.problem, StatedQuadratic) and setting.problem.far_bounds
+                cause = _BEYOND_LIMIT if far and isinstance(error, Unbounded) else error
+                raise InputError(f"{info.name}: {cause}") from None
             yield Solved(info.name, info.dimension, run, solution)
 
 

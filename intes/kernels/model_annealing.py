@@ -8,8 +8,8 @@ from intes.arrays import Floats, Ints
 from intes.kernels.jit import vector_kernel
 
 # The rows of `state`. GRADIENT belongs to POINT, and BEST is the lowest point at a sweep's end.
-# WHOLE is 1 for an integer, and 0 for a real.
-POINT, GRADIENT, LOW, HIGH, WHOLE, BEST = range(6)
+# REAL is 1 for a real variable; without that row, all are integers.
+POINT, GRADIENT, LOW, HIGH, BEST, REAL = range(6)
 
 
 @vector_kernel
@@ -28,7 +28,7 @@ def anneal_model(
             low, high = state[LOW, i] - y, state[HIGH, i] - y
             if bend > 0:
                 step = drawn[n + i] * math.sqrt(temperature / bend) / 2 - slope / bend / 2
-                if state[WHOLE, i]:
+                if len(state) == REAL or not state[REAL, i]:
                     step = np.rint(step) or math.copysign(1.0, drawn[n + i])
                 step = min(max(step, low), high)
             elif low == 0 or high == 0:  # without upward curvature, the best value is an end

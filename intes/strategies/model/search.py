@@ -161,7 +161,7 @@ class ModelSearch:
         return self._fit.slope + 2 * self._fit.curvature @ y
 
     def _sweep(self, y: Floats, temperatures: Floats) -> Floats:
-        state = np.array([y, self._gradient(y), self._low, self._high, self._integer, y])
+        state = np.array([y, self._gradient(y), self._low, self._high, y, ~self._integer])
         noise = self._rng.laplace(size=min(_NOISE, len(y) * len(temperatures)) + 2 * len(y))
         starts = self._rng.integers(len(noise) - 2 * len(y), size=len(temperatures))
         anneal_model(self._fit.curvature, state, temperatures, noise, starts)
