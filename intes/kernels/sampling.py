@@ -2,7 +2,8 @@
 
 A draw has one or two real parts, which a correlated strategy rotates. The step is the rounded
 first part, minus the rounded second one for DG. Parts are float32 up to s = 1024, where
-they still resolve a unit step to about a thousandth, and float64 above.
+they still resolve a unit step to about a thousandth, and float64 above. Under every law, a real
+coordinate gets a normal step with the mean length s.
 """
 
 import math
@@ -12,7 +13,7 @@ import numpy as np
 
 from intes.arrays import Singles, Words
 from intes.kernels import simd
-from intes.kernels.elementary import clip, exp, log
+from intes.kernels.elementary import clip, exp, log, sin_cos
 from intes.kernels.jit import vector_function, vector_inline
 from intes.kernels.simd import LANES, Vector, convert, fma, load, store, where
 from intes.kernels.streams import fill_normal, normal_pair, random_bits, uniform
@@ -34,14 +35,16 @@ class Sampler(NamedTuple):
 
 
 @vector_function
-def draw_parts(sampler: Sampler, means: Singles, parts: Vector, count: int) -> None:
+def draw_parts(
+    sampler: Sampler, means: Singles, reals: Singles | None, parts: Vector, count: int
+) -> None:
     """Draw for the first `count` of `means` into the two rows of `parts`."""
     stream, second = sampler.stream, parts.shape[1]
     if sampler.law == DG:
         for at in range(0, count, LANES):
-            scale = -1 / _geometric_rate(convert(load(means, at), parts))
-            store(parts, at, simd.floor(log(uniform(stream, parts)) * scale))
-            store(parts, second + at, simd.floor(log(uniform(stream, parts)) * scale))
+            up, down = _geometric_pair(stream, convert(load(means, at), parts), reals, at)
+            store(parts, at, up)
+            store(parts, second + at, down)
     elif sampler.law == TN:
         fill_normal(stream, parts, count)
         for at in range(0, count, LANES):
@@ -52,30 +55,38 @@ def draw_parts(sampler: Sampler, means: Singles, parts: Vector, count: int) -> N
             mean = convert(load(means, at), np.float64)
             step = _uniform(stream, mean) if sampler.law == DU else _binomial(stream, mean)
             store(parts, at, convert(step, parts))
+    if sampler.law >= DU or sampler.widening.size:
+        _redraw_reals(stream, means, reals, parts, count)
 
 
 @vector_inline
-def draw_reals(
-    sampler: Sampler, reals: Singles | None, means: Singles, parts: Vector, count: int
-) -> None:
-    """Replace the parts of real coordinates, so that their steps are normal with the mean s.
+def _geometric_pair(
+    stream: Words, mean: Vector, reals: Singles | None, at: int
+) -> tuple[Vector, Vector]:
+    """For a real, the same two uniforms give two normals, each with half of the variance.
 
-    DG's two parts get half of the variance each. Were they unlike, a rotation that is followed by
-    rounding would give the integers a drift.
+    Were the parts unlike, turning and then rounding them would give the integers a drift.
     """
+    scale = -1 / _geometric_rate(mean)
+    logarithm, other = log(uniform(stream, mean)), uniform(stream, mean)
+    up, down = simd.floor(logarithm * scale), simd.floor(log(other) * scale)
+    if reals is None:
+        return up, down
+    real, radius = load(reals, at) > 0, mean * simd.sqrt(logarithm * (-math.pi / 2))
+    sin, cos = sin_cos(other - 0.5)
+    return where(real, radius * sin, up), where(real, radius * cos, down)
+
+
+@vector_inline
+def _redraw_reals(
+    stream: Words, means: Singles, reals: Singles | None, parts: Vector, count: int
+) -> None:
     if reals is None:
         return
-    if sampler.law == TN and not sampler.widening.size:  # they are normal already
-        return
-    scale = math.sqrt(math.pi / (4 if sampler.law == DG else 2))
-    second = parts.shape[1]
-    for column in range(0, len(reals), LANES):
-        real = load(reals, column) > 0
-        for at in range(column, count if simd.any_lane(real) else 0, len(reals)):
-            sigma = convert(load(means, at), parts) * scale
-            one, other = normal_pair(sampler.stream, parts)
-            store(parts, at, where(real, one * sigma, load(parts, at)))
-            store(parts, second + at, where(real, other * sigma, load(parts, second + at)))
+    for at in range(0, count, LANES):
+        sigma = convert(load(means, at) * math.sqrt(math.pi / 2), parts)
+        normal = normal_pair(stream, parts)[0] * sigma
+        store(parts, at, where(load(reals, at) > 0, normal, load(parts, at)))
 
 
 @vector_inline

@@ -19,7 +19,6 @@ from intes.kernels.sampling import (
     MIN_MEAN_STEP,
     Sampler,
     draw_parts,
-    draw_reals,
 )
 from intes.kernels.simd import LANES, Vector, convert, load, store, view, where
 
@@ -40,7 +39,7 @@ class Stepper(NamedTuple):
     singles: Singles  # [parts or their transposes, part, element]
     doubles: Floats  # the same, for long steps
     reflect: bool = False  # at the bounds, instead of clipping
-    # 1 where a coordinate is real. With None, the compiler drops all code for reals.
+    # Like `means`: 1 where a coordinate is real. With None, the compiler drops all code for reals.
     reals: Singles | None = None
 
 
@@ -53,7 +52,7 @@ def new_stepper(
     integrality: Mask | None = None,
 ) -> Stepper:
     low, high = (pad(side, side.dtype.type) for side in bounds)
-    reals = None if integrality is None else pad(~integrality, np.float32)
+    reals = None if integrality is None else pad(np.tile(~integrality, (LANES, 1)), np.float32)
     means = pad_means(np.zeros((LANES, len(low))))
     shape = 2, 2, means.size
     singles, doubles = aligned(shape, np.float32), aligned(shape, np.float64)
@@ -102,8 +101,7 @@ def _try_steps(
     """Step the points whose bit is set in `waiting`, and clear it for those that moved."""
     parts, width = work[0], points.shape[1]
     both_parts = stepper.sampler.law == DG
-    draw_parts(stepper.sampler, stepper.means, parts, points.size)
-    draw_reals(stepper.sampler, stepper.reals, stepper.means, parts, points.size)
+    draw_parts(stepper.sampler, stepper.means, stepper.reals, parts, points.size)
     _rotate(stepper.angles, block, work, width, both_parts)
     for row in range(len(points)):
         if not waiting >> row & 1:
