@@ -1,7 +1,7 @@
 """Time per evaluation on one core: the engine, beside NumPy, the peers and the random numbers.
 
-Run `python -m benchmarks.speed [PART...] [DIMENSION...]`. The parts are paper, peers, python and
-matrix; without one, all are run. The first two use H-4 at c = 1e4. Every time is the best of
+Run `python -m benchmarks.speed [PART...] [DIMENSION...]`. The parts are paper, mixed, peers, python
+and matrix; without one, all are run. The first three use H-4 at c = 1e4. Every time is the best of
 several rounds that alternate between the contenders, so a busy moment hits none alone.
 """
 
@@ -55,9 +55,9 @@ def draw_only(name, n, budget):
     _draw(stream, *buffers, normals * budget, uniforms * budget, coins * budget // 32)
 
 
-def engine(name, n, budget):
-    f = intes.quadratic("H-4", n, CONDITION)
-    search(intes.create_strategy(name, n, seed=1), f, n, budget)
+def engine(name, n, budget, kinds=None):
+    f = intes.quadratic("H-4", n, CONDITION, integrality=kinds)
+    search(intes.create_strategy(name, n, seed=1, integrality=kinds), f, n, budget)
 
 
 def plain_numpy(name, n, budget, **options):
@@ -66,9 +66,9 @@ def plain_numpy(name, n, budget, **options):
 
 
 def seconds(contender, budget):
-    started = time.perf_counter()
+    started = time.process_time()
     contender(budget)
-    return time.perf_counter() - started
+    return time.process_time() - started
 
 
 def fitting_budget(contender):
@@ -115,6 +115,22 @@ def lattice_row(names, n):
 def paper_table(dimensions):
     header = ["strategy", "n", "intes", "ns per angle", "floor", "NumPy", "NumPy in rounds"]
     return table(header, (paper_row(name, n) for name in PAPER for n in dimensions))
+
+
+def mixed_row(name, n):
+    places = np.arange(n)
+    kinds = [None, places < n / 2, places % 2 == 0, places < 0]
+    contenders = [partial(engine, name, n, kinds=integer) for integer in kinds]
+    budget = LATTICE_BUDGET if name == "lattice" else fitting_budget(contenders[0])
+    integers, *others = microseconds_per_evaluation(contenders, [budget] * len(kinds))
+    return [name, n, f"{integers:.3f}", *(f"{time / integers:.2f}×" for time in others)]
+
+
+def mixed_table(dimensions):
+    """At the middle one of the dimensions."""
+    header = ["strategy", "n", "integers", "last half real", "every other real", "all real"]
+    n = dimensions[len(dimensions) // 2]
+    return table(header, (mixed_row(name, n) for name in [*PAPER, "mies", "lattice"]))
 
 
 def peers_table(dimensions):
@@ -174,7 +190,13 @@ def matrix_table(dimensions, n=64):
     return table(["strategy", "n", "a user's dense matrix", "random-ellipse", "ratio"], [row])
 
 
-PARTS = {"paper": paper_table, "peers": peers_table, "python": python_table, "matrix": matrix_table}
+PARTS = {
+    "paper": paper_table,
+    "mixed": mixed_table,
+    "peers": peers_table,
+    "python": python_table,
+    "matrix": matrix_table,
+}
 
 
 def main(dimensions, parts=tuple(PARTS)):
