@@ -1,17 +1,19 @@
 """Finds the kernels that searches will need, so that all cores can compile them."""
 
+import contextlib
 import math
 import multiprocessing
 import time
 from collections.abc import Iterable, Iterator
-from contextlib import AbstractContextManager
+from functools import partial
 
 import loky
 import numpy as np
+from scipy.sparse import csr_array
 
-from intes.arrays import Floats, Points
 from intes.engine.recorder import Recorder
 from intes.engine.search import pursue
+from intes.feasibility import Rows
 from intes.kernels.ahead import Job, compiling_in_parallel, missing_kernels
 from intes.kernels.recording import score
 from intes.problems.compiled import Quadratic
@@ -23,14 +25,13 @@ from intes.strategies.registry import BuiltinStrategy
 # A strategy, its space, and whether its objective is a compiled quadratic.
 Search = tuple[BuiltinStrategy, Space, bool]
 
-_EVALUATIONS = 600  # enough to reach the kernels that only the end of a search needs
+_DIMENSION, _EVALUATIONS = 2, 600  # enough to reach the kernels that only the end of a search needs
 _SECONDS = 0.5  # a slow peer is cut short
-_VARIABLES_PER_KIND = 2
 
 
 def compiling_ahead(
     searches: Iterable[Search], cores: int | None = None
-) -> AbstractContextManager[None]:
+) -> contextlib.AbstractContextManager[None]:
     """If this block has to compile a kernel, the other cores compile what these searches need.
 
     With a full cache it does nothing, and `searches` is not even read.
@@ -45,45 +46,34 @@ def compiling_ahead(
 
 
 def needed_kernels(searches: Iterable[Search]) -> Iterator[Job]:
-    """The missing kernels that a brief search on a few variables of each space calls."""
-    seen = set()
+    """The missing kernels that a brief search on a stand-in for each problem calls."""
     for strategy, space, compiled in searches:
-        small = _few_variables(space)
-        if (key := repr((strategy, small, compiled))) not in seen:
-            seen.add(key)
-            yield from _needs(strategy, small, compiled)
+        jobs = missing_kernels(partial(_rehearse, strategy, space, compiled))
+        # A missing `score` ends the list, and hides the kernels that would learn from its values.
+        if any(kernel is score for kernel, _ in jobs):
+            jobs += missing_kernels(partial(_rehearse, strategy, space, False))
+        yield from jobs
 
 
-def _few_variables(space: Space) -> Space:
-    kinds = space.integer, ~space.integer
-    kept = np.concatenate([np.flatnonzero(kind)[:_VARIABLES_PER_KIND] for kind in kinds])
+def _rehearse(strategy: BuiltinStrategy, space: Space, compiled: bool) -> None:
+    small, objective = stand_in(space, min(space.dimension, _DIMENSION), compiled)
+    recorder = Recorder(small.dimension, _EVALUATIONS, None, maximize=False, dtype=small.dtype)
+    with contextlib.closing(strategy.create(small, 0)) as searcher:
+        recorder.deadline = time.monotonic() + _SECONDS
+        pursue(searcher, objective, recorder)
+
+
+def stand_in(space: Space, n: int, compiled: bool) -> tuple[Space, Objective | Quadratic]:
+    """A cheap problem on n of the variables, which needs the same kernels."""
+    # Both kinds are kept, since each end of this order has one.
+    kept = space.integer.argsort(kind="stable")[np.linspace(0, space.dimension - 1, n, dtype=int)]
     start, bounds = ((low[kept], high[kept]) for low, high in (space.start, space.bounds))
-    return Space(start, bounds, space.integer[kept] if space.mixed else None)
-
-
-def _needs(strategy: BuiltinStrategy, space: Space, compiled: bool) -> list[Job]:
-    def needs_on(objective: Objective | Quadratic) -> list[Job]:
-        recorder = _HurriedRecorder(space)
-        return missing_kernels(lambda: pursue(strategy.create(space, 0), objective, recorder))
-
-    bowl = quadratic("sphere", space.dimension).with_integrality(space.integrality)
-    jobs = needs_on(bowl) if compiled else []
-    # A missing `score` ends the list, and hides the kernels that would learn from its values.
-    if not compiled or any(kernel is score for kernel, _ in jobs):
-        jobs += needs_on(Objective(_valley, vectorized=True))
-    return jobs
-
-
-def _valley(points: Points) -> Floats:
-    values: Floats = np.square(points - 0.7).sum(axis=1) + np.square(points.sum(axis=1) * 10.0)
-    return values
-
-
-class _HurriedRecorder(Recorder):
-    def __init__(self, space: Space) -> None:
-        super().__init__(space.dimension, _EVALUATIONS, None, False, dtype=space.dtype)
-        self._deadline = time.process_time() + _SECONDS
-
-    def sample_step_size(self, strategy: object) -> None:
-        super().sample_step_size(strategy)
-        self.finished = self.finished or time.process_time() > self._deadline
+    rows = None
+    if space.rows:
+        most = np.add(*start, dtype=float).sum(keepdims=True) / 2
+        rows = Rows(csr_array(np.ones((1, n))), np.array([-np.inf]), most)
+    small = Space(start, bounds, space.integer[kept] if space.mixed else None, rows)
+    if not compiled:
+        return small, Objective(lambda x: np.square(x, dtype=float).sum(), rows=rows)
+    f = quadratic("H-2", n, 1e6, integrality=small.integrality)
+    return small, f.subject_to(rows, 0.0) if rows else f

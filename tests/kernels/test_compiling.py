@@ -91,11 +91,12 @@ def test_a_pipe_is_not_told(capsys):
 
 
 REHEARSALS = """
-from intes.engine.rehearsal import needed_kernels
+from intes.engine import rehearsal
 from intes.space import Space
 from intes.strategies.registry import BuiltinStrategy
+rehearsal._SECONDS = 60  # a busy machine must not cut it short
 for name in "lattice", "correlatedDG":
-    jobs = needed_kernels([(BuiltinStrategy.parse(name, {}), Space.create(32), True)])
+    jobs = rehearsal.needed_kernels([(BuiltinStrategy.parse(name, {}), Space.create(32), True)])
     print(*(kernel.__name__ for kernel, _ in jobs))
 """
 
