@@ -41,6 +41,11 @@ class Mover(NamedTuple):
 def propose(mover: Mover, uniform: float) -> None:
     """Make the next trial. `uniform` decides the length of its step."""
     _make_trial(mover.repairer, mover, uniform)
+    present(mover)
+
+
+@vector_inline
+def present(mover: Mover) -> None:
     for i in range(mover.vectors.shape[1]):
         mover.points[0, i] = mover.vectors[TRIAL, i]
 
@@ -133,7 +138,7 @@ def _keeps_rows(repairer: Repairer, mover: Mover, step: float) -> bool:
         repairer.moved[i] = trial[i] != point[i]
     loose = 2 * mover.rng.random()
     keep = 1 - loose * loose * loose if loose < 1 else 0.0
-    if not repair(repairer, trial, point, keep, np.int64(CHAIN), np.bool_(True)):
+    if not repair(repairer, trial, point, keep, CHAIN, True):
         return False
     led = directions.columns[directions.starts[turn]]
     return bool(math.fabs(trial[led] - point[led]) > UNDONE * math.fabs(step))

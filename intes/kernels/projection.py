@@ -53,7 +53,7 @@ def aim(projector: Projector, origin: Floats, keep: float, rng: np.random.Genera
 @vector_function
 def project(projector: Projector, x: Floats) -> bool:
     """Project x in place. False if no reals meet the rows; True still leaves rounding errors."""
-    sides, count = projector.sides, np.int64(0)
+    sides, count = projector.sides, 0
     for row in range(len(sides)):
         sides[row] = 0.0
     for _ in range(_MOST_PASSES):

@@ -14,9 +14,10 @@ from intes.strategies.lattice.rivalry import new_turn, take_turn
 from intes.strategies.rows.moves import REAL_GRAINS, grains, new_mover, place
 from intes.strategies.rows.region import Region
 
-FIRST_STAGE, GROWTH = 0.5, 1.5  # the length of a walk's stages, in sweeps of all directions
-HASTE, IDLE_STAGES = 5, 3
+FIRST_STAGE, GROWTH = 4, 1.2  # the length of a walk's stages, in sweeps of all directions
+HASTE = 0.5
 DESCENT_SWEEPS = 200
+LEAPS, TRAIL = 0.4, 1024
 
 
 class SinkingWalks:
@@ -27,7 +28,8 @@ class SinkingWalks:
         mover = new_mover(region.space, region, rng)
         self.n = len(mover.whole)
         patience = round(self.n * (2 + math.log(grains(mover), 1 / SHRINKING)))
-        self._state = Sinker(mover, patience, np.zeros(9), new_turn(region.anchor))
+        hastes = max(1.0, HASTE * self.n)
+        self._state = Sinker(mover, hastes, patience, LEAPS * (grains(mover) > 1), region.space.integer, np.zeros((TRAIL, region.space.dimension)), np.zeros(9), new_turn(region.anchor))
         # Each stage leaves about 1/e of the points below the level.
         counts = 2 * np.where(mover.whole, mover.reaches[FIRST], REAL_GRAINS) + 1
         self._stages = float(np.log(counts).sum())
@@ -65,9 +67,6 @@ class SinkingWalks:
             stage,
             self._stages,
             DESCENT_SWEEPS * self.n,
-            0,
-            0,
-            HASTE,
-            IDLE_STAGES,
+0,0,0,0,
         )
         state.turn.numbers[OVER] = 0
