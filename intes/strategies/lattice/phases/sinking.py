@@ -29,7 +29,16 @@ class SinkingWalks:
         self.n = len(mover.whole)
         patience = round(self.n * (2 + math.log(grains(mover), 1 / SHRINKING)))
         hastes = max(1.0, HASTE * self.n)
-        self._state = Sinker(mover, hastes, patience, LEAPS * (grains(mover) > 1), region.space.integer, np.zeros((TRAIL, region.space.dimension)), np.zeros(9), new_turn(region.anchor))
+        self._state = Sinker(
+            mover,
+            hastes,
+            patience,
+            LEAPS * (grains(mover) > 1),
+            region.space.integer,
+            np.zeros((TRAIL, region.space.dimension)),
+            np.zeros(9),
+            new_turn(region.anchor),
+        )
         # Each stage leaves about 1/e of the points below the level.
         counts = 2 * np.where(mover.whole, mover.reaches[FIRST], REAL_GRAINS) + 1
         self._stages = float(np.log(counts).sum())
@@ -67,6 +76,9 @@ class SinkingWalks:
             stage,
             self._stages,
             DESCENT_SWEEPS * self.n,
-0,0,0,0,
+            0,
+            0,
+            0,
+            0,
         )
         state.turn.numbers[OVER] = 0

@@ -22,16 +22,18 @@ BATCH = 1.2  # moves tried at once, over the root of the dimension
 PROMISING = 0.4  # a coordinate whose moves rank behind this share is tried ever more seldom
 
 FIRST_LENGTH, GROWTH = 20, 1.2  # of a walk, per dimension
-MOST_SURVEYED = 100
+# A fit's time grows with the fourth power of its coordinates, so only the first covers many.
+FIRST_SURVEYED, LATER_SURVEYED = 100, 40
 SURVEY_SHARE, SURVEY_GROWTH = 0.7, 1.3
-LATER = 100
 
 
 class Walk:
     """Takes all moves of a batch that are no worse, and at times the least bad of the others."""
 
-    def __init__(self, ground: Ground, start: Points, length: float) -> None:
-        n, self.call = ground.n, Caller()
+    def __init__(
+        self, ground: Ground, start: Points, length: float, call: Caller | None = None
+    ) -> None:
+        n, self.call = ground.n, call or Caller()
         count = max(1, min(n // 2, round(BATCH * math.sqrt(n))))
         self.state = walking.Walker(
             rng=ground.rng,
@@ -70,15 +72,16 @@ class Walks:
 
     def __init__(self, ground: Ground) -> None:
         self._ground, self.best = ground, Best(ground.start())
+        self._call = Caller()
         self._evaluations, self._length = 0, float(FIRST_LENGTH * ground.n)
         self._visited, self._visits = np.zeros(ground.n), 0.0
         self._surveys, self._surveyed = (
             Ration(SURVEY_SHARE, SURVEY_GROWTH),
-            min(ground.n, MOST_SURVEYED),
+            min(ground.n, FIRST_SURVEYED),
         )
         self._compiled = ground.whole(self.best.point[None]).base is self.best.point
         # A descent often suffices.
-        self.phase: Walk | Survey = self._Walk(ground, self.best.point, length=1)
+        self.phase: Walk | Survey = self._walk(self.best.point, length=1)
 
     @property
     def record(self) -> float:
@@ -106,7 +109,7 @@ class Walks:
         if not over:
             return
         if isinstance(phase, Survey):  # the fit's errors can hide the last few gains
-            self.phase = self._Walk(ground, self.best.point, length=1)
+            self.phase = self._walk(self.best.point, length=1)
             self._surveyed = self._next_size()
             return
         self._visited += phase.state.axes[walking.VISITED]
@@ -114,11 +117,14 @@ class Walks:
         if self._surveys.grant(self._evaluations, sample_size(self._surveyed)):
             self.phase = Survey(ground, self.best, self._sample(self._surveyed))
         else:
-            self.phase = self._Walk(ground, ground.start(), self._length)
+            self.phase = self._walk(ground.start(), self._length)
             self._length *= GROWTH
 
+    def _walk(self, start: Points, length: float) -> Walk:
+        return self._Walk(self._ground, start, length, self._call)
+
     def _next_size(self) -> int:
-        return min(self._surveyed, LATER)
+        return min(self._surveyed, LATER_SURVEYED)
 
     def _sample(self, count: int) -> Sample:
         ground, best = self._ground, self.best.point
