@@ -51,18 +51,19 @@ class _TabbedLoader(yaml.SafeLoader):
 
 
 def _composed(text: str) -> yaml.Node | None:
-    """YAML forbids indenting with tabs. It is allowed here if their width makes no difference."""
+    """YAML forbids indenting with tabs. It is allowed here if it leaves only one reading."""
     root: yaml.Node | None
     try:
         root = yaml.compose(text, yaml.SafeLoader)
     except yaml.scanner.ScannerError as error:
         if not error.problem_mark or not text.startswith("\t", error.problem_mark.index):
             raise
-        texts = [_with_spaces(text, width) for width in (2, 4, 8)]
-        if len(outlines := set(map(_outline, texts))) > 1 or None in outlines:
+        spaced = (_with_spaces(text, width) for width in (2, 4, 8))
+        readings = {outline: one for one in spaced if (outline := _outline(one))}
+        if len(readings) != 1:
             cause = "this line holds a tab; write spaces in place of all tabs"
             raise yaml.scanner.ScannerError(None, None, cause, error.problem_mark) from None
-        root = yaml.compose(texts[0], _TabbedLoader)
+        root = yaml.compose(readings.popitem()[1], _TabbedLoader)
     return root
 
 

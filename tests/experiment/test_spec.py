@@ -36,6 +36,11 @@ def meaning(path):
         ("# Größe – “µ”\n" + CLEAN).encode("windows-1252"),
         CLEAN.replace("\n", "\r\n").encode(),
         CLEAN.replace("  -", "\t-").replace("budget: ", "budget:\t").encode(),
+        CLEAN.replace("  - ", "\t- ")
+        .replace("{", "")
+        .replace(", label: floored, ", "\n\t\tlabel: floored\n\t\t")
+        .replace("}", "")
+        .encode(),
         CLEAN.replace("hessian", "problem").encode(),
         (CLEAN + "provenance: {machine: elsewhere}\ntimeout: 60\n").encode(),
         CLEAN.upper().replace("FLOORED", "floored").encode(),
@@ -84,6 +89,7 @@ LAUGHS = "x-0: &a0 [1, 1, 1, 1, 1, 1, 1, 1]\n" + "".join(
         ("budget: 1000000", "name: ../up", ":7: name: '../up' becomes a file's name"),
         ("budget: 1000000", "seed: !!python/object/apply:os.getcwd []", ":7: the tag"),
         ("budget: 1000000", "\tseed: 1", ":7: not valid YAML: this line holds a tab; write"),
+        ("budget: 1000000", "x-a:\n\t- b:\n\t\tc: 1", ":8: not valid YAML: this line holds a tab"),
         ("budget: 1000000", "timeout: 0", ":7: timeout: should be greater than 0"),
         ("budget: 1000000", "problem: sphere", "write `hessian: sphere`"),
         ("budget: 1000000", LAUGHS, "aliases expand to more than"),
