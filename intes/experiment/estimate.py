@@ -6,21 +6,16 @@ import warnings
 
 import numpy as np
 from numba.core import event
-from scipy.sparse import csr_array
 from threadpoolctl import threadpool_limits
 
 from intes.engine.recorder import Recorder
-from intes.engine.rehearsal import compiling_ahead
+from intes.engine.rehearsal import compiling_ahead, stand_in
 from intes.engine.search import pursue
 from intes.errors import InputWarning
-from intes.experiment.plan import Setting, Task
+from intes.experiment.plan import Task
 from intes.experiment.records import Cell
-from intes.feasibility import Rows
-from intes.problems.compiled import Quadratic
 from intes.problems.objective import Objective
-from intes.problems.quadratics import quadratic
 from intes.problems.stated import StatedQuadratic
-from intes.space import Space
 from intes.strategies.registry import BuiltinStrategy
 
 _TRIAL_SECONDS, _LONGEST_TRIAL_SECONDS = 0.01, 0.5
@@ -86,7 +81,7 @@ def _seconds_in_strategy(task: Task) -> float:
 
     def timed(n: int, budget: int) -> tuple[float, int]:
         """The seconds and evaluations of a trial. One that mostly loaded kernels is repeated."""
-        small, objective = _stand_in(task.setting, n)
+        small, objective = stand_in(space, n, task.setting.problem.quadratic)
         for _ in range(_REPEATS):
             recorder = Recorder(n, budget, None, maximize=False, dtype=small.dtype)
             searcher, loading = strategy.create(small, 0), list[float]()
@@ -104,19 +99,3 @@ def _seconds_in_strategy(task: Task) -> float:
     while seconds < _TRIAL_SECONDS and budget < task.budget:
         seconds, evaluations = timed(n, budget := min(4 * budget, task.budget))
     return float(seconds / evaluations * (space.dimension / n) ** strategy.kind.time_exponent)
-
-
-def _stand_in(setting: Setting, n: int) -> tuple[Space, Objective | Quadratic]:
-    """A cheap problem on n of the variables, which needs the same kernels."""
-    space, rows = setting.space, None
-    # Both kinds are kept, since each end of this order has one.
-    kept = space.integer.argsort(kind="stable")[np.linspace(0, space.dimension - 1, n, dtype=int)]
-    start, bounds = ((low[kept], high[kept]) for low, high in (space.start, space.bounds))
-    if space.rows:
-        most = np.add(*start, dtype=float).sum(keepdims=True) / 2
-        rows = Rows(csr_array(np.ones((1, n))), np.array([-np.inf]), most)
-    small = Space(start, bounds, space.integer[kept] if space.mixed else None, rows)
-    if not setting.problem.quadratic:
-        return small, Objective(lambda x: np.square(x, dtype=float).sum(), rows=rows)
-    f = quadratic("H-2", n, 1e6, integrality=small.integrality)
-    return small, f.subject_to(rows, 0.0) if rows else f

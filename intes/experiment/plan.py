@@ -94,8 +94,11 @@ class Setting:
             tolerance = max(tolerance, facts.tolerance * (target == facts.optimum))
         if (builtin or space.mixed) and stated_target == facts.optimum:
             stated_target = None
+        if stated_target is None:
+            seeks_optimum = facts.optimum is not None or problem.quadratic
+        else:  # with a precision, it stands for an optimum that only the user knows
+            seeks_optimum = precision is not None and facts.floor is None
         precision = DEFAULT_PRECISION if precision is None else precision
-        seeks_optimum = stated_target is None and (facts.optimum is not None or problem.quadratic)
         info = ProblemInfo(
             name=name,
             function_id=facts.function_id or derived_id(defining),

@@ -59,7 +59,7 @@ class ProblemInfo:
     instance: int = 1  # the number that the logs give it, unless it varies by run
     real_places: tuple[int, ...] = ()  # the variables that are not integers, counted from 0
     reals: float | None = None  # a built-in problem's share of those, as the spec gives it
-    precision: float = 0.0  # by which the target falls short of the optimum
+    precision: float = 0.0  # by which the target falls short of the optimum, known or stated
     has_rows: bool = False  # linear ones, which strategies may read
 
     @property

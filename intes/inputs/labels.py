@@ -63,5 +63,4 @@ def folder_name(label: str) -> str:
 
 
 Text = Annotated[str, BeforeValidator(parse_text)]
-Label = Annotated[str, BeforeValidator(parse_label)]
 Name = Annotated[str, BeforeValidator(parse_name)]

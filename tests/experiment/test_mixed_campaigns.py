@@ -104,10 +104,12 @@ def test_the_precision_applies_to_a_proven_maximum(run):
         assert record.target == record.problem.target <= record.trace.best_value < 0.36
 
 
-def test_a_stated_target_is_taken_as_it_is():
+def test_a_stated_target_is_taken_as_it_is_unless_it_stands_for_the_optimum():
     with pytest.warns(intes.InputWarning, match="precision has no effect"):
         found = settings(hessian="sphere", dimension=2, reals=1, target=5, precision=1)
     assert found[0].info.target == 5
+    own = {"problem": {"callable": sum}, "dimension": 2, "integrality": 0, "target": 5}
+    assert [settings(**own, **more)[0].info.target for more in ({}, {"precision": 1})] == [5, 6]
 
 
 @pytest.mark.parametrize("keys", [{"problem": {"mixint": 1}}, {"hessian": "sphere", "reals": 0.4}])

@@ -176,7 +176,7 @@ def _check_used(spec: Spec, settings: list[Setting]) -> None:
     given = any(keys.precision for keys in (spec, *spec.problem))
     mixed = [setting.info for setting in settings if setting.info.mixed]
     if given and mixed and not any(info.precision for info in mixed):
-        message = "precision has no effect: it needs a known optimum, and a `target` is taken as is"
+        message = "precision has no effect, since no problem here has an optimum as its target"
         warnings.warn(message, InputWarning, stacklevel=1)
 
 

@@ -63,4 +63,5 @@ def decode_manifest(text: str) -> Manifest:
 def _decode_problem(fields: dict[str, Any]) -> ProblemInfo:
     # Formats 1 and 2 knew only integers, and no constraints but linear rows.
     older = {"has_rows": fields.get("constrained", False), "reals": fields["hessian"] and 0.0}
-    return ProblemInfo(**older | fields | {"real_places": tuple(fields.get("real_places", ()))})
+    fields = older | fields | {"real_places": tuple(fields.get("real_places", ()))}
+    return ProblemInfo(**fields)
