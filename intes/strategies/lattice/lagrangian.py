@@ -15,8 +15,8 @@ MEMORY = 4  # points per dimension, over which a generation's weight fades
 NEAR = 3.0  # deviations within which a constraint that is met still counts
 REMOTE = 30.0  # deviations beyond which one that is missed is out of reach
 REACH = 2.0  # deviations that the linear model of f and g is trusted for
-STIFFNESS = 3.0  # of the squares, over what varies in f once the constraints are held
-SETTLED = 1e-10  # f's deviation over its size, at which nothing is left to gain
+STIFFNESS = 10.0  # of the squares, over what varies in f once the constraints are held
+SETTLED = 1e-9  # f's deviation over its size, at which nothing is left to gain
 _LARGEST, _RIDGE = 1e100, 1e-12
 
 
@@ -32,13 +32,13 @@ class Lagrangian:
         self.settled = False
 
     def merits(self, points: Points, values: Floats, constraints: Floats) -> Floats | None:
-        """What to rank these points by, or None if too few of them are defined."""
+        """What to rank these points by, or None if they tell nothing of the way to feasibility."""
         n = len(self._units)
-        table = np.column_stack([points / self._units, values, constraints])
+        table = np.column_stack([points / self._units, values, constraints.clip(-_LARGEST / 2)])
         defined = (np.abs(table) < _LARGEST).all(axis=1)
-        if defined.sum() < 3:
-            return None
         table = table[defined]
+        if len(table) < 3 or _is_stuck(table[:, n + 1 :]):
+            return None
         means = table.mean(axis=0)
         recent = self._remember(table - means)
         steps, f, g = recent[:, :n], recent[:, n], recent[:, n + 1 :]
@@ -71,6 +71,12 @@ class Lagrangian:
             older = self._recent[-3 * (memory + count) :] * memory**0.5
             self._recent = np.vstack([older, centred]) / (memory + count) ** 0.5
         return self._recent
+
+
+def _is_stuck(constraints: Floats) -> bool:
+    """Whether all points miss some constraint by the same amount."""
+    lowest = constraints.min(axis=0)
+    return bool(((lowest > 0) & (lowest == constraints.max(axis=0))).any())
 
 
 def _prices(f: Floats, g: Floats, levels: Floats, varies: Mask, pull: float) -> Floats:

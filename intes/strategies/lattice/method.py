@@ -11,6 +11,7 @@ from intes.strategies.lattice.phases.gaussian import Search, Warm, doubled
 from intes.strategies.lattice.sampling import Sampler
 
 RESTARTED_POPULATION = 32  # the limit of the doubling at a restart, per dimension
+POLISH_SCALE = 0.1  # of its first steps. Wider ones would often leave the basin of its point
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,7 @@ class Method:
     def of_reals(self, ground: Ground, model: LatticeModel, point: Floats) -> Search:
         """A search of this point's reals, with the shape that the model has learned."""
         reals = model.of_reals(point, (ground.low, ground.high))
+        reals.sigma = POLISH_SCALE
         return Search(reals, self.sampler, default_population(ground.reals), False, math.inf)
 
 

@@ -4,18 +4,16 @@ An *attempt* is one CMA-ES, from its start until it is given up. It runs in roun
 CMA-ES learns, and then the other phases finish what it leaves undone.
 """
 
-import math
-from dataclasses import dataclass, field
 
 import numpy as np
 
 from intes.arrays import Floats, Points
 from intes.feasibility import ranked_last
-from intes.kernels.quadratic import INFEASIBLE
+from intes.strategies.lattice.attempt import Attempt
 from intes.strategies.lattice.method import Method, restarted
-from intes.strategies.lattice.phases.common import Best, Ground, Phase, Ration, Stall
+from intes.strategies.lattice.phases.common import Best, Ground, Phase, Ration
 from intes.strategies.lattice.phases.funnel import RIM, Elite, Funnel
-from intes.strategies.lattice.phases.gaussian import Generations, Quench, Scout, Search, Warm
+from intes.strategies.lattice.phases.gaussian import Generations, Quench, Scout, Search
 from intes.strategies.lattice.phases.local import LINE_POINTS, Descent, Edges, Lines
 from intes.strategies.lattice.phases.plateau import Plateau
 from intes.strategies.lattice.phases.polish import Polish
@@ -33,34 +31,7 @@ QUICK_SHARE = 20  # their evaluations for each of the other attempts, if the las
 MIXED_QUICK_SHARE = 1  # with reals, they also get this many after a rugged one
 SMALLEST_SCALE = 0.2  # of a quick attempt's first steps
 SAME_BASIN = 5  # deviations of a scout's steps
-LEADS = 3  # neighbours of the record that get a polish of their own
-
-
-@dataclass
-class Attempt:
-    warm: Warm
-    best: Best
-    quick: bool = False
-    from_plateau: bool = False
-    stage: int = 0  # how far its round has come
-    rounds: Stall = field(default_factory=Stall)
-    descended: float = math.inf  # the value that its last descent ended at
-    polished: bool = False  # its best point
-    leads: list[Points] = field(default_factory=list)  # further points that deserve a polish
-    visited: set[tuple[float, ...]] = field(default_factory=set)  # the integers of those polished
-    solved_basis: Points | None = None  # if a survey has solved its basin
-
-    def next_to_polish(self, reals: int) -> Points | None:
-        """Its best point if that is new and feasible, or else one with integers not yet tried."""
-        favourite = self.warm.search.favourite
-        others = self.leads if favourite is None else [favourite, *self.leads]
-        points = [x for x in others if tuple(x[reals:]) not in self.visited]
-        if not self.polished and (self.best.value < INFEASIBLE or favourite is None):
-            self.polished, points = True, [self.best.point]
-        if not points:
-            return None
-        self.visited.add(tuple(points[0][reals:]))
-        return points[0]
+LEADS = 2  # neighbours of the record that get a polish of their own
 
 
 class Portfolio:
@@ -222,7 +193,7 @@ class Portfolio:
         if not ground.reals or (point := attempt.next_to_polish(ground.reals)) is None:
             return None
         search = self._method.of_reals(ground, self.search.model, point)
-        return Polish(ground, search, point, self._record)
+        return Polish(search, point, self._record)
 
     def _descend(self) -> Phase | None:
         attempt = self._attempt

@@ -38,7 +38,7 @@ GROWN_POPULATION = 1.25  # its limit, per dimension
 
 FIRST_PATIENCE = 0.5  # idle generations on the floor before a quench, per dimension
 PATIENCE_GROWTH = 1.5
-PRESSED_PATIENCE = 15  # more of them against a constraint, where the merits shift as it learns
+PRESSED_PATIENCE = 7  # more of them against a constraint, where the merits shift as it learns
 LULL = 20.0  # idle generations that end a quench, and as many again times n/λ
 QUENCH_IDLE_SHARE = 0.25  # a quench that has long been gaining is not given up at its first lull
 

@@ -3,19 +3,20 @@
 import numpy as np
 
 from intes.arrays import Floats
-from intes.strategies.lattice.phases.common import Best, Ground, Stall
+from intes.strategies.lattice.phases.common import Best, Stall
 from intes.strategies.lattice.phases.gaussian import LULL, Generations, Search
 
-FINEST = 1e-15  # steps, over the widths, at which nothing is left to gain
-HOPELESS = 0.02  # steps, over the first ones, at which a point that is still behind is given up
+# Sizes of its steps, over the first ones.
+FINEST = 1e-15  # at which nothing is left to gain
+HOPELESS = 0.2  # at which a point that is still behind is given up
 
 
 class Polish(Generations):
     """A CMA-ES on the reals alone, while the integers stay as they are."""
 
-    def __init__(self, ground: Ground, search: Search, point: Floats, record: Best) -> None:
-        self.search, self._integers, self._record = search, point[ground.reals :], record
-        self._finest = FINEST * ground.widths[: ground.reals]
+    def __init__(self, search: Search, point: Floats, record: Best) -> None:
+        self.search, self._integers, self._record = search, point[search.n :], record
+        self._finest = FINEST * search.finest
         self._hopeless = HOPELESS * search.finest
         self._progress, self._narrowing = Stall(), Stall()
 
@@ -40,4 +41,4 @@ class Polish(Generations):
         stalled = search.has_stalled(self._progress, LULL)
         if stalled and (guide is None or search.has_stalled(self._narrowing, LULL)):
             return True
-        return not search.generation % 8 and bool((search.model.deviations < self._finest).all())
+        return search.finest < self._finest
