@@ -36,6 +36,8 @@ class Polynomial:
     def of_squares(cls, matrix: Floats | sparse.csr_array, shift: Floats, weights: Floats) -> Self:
         """Σ weights·(matrix·x + shift)²."""
         n, (factors, weight_unit) = matrix.shape[1], from_floats(weights)
+        if not isinstance(matrix, np.ndarray) and np.diff(matrix.indptr).mean() ** 2 > n:
+            matrix = matrix.toarray()  # the pairs within its rows would outnumber its entries
         if isinstance(matrix, np.ndarray):
             whole, unit = from_floats(np.column_stack([matrix, shift]))
             products = product(whole.T, factors[:, None] * whole).ravel()

@@ -8,8 +8,10 @@ import warnings
 import numpy as np
 from scipy import sparse
 
-from intes.arrays import Floats
+from intes.arrays import Floats, Mask
+from intes.exact.polynomial import Polynomial
 from intes.inputs.program import Program
+from intes.space import LIMIT
 
 _DENSE_UP_TO = 1500
 _NOISE = 1e-12  # eigenvalues this small, relative to the largest, may be rounding errors
@@ -37,7 +39,7 @@ def why_unbounded(program: Program) -> str | None:
             curvatures = (allowed * (block @ allowed)).sum(axis=0)
             if (curvatures < -_NOISE * (abs(allowed) * (abs(block) @ abs(allowed))).sum(0)).any():
                 return f"its matrix is not {'negative' if sign < 0 else 'positive'} semidefinite"
-    if _slopes_where_flat(hessian[:, up & down], linear[up & down]):
+    if _slopes_where_flat(hessian, linear, up & down):
         return "its matrix is singular, and its linear part slopes where the matrix is flat"
     return None
 
@@ -54,15 +56,20 @@ def _suspects(block: sparse.csr_array) -> Floats:
         return np.asarray(lobpcg(block, guess, largest=False, maxiter=100)[1])
 
 
-def _slopes_where_flat(columns: sparse.csr_array, linear: Floats) -> bool:
-    """Whether some step of these variables changes the linear part and nothing else."""
-    if not linear.any() or columns.shape[0] > _DENSE_UP_TO:
+def _slopes_where_flat(hessian: sparse.csr_array, linear: Floats, free: Mask) -> bool:
+    """Whether some step of the free variables changes the linear part and nothing else."""
+    if not linear[free].any() or len(linear) > _DENSE_UP_TO:
         return False
-    dense = columns.toarray()
+    dense = hessian[:, free].toarray()
     # Each variable in its own unit, so that a tiny weight does not pass for none.
-    units = np.abs(dense).max(axis=0)
+    units = np.sqrt(np.abs(dense).max(axis=0))
     units[units == 0] = 1
-    _, sizes, axes = np.linalg.svd(dense / np.sqrt(units), full_matrices=False)
+    _, sizes, axes = np.linalg.svd(dense / units, full_matrices=False)
     flat = axes[sizes <= np.finfo(float).eps * sizes.max()]
-    slopes = linear / np.sqrt(units)
-    return bool(np.linalg.norm(flat @ slopes) > _CLEAR_SLOPE * np.linalg.norm(slopes))
+    slopes, step = linear[free] / units, np.zeros(len(linear))
+    if not np.linalg.norm(flat @ slopes) > _CLEAR_SLOPE * np.linalg.norm(slopes):
+        return False
+    # A large penalty makes a valley look flat, so the value must still fall at the limit, exactly.
+    step[free] = -(flat @ slopes) @ flat / units
+    step, value = np.rint(step / np.abs(step).max() * LIMIT), Polynomial.of(hessian, linear)
+    return value(2 * step) < value(step)

@@ -294,3 +294,58 @@ def test_ctrl_c_gets_through_an_endless_walk():
             list(tree.points(Nodes(10**11), 10**11))
     finally:
         signal.signal(signal.SIGINT, before)
+
+
+def least_with_reals(factor, center, integer, reach=4):
+    """Least squares for the reals, at each integer point of a box."""
+    ys = box(integer.sum(), reach) + np.rint(center[integer]) - center[integer]
+    sums = factor[:, integer] @ ys.T
+    left = sums - factor[:, ~integer] @ np.linalg.lstsq(factor[:, ~integer], sums)[0]
+    return np.square(left).sum(axis=0).min()
+
+
+@pytest.mark.parametrize("scale", [1e-60, 1, 1e60])
+@pytest.mark.parametrize("seed", range(6))
+def test_reals_make_up_for_the_rounding(seed, scale):
+    factor, center = ellipse(4 + 2 * seed, 50, seed)  # the longer eliminations cut bits
+    factor *= scale
+    integer = np.random.default_rng(seed).permutation(len(center)) < 3
+    least = least_with_reals(factor, center, integer)
+    h, kinds = factor.T @ factor, integer.astype(int).tolist()
+    for result in solve(h, center, integrality=kinds), closest(factor, center, integrality=kinds):
+        assert result.proven
+        assert not (result.x[integer] % 1).any()
+        at_x = np.square(factor @ (result.x - center)).sum()
+        assert [result.fun, at_x] == pytest.approx([least] * 2, rel=1e-11, abs=0)
+
+
+def test_with_only_reals_the_centre_is_the_minimum():
+    result = solve([[2, 1], [1, 2]], [0.1, 1e9 + 0.25], integrality=0)
+    assert (result.x.tolist(), result.fun, result.proven) == ([0.1, 1e9 + 0.25], 0, True)
+    assert solve([[2, 1], [1, 2]], [0.1, 0.2], integrality=True).x.dtype == np.int64
+
+
+def test_a_penalty_that_a_real_can_meet_hides_nothing():
+    """2^48·(r − z)² + z² is least at r = z, which the Schur complement in floats would blur."""
+    h = 2.0**48 * np.array([[1, -1], [-1, 1]]) + np.diag([0, 1])
+    result = solve(h, [0.5, 0.25], integrality=[0, 1])
+    assert (result.x.tolist(), result.fun, result.proven) == ([0.25, 0], 0.0625, True)
+
+
+def test_singular_and_indefinite_matrices_with_reals():
+    row = np.array([1.0, 3, 6])
+    result = solve(np.outer(row, row), [0.5, 0.25, 0.125], integrality=[1, 0, 0])
+    assert result.proven
+    assert result.x @ row == pytest.approx(2, rel=1e-15)
+    with pytest.raises(InputError, match="unbounded"):
+        solve([[1, 2], [2, 1]], [0.5, 0.5], integrality=[1, 0])
+    with pytest.raises(InputError, match="integrality: has 3 entries"):
+        solve(np.eye(2), [0.5, 0.5], integrality=[1, 0, 0])
+
+
+def test_a_large_mixed_group_is_rounded_with_its_reals_last(monkeypatch):
+    monkeypatch.setattr(convex, "MAX_COUPLED", 3)
+    (factor, center), integer = ellipse(6, 100), np.arange(6) == 2
+    result = closest(factor, center, integrality=integer)
+    assert "more than" in result.reason
+    assert result.fun == pytest.approx(least_with_reals(factor, center, integer), rel=1e-6)

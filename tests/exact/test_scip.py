@@ -3,27 +3,14 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from hard_programs import KINDS, Judge, draw, exactly, program
 from scipy.sparse import csr_array
 
 from intes import InputError
 from intes.exact import scip
-from intes.inputs.program import Program
+from intes.feasibility import Rows
 
 pytest.importorskip("pyscipopt")
-
-
-def program(q, b, low, high, rows=None, sides=((), ()), constant=0.0, maximize=False):
-    n = len(b)
-    return Program(
-        csr_array(np.array(q, float)),
-        np.array(b, float),
-        constant,
-        maximize,
-        np.full(n, low, float),
-        np.full(n, high, float),
-        csr_array(np.zeros((0, n)) if rows is None else np.array(rows, float)),
-        *np.array(sides, float),
-    )
 
 
 @pytest.mark.parametrize("scale", [1e-12, 1, 1e12])
@@ -84,3 +71,80 @@ def test_says_how_to_install_it(monkeypatch):
     monkeypatch.setattr(scip, "available", lambda: False)
     with pytest.raises(InputError, match=r"pip install \"\.\[exact\]\""):
         scip.solve_program(program([[1]], [0], 0, 1))
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("seed", range(3))
+def test_proves_the_optimum_of_hard_numbers_exactly(kind, seed, capfd):
+    judge = Judge(given := draw(kind, seed, n=5))
+    result = scip.solve_program(given)
+    assert result.proven
+    assert judge.allows(exactly(result.x))
+    assert judge.cost(exactly(result.x)) == judge.least()
+    assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize("kind", ["scale", "penalty", "big M", "large row"])
+def test_a_proof_with_reals_holds_within_its_gap(kind):
+    proofs = 0
+    for seed in range(4):
+        judge = Judge(given := draw(kind, seed, n=4, reals=2))
+        result, least = scip.solve_program(given, node_limit=100), judge.least()
+        assert result.proven != bool(result.reason)
+        assert Rows.of(given).hold(result.x)
+        if result.proven:
+            proofs += 1
+            assert result.gap <= 1e-6 * max(abs(least), 1)
+            assert result.fun * judge.sign == pytest.approx(float(least), rel=1e-9, abs=0)
+    assert proofs or kind == "penalty"
+
+
+def test_reals_on_a_quadratic_row_are_polished():
+    """The most of r + s + 1.5z within r² + s² + z² ≤ 7 is 3 + √6, at z = 2."""
+    ball = {"row_quadratics": {0: csr_array(np.eye(3))}, "integrality": np.arange(3) == 2}
+    given = program(np.zeros((3, 3)), [1, 1, 1.5], -9, 9, [[0] * 3], [[-np.inf], [7]], **ball)
+    result = scip.solve_program(replace(given, maximize=True))
+    assert result.proven
+    assert result.x == pytest.approx([1.5**0.5, 1.5**0.5, 2], rel=1e-14)
+    assert result.fun == pytest.approx(3 + 6**0.5, rel=1e-15)
+
+
+def test_a_convex_mixed_program_with_binary_variables_needs_few_nodes():
+    rng, integer = np.random.default_rng(0), np.arange(8) % 2 == 0
+    a, b = rng.normal(size=(8, 8)), 10 * rng.normal(size=8)
+    given = program(a @ a.T, b, np.where(integer, 0, -0.3), 1, integrality=integer)
+    assert scip.solve_program(given, node_limit=300).proven
+
+
+@pytest.mark.parametrize(
+    ("q", "b", "row"),
+    [
+        ([[0, 0], [0, 0]], [-1, -1], [1, -1]),
+        ([[1, -1], [-1, 1]], [-1, 0], [1, -2]),
+        ([[-1, 0], [0, 1]], [0, 0], [1, -2]),
+    ],
+)
+def test_only_open_sides_make_a_program_unbounded(q, b, row):
+    with pytest.raises(InputError, match="unbounded"):
+        scip.solve_program(program(q, b, 0, np.inf, [row], [[-np.inf], [3]]))
+    bounded = program(q, b, 0, [4e15, 3e15], [row], [[-np.inf], [3]])
+    assert scip.solve_program(bounded, node_limit=50).x is not None
+
+
+def test_a_narrow_wedge_is_not_called_unbounded():
+    rows, sides = [[1, -1], [-1e9, 1e9 + 1]], [[-np.inf] * 2, [0, 1e5]]
+    result = scip.solve_program(program(np.zeros((2, 2)), [-1, -1], 0, np.inf, rows, sides))
+    assert result.fun == -2e5 or not result.proven
+
+
+def test_far_corners_that_nearly_tie_give_no_false_proof():
+    given = program([[-2, 1], [1, -3]], [1e-6, 0], -1e6, 1e6)
+    result = scip.solve_program(given, node_limit=200)
+    assert result.x.tolist() == [-(10**6), 10**6] or not result.proven
+
+
+def test_coefficients_beyond_its_range_are_named():
+    given = program(np.zeros((3, 3)), [-1e25, -1, 3], 0, 1000, [[1, 2, 3]], [[-np.inf], [2001]])
+    result = scip.solve_program(given, node_limit=50)
+    assert (result.x[0], result.proven) == (1000, False)
+    assert "range from 1 to 1e+25" in result.reason

@@ -136,3 +136,49 @@ def test_the_solve_command(project):
     assert pd.read_csv("optima.csv").iloc[0].tolist()[:5] == ["matrix", 2, 0.125, True, "7 -3"]
     assert "no table of optima" in project.cli("solve", spec, "-o", "knapsack.lp", code=2).stderr
     assert Path("knapsack.lp").read_text() == KNAPSACK
+
+
+def test_mixed_optima_give_targets_within_the_precision(project):
+    keys = {"hessian": ["H-2", "random-ellipse"], "dimension": 4, "optimum": "fractional"}
+    assert "Proven: 6 of 6" in project.run(strategy="model", reals=0.5, **keys).stderr
+    for record in intes.load("out").records():
+        assert record.target == 1e-8
+        assert -1e-14 < record.trace.best_value <= 1e-8
+
+
+def test_reals_are_written_so_that_they_read_back(project):
+    h, center = [[3, 1], [1, 3]], [7.25, -3]
+    spec = project.spec(
+        hessian=None, problem={"matrix": h, "center": center, "integrality": [1, 0]}
+    )
+    project.write("optima.csv", "problem,dimension,best_f,proven,x,run\n")  # an older table
+    assert "0.166666666667, proven" in project.cli("solve", spec, "-o", "optima.csv").stdout
+    assert pd.read_csv("optima.csv").x[0] == f"7 {-3 + 0.25 / 3!r}"
+
+
+def test_the_solve_command_says_why_it_has_no_proof(project):
+    spec = project.spec(hessian="random-ellipse", dimension=12, optimum="fractional", runs=1)
+    assert "not proven" in (said := project.cli("solve", spec, "--nodes", "1").stdout)
+    assert "reason: the search needs more nodes" in said
+
+
+def test_a_bound_beyond_the_limit_is_not_called_unbounded(project):
+    pytest.importorskip("pyscipopt")
+    project.write("far.lp", "Maximize\n x\nSubject To\nBounds\n x <= 1e18\nGeneral\n x\nEnd\n")
+    assert "its bounds lie beyond" in project.cli("solve", "far.lp", code=2).stderr
+
+
+def test_a_valley_under_a_huge_penalty_is_not_called_unbounded():
+    matrix = 2.0**52 * np.array([[1, -1], [-1, 1]]) + np.diag([1, 0])
+    assert task_of({"matrix": matrix, "linear": [-6, 0]}).setting.facts.unbounded is None
+
+
+def test_a_stored_proof_that_is_false_is_withdrawn(project):
+    keys = {"hessian": None, "problem": {"matrix": [[2, 1], [1, 2]], "linear": [-7, 3]}}
+    project.run(**keys)
+    assert "exact check" not in project.run(runs=4, **keys).stderr
+    with sqlite3.connect("out/runs.sqlite") as store:
+        store.execute("UPDATE optima SET value = value + 1, target = target + 1")
+    store.close()
+    assert "no longer counts as proven" in project.run(runs=5, **keys).stderr
+    assert {(r.proven, r.target) for r in intes.load("out").records()} == {(False, -12)}

@@ -1,3 +1,4 @@
+import hashlib
 import itertools
 import pickle
 
@@ -5,6 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.optimize import LinearConstraint, lsq_linear
 
 import intes
 from intes.exact.convex import closest
@@ -17,13 +19,14 @@ def count(n):
     return (n + 1) * (n + 2) // 2
 
 
-def inquire(f, n, seed=0, start=None, bounds=None):
+def inquire(f, n, seed=0, start=None, bounds=None, integrality=None):
     """The points and values of a run, up to where lattice takes over."""
-    space = Space.create(n, start, bounds)
+    space = Space.create(n, start, bounds, integrality)
     model, points, values = Model(space, seed, ModelOptions()), [], []
     while not model.handed_over:
         asked = model.ask()
         assert ((space.bounds[0] <= asked) & (asked <= space.bounds[1])).all()
+        assert not (asked[:, space.integer] % 1).any()
         assert 0 < model.step_size < np.inf
         points += list(asked)
         values += list(f(asked))
@@ -188,3 +191,62 @@ def test_any_box_and_any_scale_end_within_the_bounds(edges, bend, slope, seed):
     q = np.random.default_rng(seed).integers(-2, 3, (len(low), len(low)))
     f = polynomial(float(bend) * (q @ q.T if seed % 2 else q), float(slope) * q[0])
     inquire(f, len(low), seed, bounds=(low, high))
+    inquire(f, len(low), seed, bounds=(low, high), integrality=np.arange(len(low)) % 2)
+
+
+@pytest.mark.parametrize(("n", "share"), [(10, 2), (24, 2), (6, 1)])
+@pytest.mark.parametrize(("offset", "start"), [(0, None), (1e6, (1e6 - 0.1, 1e6 + 99))])
+def test_solves_a_mixed_ellipse(n, share, offset, start):
+    rng, integer = np.random.default_rng(n), np.arange(n) % share > 0
+    factor, f = ellipse(n, 1e6, rng, center := offset + rng.uniform(-50, 50, n))
+    values = inquire(f, n, start=start, integrality=integer)[1]
+    least = closest(factor, center, integrality=integer).fun
+    assert solved_at(values, least + 1e-8) <= 1.5 * count(n) + 20
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_finds_the_minimum_of_a_mixed_box(seed):
+    rng, integer = np.random.default_rng(seed), np.arange(6) < 3
+    factor, f = ellipse(6, 1e3, rng, center := rng.uniform(-1, 3, 6))
+    low, high = np.where(integer, 0, -0.1), np.array([1, 2, 3, 0.3, 0.9, 2.7])
+    least = min(
+        2 * lsq_linear(factor[:, 3:], sums, (low[3:], high[3:]), "bvls").cost
+        for z in itertools.product(range(2), range(3), range(4))
+        for sums in [factor @ center - factor[:, :3] @ z]
+    )
+    values = inquire(f, 6, seed, bounds=(low, high), integrality=integer)[1]
+    assert solved_at(values, least + 1e-8) <= 1.5 * count(6) + 20
+
+
+def test_rows_that_forbid_its_probes_cost_nothing():
+    settings = {"bounds": (0, 9), "constraints": LinearConstraint([[1] * 5], 12, 12), "seed": 2}
+    model, lattice = (intes.create_strategy(name, 5, **settings) for name in ("model", "lattice"))
+    for _ in range(20):
+        assert np.array_equal(points := model.ask(), lattice.ask())
+        model.tell(values := np.square(points - 3.3).sum(axis=1))
+        lattice.tell(values)
+
+
+def test_lattice_gets_the_values_of_constraints():
+    model, lattice = (intes.create_strategy(name, 3, seed=2) for name in ("model", "lattice"))
+    model.tell(np.square(points := model.ask()).sum(axis=1), 2000 - points)
+    for _ in range(30):
+        assert np.array_equal(points := model.ask(), lattice.ask())
+        for strategy in (model, lattice):
+            strategy.tell(np.square(points).sum(axis=1), 2000 - points)
+
+
+@pytest.mark.parametrize(
+    ("bounds", "shift", "seed", "n", "released"),
+    [(None, 0, 0, 6, "e7ab9a8e06b0"), ((0, 5), 3, 1, 8, "5a7171ac7a3d")],
+)
+def test_revision_1_asks_for_the_released_points(bounds, shift, seed, n, released):
+    rng, digest = np.random.default_rng(seed), hashlib.sha256()
+    factor, center = rng.integers(-9, 10, (n, n)), rng.integers(-20, 20, n) / 4 + shift
+    model = intes.create_strategy("model", n, seed=1, bounds=bounds, revision=1)
+    for _ in range(80):
+        digest.update((points := model.ask()).astype("<i8").tobytes())
+        model.tell(np.square((points - center) @ factor).sum(axis=1))
+    assert digest.hexdigest()[:12] == released
+    with pytest.raises(intes.InputError, match="revision 2"):
+        intes.create_strategy("model", 2, integrality=[1, 0], revision=1)

@@ -22,7 +22,7 @@ from intes.space import LIMIT
 _INTEGER_TOLERANCE, _MIXED_TOLERANCE = 1e-6, 1e-7
 _HUGE = 1e19  # a tenth of SCIP's infinity
 _LAST = -(10**8)  # a priority below those of all SCIP's own constraints
-_MOST_POINTS = 1000
+_MOST_POINTS, _MOST_AXES = 1000, 200
 
 
 class Run:
@@ -52,14 +52,30 @@ class Run:
         quadratic, linear = local.rounded(scale)
         objective, size = self._linear(linear, np.arange(len(linear)))
         if quadratic.nnz:  # SCIP takes only a linear objective, so a variable bounds the rest
-            (terms, more), bound = self._quadratic(quadratic), model.addVar(lb=None)
+            (terms, more), bound = self._curvature(quadratic), model.addVar(lb=None)
             model.addCons(terms <= bound)
-            near = np.minimum(self._reach, NEAR if problem.integer.all() else 1)
-            if (near < self._reach).any() and _is_convex(quadratic):  # far points are no rivals
-                more = near @ abs(quadratic) @ near
             objective, size = objective + bound, size + more
         model.setObjective(objective)
         self.margin = Fraction(margin(size, self._tolerance)) / scale  # of `bound`
+
+    def _curvature(self, matrix: csr_array) -> tuple[Any, float]:
+        """The objective's quadratic part, and how large its terms get at a rival of the origin."""
+        (terms, size), used = self._quadratic(matrix), np.unique(matrix.indices)
+        integers = self._problem.integer.all()
+        near = np.minimum(self._reach, NEAR if integers else 1)
+        if len(used) > MAX_DENSE or (integers and (near == self._reach).all()):
+            return terms, size
+        values, axes = np.linalg.eigh(matrix[used][:, used].toarray())
+        if values[0] < -len(used) * np.spacing(values[-1]):
+            return terms, size
+        binary = self._problem.integer & (self._problem.high - self._problem.low == 1)
+        if not integers and binary[used].any() and len(used) <= min(_MOST_AXES, matrix.nnz - 1):
+            # SCIP rewrites products with binary variables, and then misses that the sum is convex.
+            along = [self._model.addVar(lb=None) for _ in used]
+            for step, axis in zip(along, axes.T, strict=True):
+                self._model.addCons(step == self._linear(axis, used)[0])
+            terms = quicksum(v * step**2 for v, step in zip(values.clip(0), along, strict=True))
+        return terms, float(near @ abs(matrix) @ near)
 
     def _linear(self, weights: Floats, columns: Any) -> tuple[Any, float]:
         """A sum, and how large its terms get."""
@@ -192,13 +208,6 @@ def _muted() -> Iterator[None]:
     finally:
         os.dup2(kept, 2)
         os.close(kept)
-
-
-def _is_convex(matrix: csr_array) -> bool:
-    if len(used := np.unique(matrix.indices)) > MAX_DENSE:
-        return False
-    values = np.linalg.eigvalsh(matrix[used][:, used].toarray())
-    return bool(values[0] > -len(used) * np.spacing(values[-1]))
 
 
 def weights_by_row(rows: Rows) -> Iterator[Floats]:

@@ -156,12 +156,13 @@ class Solver:
         return GAP * max(min(abs(self._least), abs(self._least - objective.constant)), floor)
 
     def _spans(self) -> str:
-        """The likely cause of a failure, if the coefficients are one."""
+        """A remark on coefficients that differ too much in size, if there are any."""
         objective = self._problem.objective
         sizes = abs(coefficients(objective))
         sizes = np.array([nearest_float(size * objective.unit) for size in set(sizes)])
-        for what, weights in [("the objective", sizes), *(("a row", row) for row in self._rows)]:
-            if margins.span(weights) > margins.WIDEST_SPAN:
+        rows = (("a row", row, margins.WIDEST_SPAN) for row in self._rows)
+        for what, weights, widest in [("the objective", sizes, margins.LARGEST), *rows]:
+            if margins.span(weights) > widest:
                 sizes = np.abs(weights[weights != 0])
                 return (
                     f"; the coefficients of {what} range from {sizes.min():.3g} to "
