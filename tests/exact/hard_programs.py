@@ -37,7 +37,7 @@ def draw(kind, seed, n=6, reals=0):
     if kind == "scale":
         q, b = scale * q, scale * b
         rows, sides = [a * 10.0 ** rng.integers(-6, 13)], [[-np.inf], [0]]
-        sides[1][0] = rows[0] @ (point + 0.25)
+        sides[1][0] = rows[0] @ (point + 1 / 7.3)
     elif "penalty" in kind:
         weight, total = 10.0 ** rng.integers(3, 15), a @ point
         q = (q @ q.T if kind == "convex penalty" else q) + weight * np.outer(a, a)

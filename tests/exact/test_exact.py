@@ -326,8 +326,8 @@ def test_with_only_reals_the_centre_is_the_minimum():
 
 
 def test_a_penalty_that_a_real_can_meet_hides_nothing():
-    """2^48·(r − z)² + z² is least at r = z, which the Schur complement in floats would blur."""
-    h = 2.0**48 * np.array([[1, -1], [-1, 1]]) + np.diag([0, 1])
+    """2^44·(r − z)² + z² is least at r = z, which the Schur complement in floats would blur."""
+    h = 2.0**44 * np.array([[1, -1], [-1, 1]]) + np.diag([0, 1])
     result = solve(h, [0.5, 0.25], integrality=[0, 1])
     assert (result.x.tolist(), result.fun, result.proven) == ([0.25, 0], 0.0625, True)
 

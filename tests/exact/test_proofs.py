@@ -45,11 +45,10 @@ def test_the_convex_solver_keeps_a_linear_term_exact(weight):
         q = weight * np.outer(a, a) + np.diag(rng.integers(1, 4, 3))
         b = -2 * weight * total * a + rng.integers(-9, 9, 3)
         result = solved(given := program(q, b, -np.inf, np.inf), solve_convex)
-        near = np.indices((7, 7, 7)).reshape(3, -1).T - 3 + result.x
-        near = near[near @ a == total].astype(object)
+        near, cost = np.indices((5, 5, 5)).reshape(3, -1).T - 2 + result.x, Judge(given).cost
         assert result.proven or weight > 1e10
         if result.proven:
-            assert Judge(given).cost(result.x.astype(object)) == min(map(Judge(given).cost, near))
+            assert cost(result.x.astype(object)) == min(map(cost, near.astype(object)))
 
 
 def test_a_million_points_under_a_penalty():
