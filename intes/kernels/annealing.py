@@ -3,11 +3,14 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from intes.arrays import Floats, Ints
 from intes.kernels.jit import vector_inline, vector_kernel
 from intes.kernels.moves import Mover, conclude, propose
 from intes.kernels.quadratic import Form
 from intes.kernels.recording import EVALUATIONS, FINISHED, Log, score
+from intes.kernels.repair import Repairer
 
 # Temperatures are shares of the mean |Δf| of a cooling's first moves.
 HOT = 0.5
@@ -15,11 +18,13 @@ HOT = 0.5
 PENALTY = 1e100
 
 VALUE, TOTAL_CHANGE = range(2)
+# A cooling has LENGTH moves, and its descent ends at the latest after LONGEST.
 UNDRAWN, LENGTH, LONGEST, MOVES, LAST_GAIN, MEASURED, OVER = range(7)
 
 
 class Annealer(NamedTuple):
     mover: Mover
+    repairer: Repairer | None
     cooling: float  # the last temperature, over the first
     sample: int  # the changes that the temperature is measured on
     patience: int  # moves without a gain that end the final descent
@@ -31,8 +36,8 @@ class Annealer(NamedTuple):
 @vector_kernel
 def anneal_step(annealer: Annealer) -> bool:
     """Judge the trial by Metropolis's rule, and make the next. Returns whether it is OVER."""
-    numbers, counts = annealer.numbers, annealer.counts
-    value, before = annealer.mover.values[0], numbers[VALUE]
+    mover, numbers, counts = annealer.mover, annealer.numbers, annealer.counts
+    value, before = mover.values[0], numbers[VALUE]
     value = value if value == value else math.inf
     if before != before:
         numbers[VALUE] = value
@@ -41,9 +46,10 @@ def anneal_step(annealer: Annealer) -> bool:
         if ordinary and value != before and counts[MEASURED] < annealer.sample:
             counts[MEASURED] += 1
             numbers[TOTAL_CHANGE] += math.fabs(value - before)
-        uniform = _uniform(annealer)
-        accepted = value <= before or value - before < -temperature(annealer) * math.log1p(-uniform)
-        conclude(annealer.mover, accepted, value < before)
+        luck = -math.log1p(-_uniform(mover.rng, annealer.uniforms, counts))
+        tolerated = temperature(annealer.cooling, numbers, counts) * luck
+        accepted = value <= before or value - before < tolerated
+        conclude(mover, accepted, value < before)
         counts[MOVES] += 1
         if accepted:
             numbers[VALUE] = value
@@ -53,26 +59,24 @@ def anneal_step(annealer: Annealer) -> bool:
         if (quiet >= counts[LENGTH] and quiet >= counts[LAST_GAIN]) or quiet >= counts[LONGEST]:
             counts[OVER] = 1
             return True
-    propose(annealer.mover, _uniform(annealer))
+    propose(mover, annealer.repairer, _uniform(mover.rng, annealer.uniforms, counts))
     return False
 
 
-@vector_kernel
-def temperature(annealer: Annealer) -> float:
-    counts = annealer.counts
+@vector_inline
+def temperature(cooling: float, numbers: Floats, counts: Ints) -> float:
     if not counts[MEASURED] or counts[MOVES] >= counts[LENGTH]:
         return 0.0
-    scale = annealer.numbers[TOTAL_CHANGE] / counts[MEASURED]
-    return float(HOT * scale * annealer.cooling ** (counts[MOVES] / counts[LENGTH]))
+    scale = numbers[TOTAL_CHANGE] / counts[MEASURED]
+    return float(HOT * scale * cooling ** (counts[MOVES] / counts[LENGTH]))
 
 
 @vector_inline
-def _uniform(annealer: Annealer) -> float:
-    uniforms, counts = annealer.uniforms, annealer.counts
+def _uniform(rng: np.random.Generator, uniforms: Floats, counts: Ints) -> float:
     if not counts[UNDRAWN]:
         counts[UNDRAWN] = len(uniforms)
         for at in range(len(uniforms)):
-            uniforms[at] = annealer.mover.rng.random()
+            uniforms[at] = rng.random()
     counts[UNDRAWN] -= 1
     uniform: float = uniforms[counts[UNDRAWN]]
     return uniform

@@ -34,18 +34,28 @@ class Mover(NamedTuple):
     counts: Ints  # [TURN or FAILURES]
     points: Points  # the trial, as it is evaluated
     values: Floats  # and its value
-    repairer: Repairer | None
 
 
 @vector_inline
-def propose(mover: Mover, uniform: float) -> None:
+def propose(mover: Mover, repairer: Repairer | None, uniform: float) -> None:
     """Make the next trial. `uniform` decides the length of its step."""
-    _make_trial(mover.repairer, mover, uniform)
+    while True:
+        step = _step(mover, uniform)
+        if _keeps_rows(repairer, mover, step):
+            mover.counts[FAILURES] = 0
+            break
+        mover.counts[FAILURES] += 1
+        turn, uniform = mover.counts[TURN], mover.rng.random()
+        if mover.counts[FAILURES] > MOST_FAILURES:
+            _shift(mover, 0.0)
+            break
+        _pass_turn(mover, mover.reaches[REACH, turn] * (SHRINKING if mover.whole[turn] else 1))
     present(mover)
 
 
 @vector_inline
 def present(mover: Mover) -> None:
+    """Copy the trial to where it is evaluated."""
     for i in range(mover.vectors.shape[1]):
         mover.points[0, i] = mover.vectors[TRIAL, i]
 
@@ -54,17 +64,16 @@ def present(mover: Mover) -> None:
 def conclude(mover: Mover, accepted: bool, improved: bool) -> None:
     """Only a gain takes a step beyond its first reach, so a plateau is searched nearby."""
     turn, reaches, vectors = mover.counts[TURN], mover.reaches, mover.vectors
+    reach, first = reaches[REACH, turn], reaches[FIRST, turn]
     if accepted:
-        reach, first = reaches[REACH, turn], reaches[FIRST, turn]
         longest = reaches[LONGEST, turn] if improved else reach if reach > first else first
-        _pass_turn(mover, GROWTH * reach if GROWTH * reach < longest else longest)
+        reach = GROWTH * reach if GROWTH * reach < longest else longest
         for i in range(vectors.shape[1]):
             vectors[POINT, i] = vectors[TRIAL, i]
-    else:
-        _pass_turn(mover, SHRINKING * reaches[REACH, turn])
+    _pass_turn(mover, reach if accepted else SHRINKING * reach)
 
 
-@vector_inline
+@vector_function
 def _pass_turn(mover: Mover, reach: float) -> None:
     turn, least = mover.counts[TURN], 1.0
     if not mover.whole[turn]:
@@ -72,21 +81,6 @@ def _pass_turn(mover: Mover, reach: float) -> None:
         least = FINEST * (math.fabs(here) + FINEST * mover.reaches[FIRST, turn])
     mover.reaches[REACH, turn] = reach if reach > least else least
     mover.counts[TURN] = turn + 1 if turn + 1 < len(mover.whole) else 0
-
-
-@vector_inline
-def _make_trial(repairer: Repairer | None, mover: Mover, uniform: float) -> None:
-    step = _step(mover, uniform)
-    if repairer is not None:
-        while not (step and _keeps_rows(repairer, mover, step)):
-            mover.counts[FAILURES] += 1
-            if mover.counts[FAILURES] > MOST_FAILURES:
-                _shift(mover, 0.0)
-                return
-            turn = mover.counts[TURN]
-            _pass_turn(mover, mover.reaches[REACH, turn] * (SHRINKING if mover.whole[turn] else 1))
-            step = _step(mover, mover.rng.random())
-        mover.counts[FAILURES] = 0
 
 
 @vector_function
@@ -130,8 +124,12 @@ def _shift(mover: Mover, step: float) -> None:
 
 
 @vector_inline
-def _keeps_rows(repairer: Repairer, mover: Mover, step: float) -> bool:
+def _keeps_rows(repairer: Repairer | None, mover: Mover, step: float) -> bool:
     """Repair the trial. Half of the moves also slide along most of the rows that they touch."""
+    if repairer is None:
+        return True
+    if not step:
+        return False
     turn, directions = mover.counts[TURN], mover.directions
     point, trial = mover.vectors[POINT], mover.vectors[TRIAL]
     for i in range(len(point)):

@@ -12,10 +12,10 @@ import numpy as np
 
 from intes.arrays import Floats, Mask
 from intes.kernels.jit import vector_inline, vector_kernel
-from intes.kernels.moves import HIGH, LOW, POINT, TRIAL, Mover, conclude, present, propose
+from intes.kernels.moves import CHAIN, HIGH, LOW, POINT, TRIAL, Mover, conclude, present, propose
 from intes.kernels.quadratic import Form
 from intes.kernels.recording import EVALUATIONS, FINISHED, Log, score
-from intes.kernels.repair import repair
+from intes.kernels.repair import Repairer, repair
 from intes.kernels.turns import OVER, Turn, goes_on, note
 
 IDLE_STAGES = 2  # without a lower level, that end a walk
@@ -27,6 +27,7 @@ class Sinker(NamedTuple):
     """After STAGES stages of length STAGE, it descends for at most DESCENT moves."""
 
     mover: Mover
+    repairer: Repairer
     haste: float  # how many moves of a stage one counts for if it changes the value
     patience: int  # idle moves that end it, beyond the idle stages
     leaps: float  # their share of the moves
@@ -45,7 +46,7 @@ def sink_step(sinker: Sinker) -> None:
     if math.isnan(numbers[VALUE]):
         numbers[VALUE], numbers[LEVEL] = value, value
     else:
-        _judge(sinker, value)
+        _judge(mover, numbers, sinker.trail, sinker.haste, value)
     if numbers[STAGES] <= 0:
         numbers[STAGE] = 0
         numbers[DESCENT] -= 1
@@ -57,53 +58,59 @@ def sink_step(sinker: Sinker) -> None:
     if numbers[IDLE] > IDLE_STAGES * numbers[STAGE] + sinker.patience or numbers[DESCENT] < 0:
         sinker.turn.numbers[OVER] = 1
         return
-    numbers[LEAPT] = numbers[STEPS] > 1 and mover.rng.random() < sinker.leaps and _leap(sinker)
+    numbers[LEAPT] = 0
+    if numbers[STEPS] > 1 and mover.rng.random() < sinker.leaps:
+        _leap(mover, sinker.integer, sinker.trail, int(numbers[STEPS]))
+        numbers[LEAPT] = _lands(mover, sinker.repairer)
     if not numbers[LEAPT]:
-        propose(mover, mover.rng.random())
+        propose(mover, sinker.repairer, mover.rng.random())
 
 
 @vector_inline
-def _judge(sinker: Sinker, value: float) -> None:
-    mover, numbers, vectors = sinker.mover, sinker.numbers, sinker.mover.vectors
-    accepted = value <= numbers[LEVEL]
+def _judge(mover: Mover, numbers: Floats, trail: Floats, haste: float, value: float) -> None:
+    vectors, accepted = mover.vectors, value <= numbers[LEVEL]
     moved = accepted and value != numbers[VALUE]
     if not numbers[LEAPT]:
-        numbers[SPENT] += sinker.haste if moved else 1.0
+        numbers[SPENT] += haste if moved else 1.0
         numbers[IDLE] += 1
         conclude(mover, accepted, value < numbers[VALUE])
     if accepted:
-        place = int(numbers[STEPS]) % len(sinker.trail)
+        place = int(numbers[STEPS]) % len(trail)
         for i in range(vectors.shape[1]):
             vectors[POINT, i] = vectors[TRIAL, i]
-            sinker.trail[place, i] = vectors[TRIAL, i]
+            trail[place, i] = vectors[TRIAL, i]
         numbers[VALUE] = value
         numbers[STEPS] += moved
 
 
 @vector_inline
-def _leap(sinker: Sinker) -> bool:
-    """Make the trial by a leap. Returns whether that gave another point within the rows."""
-    mover, trail, steps = sinker.mover, sinker.trail, sinker.numbers[STEPS]
-    rng, vectors, kept = mover.rng, mover.vectors, steps if steps < len(trail) else len(trail) * 1.0
-    back = int(kept ** rng.random())  # spans of all scales
-    later = int(steps) - 1 - int((kept - back) * rng.random() ** 2)
-    one, other = trail[later % len(trail)], trail[(later - back) % len(trail)]
-    factor = 2 * rng.random()
-    factor = 1.0 if factor > 1 else SHORTEST_LEAP * (LONGEST_LEAP / SHORTEST_LEAP) ** factor
+def _leap(mover: Mover, integer: Mask, trail: Floats, steps: int) -> None:
+    """Make the trial by a leap. Its two points are recent, and any number of steps apart."""
+    rng, vectors, kept = mover.rng, mover.vectors, steps if steps < len(trail) else len(trail)
+    apart = int(kept ** rng.random())
+    later = steps - 1 - int((kept - apart) * rng.random() ** 2.0)
+    one, other = trail[later % len(trail)], trail[(later - apart) % len(trail)]
+    share = 2 * rng.random()
+    factor = 1.0 if share > 1 else SHORTEST_LEAP * (LONGEST_LEAP / SHORTEST_LEAP) ** share
     factor = factor if rng.random() < 0.5 else -factor
     for i in range(len(one)):
         step = factor * (one[i] - other[i])
-        x = vectors[POINT, i] + (np.rint(step) if sinker.integer[i] else step)
+        x = vectors[POINT, i] + (np.rint(step) if integer[i] else step)
         low, high = vectors[LOW, i], vectors[HIGH, i]
         vectors[TRIAL, i] = low if x < low else high if x > high else x
-        mover.repairer.moved[i] = False
-    if not repair(mover.repairer, vectors[TRIAL], vectors[POINT], 0.0, 12, True):
-        return False
-    present(mover)
-    for i in range(len(one)):
-        if vectors[TRIAL, i] != vectors[POINT, i]:
-            return True
-    return False
+
+
+@vector_inline
+def _lands(mover: Mover, repairer: Repairer) -> bool:
+    """Repair a leap. Returns whether that gives a new point."""
+    point, trial, new = mover.vectors[POINT], mover.vectors[TRIAL], False
+    for i in range(len(point)):
+        repairer.moved[i] = False
+    if repair(repairer, trial, point, 0.0, CHAIN, True):
+        present(mover)
+        for i in range(len(point)):
+            new = new or trial[i] != point[i]
+    return new
 
 
 @vector_kernel

@@ -23,11 +23,17 @@ from intes.kernels.annealing import (
     temperature,
 )
 from intes.kernels.calling import Caller
-from intes.kernels.moves import SHRINKING
 from intes.space import Space
 from intes.strategies.base import CompiledRun, Strategy
 from intes.strategies.revisions import FIRST_REVISION, revision_field
-from intes.strategies.rows.moves import grains, mean_step, new_mover, place
+from intes.strategies.rows.moves import (
+    DESCENT_SWEEPS,
+    grains,
+    mean_step,
+    new_mover,
+    patience,
+    place,
+)
 from intes.strategies.rows.region import Region
 
 FIRST_SWEEPS = 20  # of all coordinates, in the first cooling
@@ -35,7 +41,6 @@ FIRST_SWEEPS = 20  # of all coordinates, in the first cooling
 # the step, so it is also divided by the first step squared.
 COLD = 0.03
 FEWEST_MEASURED = 10
-DESCENT_SWEEPS = 200  # reals can gain for ever, so their descent ends after these and a cooling's
 _DRAWS, _ENDLESS = 256, 2**62
 
 
@@ -54,13 +59,12 @@ class Anneal(Strategy[AnnealOptions]):
         self._region = Region.of(space, self.rng) if self.keeps_rows else None
         mover, self._call = new_mover(space, self._region, self.rng), Caller()
         n = len(mover.whole)
-        # The final descent ends once every reach has had time to shrink to 1 without a gain.
-        sweeps = 1 + math.log(grains(mover), 1 / SHRINKING)
         self._state = Annealer(
             mover=mover,
-            cooling=COLD / HOT / grains(mover) ** 2,
+            repairer=None if self._region is None else self._region.repairer,
+            cooling=COLD / HOT / float(grains(mover).max()) ** 2,
             sample=max(n, FEWEST_MEASURED),
-            patience=round(sweeps * n),
+            patience=patience(mover),
             numbers=np.zeros(2),
             counts=np.zeros(OVER + 1, np.int64),
             uniforms=np.zeros(_DRAWS),
@@ -77,7 +81,7 @@ class Anneal(Strategy[AnnealOptions]):
 
     @property
     def temperature(self) -> float:
-        return self._call(temperature, self._state)
+        return temperature(self._state.cooling, self._state.numbers, self._state.counts)
 
     def run_compiled(self, run: CompiledRun) -> bool:
         run(anneal_loop, self._state, 1)

@@ -8,8 +8,7 @@ import numpy as np
 
 from intes.arrays import Floats, Points
 from intes.feasibility import ranked_last
-from intes.space import Space
-from intes.strategies.lattice.phases.common import NARROW_ROOM
+from intes.strategies.lattice.phases.common import Ground
 from intes.strategies.lattice.phases.gaussian import Search
 from intes.strategies.lattice.phases.sinking import SinkingWalks
 from intes.strategies.lattice.rivalry import LEADERS_SHARE, Rivalry
@@ -20,18 +19,21 @@ FRUITLESS_TURN = 20  # what the walks get when none of the search's points can b
 
 
 class WithinRows(Rivalry):
+    """`create(space, seed)` gives the search: `lattice` itself, on a space without the rows."""
+
     def __init__(
-        self, region: Region, rng: np.random.Generator, build: Callable[[Space], Any]
+        self, region: Region, rng: np.random.Generator, create: Callable[..., Any]
     ) -> None:
-        walks, (low, high) = SinkingWalks(region, rng), region.space.bounds
-        narrow = not region.space.mixed and (high - low).max() <= NARROW_ROOM
-        super().__init__(walks, walks.n, LEADERS_SHARE if narrow else 1)
-        self._searches = Repaired(region, partial(build, seed=int(rng.integers(2**63))))
-        self._no_constraints: Floats | None = None  # a table without rows, if there are any
+        wide = not Ground(region.space, rng).narrow
+        # In a wide box the walks always lead at first, while the CMA-ES is still learning.
+        super().__init__(walks := SinkingWalks(region, rng), walks.n, 1 if wide else LEADERS_SHARE)
+        self._searches = Repaired(region, partial(create, seed=int(rng.integers(2**63))), wide)
+        self._no_constraints: Floats | None = None  # their table for no point, if there are any
 
     @property
     def search(self) -> Search:
-        return self._searches.inner.schedule.search
+        search: Search = self._searches.inner.schedule.search
+        return search
 
     def propose(self) -> Points:
         if not self.walking:
@@ -42,9 +44,9 @@ class WithinRows(Rivalry):
         return self._walks.propose()
 
     def update(self, values: Floats, constraints: Floats | None = None) -> None:
-        ranked = values if constraints is None else ranked_last(values, constraints)
+        ranked = values
         if constraints is not None:
-            self._no_constraints = constraints[:0]
+            ranked, self._no_constraints = ranked_last(values, constraints), constraints[:0]
         if self.walking:
             self._walked(ranked)
         else:

@@ -1,16 +1,19 @@
 """Sets up the moves of a search that holds one point, within the linear rows if there are any."""
 
+import math
+
 import numpy as np
 from scipy.sparse import csr_array, eye_array, vstack
 
-from intes.arrays import Points
+from intes.arrays import Floats, Points
 from intes.feasibility import by_rows
 from intes.kernels.buffers import pad
-from intes.kernels.moves import FIRST, POINT, REACH, TRIAL, Mover
+from intes.kernels.moves import FIRST, POINT, REACH, SHRINKING, TRIAL, Mover
 from intes.space import Space
 from intes.strategies.rows.region import Region
 
 REAL_GRAINS = 50  # in a real's first reach, where a schedule counts steps
+DESCENT_SWEEPS = 200  # reals can gain for ever, so their descent needs a limit
 
 
 def new_mover(space: Space, region: Region | None, rng: np.random.Generator) -> Mover:
@@ -36,7 +39,6 @@ def new_mover(space: Space, region: Region | None, rng: np.random.Generator) -> 
         counts=np.zeros(2, np.int64),
         points=pad(low[None], space.dtype),
         values=np.zeros(1),
-        repairer=None if region is None else region.repairer,
     )
 
 
@@ -46,9 +48,14 @@ def place(mover: Mover, point: Points) -> None:
     mover.reaches[REACH], mover.counts[:] = mover.reaches[FIRST], 0
 
 
-def grains(mover: Mover) -> float:
-    """The longest first reach, in least steps."""
-    return float(np.where(mover.whole, mover.reaches[FIRST], REAL_GRAINS).max())
+def grains(mover: Mover) -> Floats:
+    """The first reaches, in least steps."""
+    return np.where(mover.whole, mover.reaches[FIRST], REAL_GRAINS)
+
+
+def patience(mover: Mover) -> int:
+    """The moves without a gain in which every reach has time to shrink to its least step."""
+    return round((1 + math.log(grains(mover).max(), 1 / SHRINKING)) * len(mover.whole))
 
 
 def mean_step(mover: Mover) -> float:

@@ -7,7 +7,6 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 
 from intes.arrays import Floats, Points
-from intes.kernels.quadratic import INFEASIBLE
 from intes.space import Space
 from intes.strategies.base import Strategy
 from intes.strategies.rows.region import Region
@@ -16,26 +15,28 @@ Inner = TypeVar("Inner", bound=Strategy[Any])
 
 
 class Repaired(Generic[Inner]):
-    """`inner` is told each repaired point's value. A point beyond repair ranks last, unevaluated."""
+    """`inner` is told the value of each repaired point. One beyond repair is not evaluated.
 
-    def __init__(self, region: Region, create: Callable[[Space], Inner]) -> None:
-        self._region, self.inner = region, create(replace(region.space, rows=None))
+    Far outside the rows, many points have one repair, and a search would drift there. So if it is
+    `steered`, it is also told how far its own points are outside, as further constraints.
+    """
+
+    def __init__(self, region: Region, create: Callable[[Space], Inner], steered: bool) -> None:
+        self._region, self._steered = region, steered
+        self.inner = create(replace(region.space, rows=None))
 
     def propose(self) -> Points:
         """There may be none. `update` must follow all the same."""
-        self._asked = self.inner.ask()
+        asked = self.inner.ask()
+        self._asked = self._region.round_to_equalities(asked) if self._steered else asked
         points, self._repaired = self._region.repair(self._asked)
         return points[self._repaired]
 
     def update(self, values: Floats, constraints: Floats | None = None) -> None:
-        told, repaired = np.empty(len(self._asked)), self._repaired
-        told[repaired] = values
-        if not repaired.all():
-            rows = self._region.space.rows
-            assert rows is not None
-            misses = np.maximum(rows.overshoots(self._asked[~repaired]), 0).sum(axis=1)
-            told[~repaired] = INFEASIBLE * (1 + misses)
-            if constraints is not None:
-                given, constraints = constraints, np.full((len(told), constraints.shape[1]), np.inf)
-                constraints[repaired] = given
-        self.inner.tell(told, constraints)
+        repaired, overshoots = self._repaired, self._region.overshoots(self._asked)
+        if not self._steered:
+            overshoots[repaired] = 0
+        given = values[:, None] if constraints is None else np.column_stack([values, constraints])
+        told = np.full((len(repaired), given.shape[1]), np.inf)
+        told[repaired] = given
+        self.inner.tell(told[:, 0], np.hstack([overshoots, told[:, 1:]]))

@@ -6,18 +6,17 @@ import numpy as np
 
 from intes.arrays import Floats, Points
 from intes.kernels.calling import Caller
-from intes.kernels.moves import FIRST, SHRINKING
-from intes.kernels.sinking import Sinker, sink_loop, sink_step
+from intes.kernels.sinking import DESCENT, LEAPT, STAGE, STAGES, VALUE, Sinker, sink_loop, sink_step
 from intes.kernels.turns import OVER, RECORD
 from intes.strategies.base import CompiledRun
 from intes.strategies.lattice.rivalry import new_turn, take_turn
-from intes.strategies.rows.moves import REAL_GRAINS, grains, new_mover, place
+from intes.strategies.rows.moves import DESCENT_SWEEPS, grains, new_mover, patience, place
 from intes.strategies.rows.region import Region
 
 FIRST_STAGE, GROWTH = 4, 1.2  # the length of a walk's stages, in sweeps of all directions
-HASTE = 0.5
-DESCENT_SWEEPS = 200
-LEAPS, TRAIL = 0.4, 1024
+HASTE = 0.5  # the sweeps that a move counts for if it changes the value, so hot stages are short
+LEAPS = 0.4  # their share of the moves, where steps can be longer than 1
+TRAIL = 1024
 
 
 class SinkingWalks:
@@ -27,22 +26,20 @@ class SinkingWalks:
         self._region, self._call = region, Caller()
         mover = new_mover(region.space, region, rng)
         self.n = len(mover.whole)
-        patience = round(self.n * (2 + math.log(grains(mover), 1 / SHRINKING)))
-        hastes = max(1.0, HASTE * self.n)
         self._state = Sinker(
-            mover,
-            hastes,
-            patience,
-            LEAPS * (grains(mover) > 1),
-            region.space.integer,
-            np.zeros((TRAIL, region.space.dimension)),
-            np.zeros(9),
-            new_turn(region.anchor),
+            mover=mover,
+            repairer=region.repairer,
+            haste=max(1.0, HASTE * self.n),
+            patience=self.n + patience(mover),
+            leaps=LEAPS if grains(mover).max() > 1 else 0.0,
+            integer=region.space.integer,
+            trail=np.zeros((TRAIL, region.space.dimension)),
+            numbers=np.zeros(LEAPT + 1),
+            turn=new_turn(region.anchor),
         )
         # Each stage leaves about 1/e of the points below the level.
-        counts = 2 * np.where(mover.whole, mover.reaches[FIRST], REAL_GRAINS) + 1
-        self._stages = float(np.log(counts).sum())
-        self._stage = FIRST_STAGE * self.n
+        self._stages = float(np.log(2 * grains(mover) + 1).sum())
+        self._stage = float(FIRST_STAGE * self.n)
         self._begin(0)
 
     @property
@@ -68,17 +65,8 @@ class SinkingWalks:
             self._stage *= GROWTH
 
     def _begin(self, stage: float) -> None:
-        state = self._state
-        place(state.mover, self._region.start())
-        state.numbers[:] = (
-            math.nan,
-            0,
-            stage,
-            self._stages,
-            DESCENT_SWEEPS * self.n,
-            0,
-            0,
-            0,
-            0,
-        )
-        state.turn.numbers[OVER] = 0
+        numbers = self._state.numbers
+        place(self._state.mover, self._region.start())
+        numbers[:], self._state.turn.numbers[OVER] = 0, 0
+        numbers[VALUE], numbers[STAGE], numbers[STAGES] = math.nan, stage, self._stages
+        numbers[DESCENT] = DESCENT_SWEEPS * self.n
