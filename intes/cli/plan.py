@@ -5,6 +5,7 @@ from pathlib import Path
 
 import click
 
+from intes.analysis.prose.wording import counted
 from intes.cli.printing import print_table
 from intes.cli.progress import duration
 from intes.experiment.campaign import Work
@@ -20,11 +21,13 @@ def print_plan(experiment: Experiment, folder: Path, work: Work, jobs: int | Non
     click.echo(
         f"{experiment.name} -> {folder}\n"
         f"problems: {', '.join(problems[:_PROBLEMS_SHOWN])}{more}\n"
-        f"{experiment.runs} runs each, of up to {experiment.budget:,} evaluations"
+        f"{counted(experiment.runs, 'run')} each, of up to {experiment.budget:,} evaluations"
     )
     print_table("Plan", ("strategy", "n", "runs to do", "core time"), _rows(experiment, work))
     done = work.planned - len(work.tasks)
-    click.echo(f"\n{work.planned:,} runs: {done:,} already done, {len(work.tasks):,} to do.")
+    click.echo(
+        f"\n{counted(work.planned, 'run')}: {done:,} already done, {len(work.tasks):,} to do."
+    )
     if work.tasks:
         click.echo("\n".join(_estimate(work, jobs or usable_cores(), experiment.timeout)))
 

@@ -8,7 +8,7 @@ from intes.experiment.campaign import Work
 from intes.experiment.plan import Task
 from intes.experiment.records import Failure
 from intes.experiment.workers.parcel import Packer
-from intes.experiment.workers.worker import Worker
+from intes.experiment.workers.worker import TIMED_OUT, Worker
 from intes.strategies.registry import BuiltinStrategy
 
 TRIAL_SECONDS = 0.2  # a trial ends with the first evaluation after this
@@ -55,6 +55,8 @@ def _extra_seconds(worker: Worker, task: Task, counted: float) -> float | str:
     rates = []
     for _ in range(2):  # the first also imports and compiles
         if isinstance(outcome := worker.run(parcel), Failure):
+            if outcome.cause.startswith(TIMED_OUT):
+                return f"it was still on its first evaluations after {PATIENCE_SECONDS} s"
             return f"its trial failed: {outcome.cause}"
         rates.append(outcome.seconds / outcome.trace.evaluations)
     return max(0.0, min(rates) - counted / task.budget)

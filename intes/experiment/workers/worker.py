@@ -14,6 +14,7 @@ from intes.experiment.workers.versions import OtherVersionError, require
 from intes.experiment.workers.watchdog import Watchdog, limited
 
 ATTEMPTS = 3  # a run that takes its worker down this often is the cause, not a bystander
+TIMED_OUT = "The run exceeded the timeout"
 _KEPT_BYTES = 2**28
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
@@ -66,7 +67,7 @@ class Worker:
             self.stop()
             deaths[parcel.key] += error is not None
             if expired:
-                yield Failure(parcel.key, f"The run exceeded the timeout of {parcel.timeout:g} s")
+                yield Failure(parcel.key, f"{TIMED_OUT} of {parcel.timeout:g} s")
             elif deaths[parcel.key] < ATTEMPTS:
                 waiting.appendleft(parcel)
             else:
