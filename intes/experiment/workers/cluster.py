@@ -132,7 +132,8 @@ class _Submissions:
 def _libraries(task: Task) -> set[str]:
     """The modules that this task uses and others may not."""
     peer = getattr(getattr(task.strategy, "kind", None), "package", None)
-    return {name for code in task.codes for name in code.libraries} | ({peer} if peer else set())
+    imported = {name for code in task.codes for name in code.libraries}
+    return imported | {peer.module} if peer else imported
 
 
 def _job(campaign: str, light: bytes, names: list[str]) -> Callable[..., object]:
