@@ -1,8 +1,6 @@
 """Results on stdout."""
 
 import math
-from collections import Counter
-from pathlib import Path
 
 import click
 from rich import box
@@ -23,11 +21,7 @@ from intes.analysis.prose.wording import (
 from intes.analysis.results import Results
 from intes.analysis.statistics.ranking import Contest, is_collection
 from intes.analysis.tables.frames import best_samples, by_problem_and_strategy
-from intes.cli.progress import duration
-from intes.experiment.campaign import Work
-from intes.experiment.plan import Experiment
 from intes.experiment.store.folder import FAILURES, REPORT
-from intes.experiment.workers.local import usable_cores
 
 _PROBLEMS_SHOWN, _STRATEGIES_ACROSS = 40, 6
 
@@ -51,11 +45,11 @@ def print_table(title: str, header: tuple[str, ...], rows: list[tuple[str, ...]]
 
 
 def print_results(results: Results) -> None:
+    if results.main:
+        _print_ranking(results.main, dissents(results.contests))
     if is_collection(results.samples):
         _print_erts(results)
     _print_best_values(results)
-    if results.main:
-        _print_ranking(results.main, dissents(results.contests))
     page = results.folder / REPORT
     click.echo(
         "\n".join(["", *results.caveats, f"Results: {page if page.exists() else results.folder}"])
@@ -69,15 +63,16 @@ def print_results(results: Results) -> None:
 
 
 def _print_ranking(main: Contest, disagreements: dict[Contest, str]) -> None:
+    if len(main.scores) > 1:
+        first, *rest = verdict(main)
+        click.echo("\n".join([click.style(first, bold=True), *rest]))
     columns = standings(main)
     rows = [tuple(entry.text for entry in row) for row in zip(*columns.values(), strict=True)]
     print_table(contest_title(main), tuple(columns), rows)
     for line in legend(columns):
         click.secho(line, dim=True)
-    if len(rows) > 1:
-        first, *rest = verdict(main)
-        lines = [f"{scope_text(detail)}: {line}" for detail, line in disagreements.items()]
-        click.echo("\n".join(["", click.style(first, bold=True), *rest, *lines]))
+    if lines := [f"{scope_text(detail)}: {line}" for detail, line in disagreements.items()]:
+        click.echo("\n".join(["", "Parts of the problems disagree:", *lines]))
 
 
 def _print_erts(results: Results) -> None:
@@ -103,34 +98,3 @@ def _print_best_values(results: Results) -> None:
         more = f" (the first {_PROBLEMS_SHOWN}; see best.csv)" * (len(rows) > _PROBLEMS_SHOWN)
         header = "problem", "n", "best f", "strategy"
         print_table(f"Best values found{more}", header, rows[:_PROBLEMS_SHOWN])
-
-
-def print_plan(experiment: Experiment, folder: Path, work: Work, jobs: int | None) -> None:
-    counts: Counter[tuple[str, int]] = Counter()
-    seconds: dict[tuple[str, int], float] = {}
-    for task, time in zip(work.tasks, work.seconds, strict=True):
-        group = task.label, task.setting.space.dimension
-        counts[group] += 1
-        seconds[group] = seconds.get(group, 0) + time
-    problems = list(dict.fromkeys(setting.info.name for setting in experiment.settings))
-    dimensions = sorted({setting.info.dimension for setting in experiment.settings})
-    click.echo(
-        f"{experiment.name} -> {folder}\n"
-        f"problems: {', '.join(problems[:30])}{', ...' * (len(problems) > 30)}\n"
-        f"{experiment.runs} runs each, of up to {experiment.budget:,} evaluations"
-    )
-    rows: list[tuple[str, ...]] = [
-        (label, str(n), f"{counts[label, n]:,}", duration(time) if time else "done")
-        for label in experiment.strategies
-        for n in dimensions
-        for time in [seconds.get((label, n))]
-    ]
-    print_table("Plan", ("strategy", "n", "runs to do", "core time"), rows)
-    done = work.planned - len(work.tasks)
-    click.echo(f"\n{work.planned:,} runs: {done:,} already done, {len(work.tasks):,} to do.")
-    if work.tasks:
-        cores = jobs or usable_cores()
-        wall = duration(work.wall_seconds(cores))
-        click.echo(f"Estimated time with -j {cores}: {wall}, or less if runs are solved early.")
-    if any(task.runs_users_code for task in work.tasks):
-        click.echo("Your own problems and strategies are timed only once they have finished a run.")

@@ -44,8 +44,10 @@ def report(
     are then copied into `output`. The other arguments are those of `load`.
     """
     progress = progress or Progress()
-    listed = [folders] if isinstance(folders, str | os.PathLike) else folders
+    listed = [folders] if isinstance(folders, str | os.PathLike) else list(folders)
     sources = list({Path(path).resolve(): Path(path) for path in listed}.values())
+    if len(sources) < len(listed):
+        progress.note("A folder is named twice. Its runs count once.")
     if not sources:
         raise InputError("name at least one result folder")
     if output is None and len(sources) > 1:

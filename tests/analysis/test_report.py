@@ -162,6 +162,17 @@ def test_the_table_of_final_values_by_hand():
     assert rows[4] == ["win/tie/loss", "reference", "1/1/1", "1/0/2"]
 
 
+def test_latex_sets_signs_and_powers_of_ten():
+    samples = [sample("a", [value] * 2, i) for i, value in enumerate([-4.5e-9, 1e12, 2.1e100])]
+    results = Results(Path(), Campaign("", {"a": {}}, {}, 6, 0, [], ""), samples, None, None)
+    text = dict(latex_tables(Exhibits(results)))["final_d8.tex"]
+    assert re.findall(r"textbf\{(.*) \$\\pm", text) == [
+        r"$-$4.5$\cdot$10\textsuperscript{$-$9}",
+        r"10\textsuperscript{12}",
+        r"2.1$\cdot$10\textsuperscript{100}",
+    ]
+
+
 def test_scaling_has_points_at_their_dimension_and_the_count_of_a_quadratic():
     runs = [{1: 5, 10: 0}]
     samples = [sample(s, runs, problem={"dimension": n}) for s in "ab" for n in (2, 32)]

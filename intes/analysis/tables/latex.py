@@ -39,7 +39,10 @@ def _ranking(contest: Contest) -> str:
         for row in zip(*columns.values(), strict=True)
     ]
     note = [f"{wording.contest_title(contest)}. All that may be first are bold."]
-    return _file(" ".join(note + wording.legend(columns)), [_tabular("rl", list(columns), rows)])
+    return _file(
+        " ".join(note + wording.legend(columns)),
+        [_tabular("rl", list(map(escaped, columns)), rows)],
+    )
 
 
 def _ert(table: Heatmap) -> str:
@@ -85,7 +88,7 @@ def _targets(problems: list[list[Sample]]) -> str:
         for sample, *cells in zip(samples, *columns, strict=True):
             last = [f"{count}/{len(sample.runs)}" for count, _ in sample.at_gaps.values()][-1:]
             pages[-1].append([escaped(sample.strategy), *cells, *(last or ["--"])])
-    header = ["gap", *(wording.rounded(gap, 6) for gap in gaps), "successes"]
+    header = ["gap", *(_number(wording.rounded(gap, 6)) for gap in gaps), "successes"]
     note = (
         "The ERT to come within each gap of the optimum, with the number of successful runs in "
         "brackets if some failed. The last column counts them at the smallest gap. All that tie "
@@ -103,9 +106,11 @@ def _at_gap(samples: list[Sample], gap: float) -> Iterator[str]:
         yield _number(wording.short(ert), best) + f"{{\\scriptsize\\,({count})}}" * partly
 
 
-def _number(text: str, bold: bool) -> str:
-    """With true minus signs."""
-    return _bold(escaped(re.sub(r"^-", "−", text)), bold)
+def _number(text: str, bold: bool = False) -> str:
+    """With true minus signs and powers of ten."""
+    signed = escaped(re.sub(r"(?<![a-df-z])-(?=[\d∞])", "−", text))
+    raised = re.sub(r"(?<=\d)e((\$-\$)?)\+?0?(\d+)", r"$\\cdot$10\\textsuperscript{\1\3}", signed)
+    return _bold(re.sub(r"(?<![\d.])1\$\\cdot\$", "", raised), bold)
 
 
 def _bold(text: str, bold: bool) -> str:
@@ -114,7 +119,7 @@ def _bold(text: str, bold: bool) -> str:
 
 def _side_by_side(header: list[str], rows: Sequence[_Row]) -> list[str]:
     """Columns that do not fit across a page go on in further tables, after the first again."""
-    count = len(header) - 1
+    header, count = list(map(escaped, header)), len(header) - 1
     width = math.ceil(count / math.ceil(count / _MOST_COLUMNS))
 
     def part(row: Sequence[str], first: int) -> list[str]:
@@ -129,8 +134,7 @@ def _side_by_side(header: list[str], rows: Sequence[_Row]) -> list[str]:
 def _tabular(first: str, header: list[str], rows: Sequence[_Row]) -> str:
     """`first` aligns the first columns; the others hold numbers."""
     head, *body = (
-        row if isinstance(row, str) else " & ".join(row) + r" \\"
-        for row in [list(map(escaped, header)), *rows]
+        row if isinstance(row, str) else " & ".join(row) + r" \\" for row in [header, *rows]
     )
     lines = [
         f"\\begin{{tabular}}{{{first.ljust(len(header), 'r')}}}",
