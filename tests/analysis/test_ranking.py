@@ -16,6 +16,7 @@ from intes.analysis.prose.verdicts import dissents, verdict
 from intes.analysis.prose.wording import rank_text
 from intes.analysis.statistics.ranking import Contest, contests_of, main_of
 from intes.analysis.statistics.samples import Sample
+from intes.analysis.tables.finals import Final
 from intes.analysis.tables.frames import (
     best_table,
     pairwise_table,
@@ -272,6 +273,9 @@ def test_infeasible_runs_are_ordered_by_their_violation_behind_the_feasible_ones
     assert shown["violation"] == ["0", "0.5", "7"]
     best = best_table(samples[:2]).iloc[0]
     assert (best["strategy"], best["violation"], best["best_f"]) == ("near", 0.5, np.inf)
+    both = replace(samples[1], runs=samples[1].runs[:2] + violating("", 0.0, 3).runs)
+    texts = [Final(cell, 3, False, "").text for cell in (samples[0], both)]
+    assert texts == ["infeasible by 7", "3 ± 0 [2 infeasible by 0.5]"]
     unknown = [violating("far", 7.0, budget=50), violating("near", 0.5, budget=50)]
     assert contests_of(unknown, by)[0].winner is None
 

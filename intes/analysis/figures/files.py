@@ -14,7 +14,7 @@ from intes.analysis.prose.wording import dimension_text, rank_text
 from intes.analysis.statistics.ranking import ALL_DIMENSIONS, Contest
 from intes.analysis.tables import shaded
 
-_ROWS_PER_PAGE = 26
+_ERT_PAGE = 24, 6  # rows and columns
 _BY_DIMENSION = {
     "convergence": "Best value so far, {}: median and quartiles",
     "steps": "Step size, {}: median and quartiles of the runs still going",
@@ -52,8 +52,7 @@ def sheets(exhibits: Exhibits) -> Iterator[tuple[str, Sheet]]:
         ecdfs = [exhibits.problem_ecdf[key] for key in keys if key in exhibits.problem_ecdf]
         yield from galleries(f"ecdf_problems_d{n}", title, ecdfs)
     for n, table in exhibits.ert.items():
-        parts = (slice(i, i + _ROWS_PER_PAGE) for i in range(0, len(table.rows), _ROWS_PER_PAGE))
-        yield from _pages(f"ert_d{n}", (heatmaps([table.part(rows)]) for rows in parts))
+        yield from _pages(f"ert_d{n}", (heatmaps([part]) for part in table.parts(*_ERT_PAGE)))
     title = "ERT against dimension, with 95% intervals; ∞: no run solved"
     yield from galleries("scaling", title, exhibits.scaling)
 

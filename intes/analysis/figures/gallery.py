@@ -28,7 +28,7 @@ def gallery(title: str, charts: Sequence[Chart], pens: Pens) -> Iterator[Sheet]:
         return
     x_labels, y_labels = ({getattr(c, name) for c in charts} for name in ("x_label", "y_label"))
     y_axes = list(map(y_axis, charts))
-    numbers = max(text_width(text, SMALL) for y in y_axes for text in y.ticks.values())
+    numbers = max((text_width(t, SMALL) for y in y_axes for t in y.ticks.values()), default=0)
     margin, usable = 0.1 + numbers + LINE * (len(y_labels) > 1), COLUMN - _LEFT - _RIGHT
     crowded = max(len(chart.boxes) for chart in charts) > 14
     columns = 1 + (len(charts) > 3 and usable / 2 - margin >= _NARROWEST and not crowded)

@@ -8,7 +8,8 @@ from intes.analysis.figures.sheet import COLUMN, LINE, SMALL, Sheet, fitted, tex
 from intes.analysis.tables.shaded import Heatmap, Shading
 
 _GAP, _MARGIN, _SCALE_STEPS = 0.006, 0.06, 48
-_SLANT = 0.71  # the sine and cosine of the columns' labels
+_SLANT = 0.71  # the sine and cosine of slanted labels
+_WIDEST = 0.7
 
 
 def heatmaps(tables: Sequence[Heatmap], square: bool = False, title: str = "") -> Sheet:
@@ -21,17 +22,25 @@ def heatmaps(tables: Sequence[Heatmap], square: bool = False, title: str = "") -
 
 def _add(sheet: Sheet, table: Heatmap, square: bool) -> None:
     rows, columns = ([fitted(t, 1.3, SMALL) for t in own] for own in (table.rows, table.columns))
-    slanted = [_SLANT * text_width(label, SMALL) for label in columns]
-    left = 2 * _MARGIN + max(slanted[0] - 0.15, *(text_width(row, SMALL) for row in rows))
+    left = 2 * _MARGIN + max(text_width(row, SMALL) for row in rows)
     room, texts = (COLUMN - left - _MARGIN) / len(columns), table.texts
     if _widest(texts) > room:
         texts = [[_narrowed(text) for text in row] for row in texts]
-    width = max(_widest(texts), min(room, 0.7), LINE / _SLANT * _lines(columns))
+    if _widest(texts) > room and square:  # then its colours must do
+        texts = [[""] * len(columns) for _ in rows]
+    labels = [text_width(label, SMALL) for label in columns]
+    overhang = max(
+        _SLANT * length - (i + 0.5) * min(room, _WIDEST) for i, length in enumerate(labels)
+    )
+    slanted = room * _SLANT >= LINE * _lines(columns) and overhang < left - _MARGIN
+    if room < LINE * _lines(columns):
+        columns = table.columns
+        labels = [text_width(label, SMALL) for label in columns]
+    width = max(_widest(texts), min(room, _WIDEST), 0.1)
     height = 0.02 + LINE * _lines([*rows, *(text for row in texts for text in row)])
     height = max(height, min(width, 0.4) * square)
-    left = max(left, *(_MARGIN + reach - (i + 0.5) * width for i, reach in enumerate(slanted)))
     right = left + width * len(columns)
-    sheet.width = max(sheet.width, right + _MARGIN)
+    sheet.width = max(sheet.width, round(right + _MARGIN, 6))
     sheet.paragraph(table.title, bold=True)
     top = sheet.height + 0.04
     bottom = top + height * len(rows)
@@ -42,9 +51,9 @@ def _add(sheet: Sheet, table: Heatmap, square: bool) -> None:
     for row, label in enumerate(rows):
         sheet.text(left - 0.05, top + (row + 0.5) * height, label, 1, size=SMALL)
     for column, label in enumerate(columns):
-        x, y = left + (column + 0.5) * width, bottom + 0.06 * _lines([label])
-        sheet.text(x, y, label, 1, size=SMALL, angle=45)
-    sheet.height = bottom + max(slanted) + 0.08 + 0.1 * _lines(columns)
+        x, y = left + (column + 0.5) * width, bottom + 0.06 * _lines([label] if slanted else [""])
+        sheet.text(x, y, label, 1, size=SMALL, angle=45 if slanted else 90)
+    sheet.height = bottom + max(labels) * (_SLANT if slanted else 1) + 0.08 + 0.1 * _lines(columns)
     _scale(sheet, table.shading)
 
 

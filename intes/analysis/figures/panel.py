@@ -49,6 +49,8 @@ def x_axis(chart: Chart, most_ticks: int) -> Axis:
 
 
 def y_axis(chart: Chart) -> Axis:
+    if not np.isfinite(chart.y_values).any() and not chart.x_ticks:
+        return Axis(np.asarray, (0, 1), {})
     if chart.log_y:
         decades = Decades.around(chart.y_values)
         return Axis(decades, decades.limits, decades.ticks(4))
@@ -78,6 +80,9 @@ class Panel:
 
     def draw(self, chart: Chart, pens: Pens) -> None:
         self._frame()
+        if not self.y.ticks:
+            middle = (self.left + self.right) / 2, (self.top + self.bottom) / 2
+            self.sheet.text(*middle, "too few runs have\na finite value", size=SMALL)
         if chart.guide:
             self._line(chart.guide, GUIDE)
         drawn = [(curve, pens.get(curve.strategy, NEUTRAL)) for curve in chart.curves]
@@ -99,7 +104,7 @@ class Panel:
         xs = self.x.inches(list(self.x.ticks), left, right)
         ys = self.y.inches(list(self.y.ticks), bottom, top)
         rules = [*([(x, top), (x, bottom)] for x in xs), *([(left, y), (right, y)] for y in ys)]
-        across, down = np.array([[*rule, (np.nan, np.nan)] for rule in rules]).reshape(-1, 2).T
+        across, down = np.reshape([[*rule, (np.nan, np.nan)] for rule in rules], (-1, 2)).T
         sheet.line(across, down, GRID, 0.5)
         sheet.line([left, left, right], [top, bottom, bottom], "#000", 0.6)
         for x, text in zip(xs, self.x.ticks.values(), strict=True):

@@ -6,6 +6,7 @@ of panels. A sheet goes straight to its renderers instead, with letters as outli
 
 import functools
 import math
+import re
 import textwrap
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Self
@@ -108,11 +109,12 @@ def text_width(text: str, size: float = NORMAL, bold: bool = False) -> float:
 
 
 def fitted(text: str, width: float, size: float = NORMAL, bold: bool = False) -> str:
-    """Broken into lines no wider than this."""
-    lines, letters = text, len(text)
+    """Broken into lines no wider than this, at spaces and commas where it has them."""
+    lines, letters, wrapper = text, len(text), textwrap.TextWrapper(break_on_hyphens=False)
+    wrapper.wordsep_simple_re = re.compile(r"( +|(?<=,))")
     while letters > 1 and (wide := text_width(lines, size, bold)) > width:
-        letters = max(1, min(letters - 1, math.ceil(letters * width / wide)))
-        lines = textwrap.fill(text, letters, break_on_hyphens=False)
+        wrapper.width = letters = max(1, min(letters - 1, math.ceil(letters * width / wide)))
+        lines = wrapper.fill(text)
     return lines
 
 

@@ -73,15 +73,6 @@ def dimension_text(n: int) -> str:
     return "all dimensions" if n == ALL_DIMENSIONS else f"n = {n}"
 
 
-def infeasible_text(sample: Sample) -> str:
-    """In place of a mean that is infinite."""
-    runs = len(sample.runs)
-    text = f"{runs - sample.infeasible}/{runs} feasible"
-    return (
-        text if math.isnan(sample.violation) else f"{text}, off by {rounded(sample.violation, 2)}"
-    )
-
-
 def scope_text(contest: Contest) -> str:
     problems = counted(len(contest.problems), "problem")
     problems += f": {min(contest.problems)}" * (len(contest.problems) == 1)

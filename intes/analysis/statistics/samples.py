@@ -1,7 +1,7 @@
 """The runs of one strategy on one problem, and their statistics."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
@@ -98,9 +98,16 @@ class Sample:
         """The runs that found no feasible point."""
         return int((self.final_costs == np.inf).sum()) if self.problem.constrained else 0
 
+    @cached_property
+    def feasible_part(self) -> Self | None:
+        if not self.infeasible:
+            return self
+        runs = [run for run in self.runs if run.costs[-1] < np.inf]
+        return replace(self, runs=runs) if runs else None
+
     @property
     def violation(self) -> float:
-        """The median of those runs' violations."""
+        """The median over the infeasible runs."""
         own = [run.violation for run in self.runs if run.costs[-1] == np.inf]
         return float(np.median(own)) if self.infeasible else 0.0
 

@@ -11,6 +11,7 @@ from intes.analysis.statistics.samples import Sample
 
 BETTER, TIED, WORSE = "+", "≈", "−"
 _DIGITS = range(3, 16)
+_INFEASIBLE = " Infeasible runs rank last and are not in the mean; their median violation is given."
 
 
 @dataclass(frozen=True)
@@ -24,11 +25,13 @@ class Final:
 
     @property
     def text(self) -> str:
-        sample = self.sample
-        if sample.infeasible:
-            return wording.infeasible_text(sample)
-        spread = f" ± {wording.rounded(sample.spread, 2)}" * math.isfinite(sample.spread)
-        return wording.rounded(sample.mean_value, self.digits) + spread
+        sample, feasible = self.sample, self.sample.feasible_part
+        far = f" by {wording.rounded(sample.violation, 2)}" * (sample.violation > 0)
+        if not feasible:
+            return f"infeasible{far}"
+        spread = f" ± {wording.rounded(feasible.spread, 2)}" * math.isfinite(feasible.spread)
+        others = f" [{sample.infeasible} infeasible{far}]" * bool(sample.infeasible)
+        return wording.rounded(feasible.mean_value, self.digits) + spread + others
 
 
 @dataclass(frozen=True)
@@ -58,17 +61,17 @@ class Finals:
             f"are bold; runs that reach the target count as equal. {BETTER} is better than "
             f"{self.reference} and {WORSE} is worse, where the ranking of that problem supports "
             f"it, and {TIED} is neither. The last row counts them."
-        )
+        ) + _INFEASIBLE * any(s.infeasible for c in self.contests for s in c.matches[0].samples)
 
     def _row(self, contest: Contest) -> list[Final | None]:
         (match,) = contest.matches
         samples = {sample.strategy: sample for sample in match.samples}
-        best = [name for name in match.best if samples[name].infeasible < len(samples[name].runs)]
-        top = [samples[name].mean_value for name in best]
-        rest = [s.mean_value for name, s in samples.items() if name not in best]
+        means = {n: part.mean_value for n, s in samples.items() if (part := s.feasible_part)}
+        best = [name for name in match.best if name in means]
+        top, rest = [means[n] for n in best], [means[n] for n in means if n not in best]
 
         def apart(digits: int) -> bool:
-            texts = [{wording.rounded(mean, digits) for mean in means} for means in (top, rest)]
+            texts = [{wording.rounded(mean, digits) for mean in own} for own in (top, rest)]
             return not texts[0] & texts[1]
 
         digits = next(filter(apart, _DIGITS), _DIGITS[0])

@@ -10,7 +10,7 @@ from intes.analysis.statistics.ranking import Contest
 from intes.analysis.statistics.samples import Sample
 from intes.analysis.tables.finals import BETTER, Final, Finals
 from intes.analysis.tables.latex_text import escaped
-from intes.analysis.tables.shaded import Heatmap, fastest
+from intes.analysis.tables.shaded import Heatmap, fastest, slices
 
 _MOST_COLUMNS = 5  # of strategies, across a page
 _MOST_ROWS = 42
@@ -119,15 +119,17 @@ def _bold(text: str, bold: bool) -> str:
 
 def _side_by_side(header: list[str], rows: Sequence[_Row]) -> list[str]:
     """Columns that do not fit across a page go on in further tables, after the first again."""
-    header, count = list(map(escaped, header)), len(header) - 1
-    width = math.ceil(count / math.ceil(count / _MOST_COLUMNS))
 
-    def part(row: Sequence[str], first: int) -> list[str]:
-        return [row[0], *row[first : first + width]]
+    def part(row: Sequence[str], columns: slice) -> list[str]:
+        return [row[0], *row[1:][columns]]
 
     return [
-        _tabular("l", part(header, i), [r if isinstance(r, str) else part(r, i) for r in rows])
-        for i in range(1, count + 1, width)
+        _tabular(
+            "l",
+            list(map(escaped, part(header, columns))),
+            [row if isinstance(row, str) else part(row, columns) for row in rows],
+        )
+        for columns in slices(len(header) - 1, _MOST_COLUMNS)
     ]
 
 

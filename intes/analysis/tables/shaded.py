@@ -1,8 +1,9 @@
 """What the tables in colour show. The figures, the page and LaTeX all draw from these."""
 
+import itertools
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -42,8 +43,13 @@ class Heatmap:
     texts: list[list[str]]
     shading: Shading
 
-    def part(self, rows: slice) -> "Heatmap":
-        return replace(self, rows=self.rows[rows], values=self.values[rows], texts=self.texts[rows])
+    def parts(self, most_rows: int, most_columns: int) -> Iterator["Heatmap"]:
+        for rows, columns in itertools.product(
+            slices(len(self.rows), most_rows), slices(len(self.columns), most_columns)
+        ):
+            texts = [row[columns] for row in self.texts[rows]]
+            labels = self.rows[rows], self.columns[columns]
+            yield Heatmap(self.title, *labels, self.values[rows, columns], texts, self.shading)
 
     @cached_property
     def fills(self) -> list[list[tuple[str, str]]]:
@@ -56,6 +62,12 @@ class Heatmap:
             ]
             for row in colours.astype(int).tolist()
         ]
+
+
+def slices(count: int, most: int) -> list[slice]:
+    """As few as hold at most so many each, and of nearly equal lengths."""
+    length = math.ceil(count / math.ceil(count / most))
+    return [slice(start, start + length) for start in range(0, count, length)]
 
 
 _DOMINANCE = Shading("RdBu_r", {0: "0: row loses", 0.5: "0.5", 1: "1: row wins"})
