@@ -8,6 +8,7 @@ import functools
 import math
 import re
 import textwrap
+from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Self
 
@@ -39,6 +40,7 @@ class _Shape(NamedTuple):
     stroke: str = "#000"
     width: float = 0.0  # in points
     dashes: tuple[float, ...] = ()
+    is_text: bool = False
 
 
 @dataclass
@@ -96,7 +98,7 @@ class Sheet:
             outline, width = _outline(line, bold)
             start = np.array([anchor * width, (place - (len(lines) - 1) / 2) * _LEADING + _MIDDLE])
             path = Path((outline.vertices - start) @ turn + np.array([x, y]), outline.codes)
-            self.shapes.append(_Shape(path, to_rgba(colour)))
+            self.shapes.append(_Shape(path, to_rgba(colour), is_text=True))
 
     def figure(self) -> Figure:
         figure = Figure(figsize=(self.width, self.height))
@@ -122,16 +124,24 @@ class _Painter(Artist):
     def __init__(self, sheet: Sheet) -> None:
         super().__init__()
         self._sheet = sheet
+        # Each shape costs a renderer time, so all text of one colour is one shape, drawn last.
+        texts = defaultdict(list)
+        for shape in sheet.shapes:
+            if shape.is_text:
+                texts[shape.fill].append(shape.path)
+        self._shapes = [shape for shape in sheet.shapes if not shape.is_text]
+        self._shapes += [_Shape(Path.make_compound_path(*own), ink) for ink, own in texts.items()]
 
     def draw(self, renderer: RendererBase) -> None:
         dpi = float(np.asarray(renderer.points_to_pixels(72)))
         place = Affine2D().scale(dpi, -dpi).translate(0, dpi * self._sheet.height)
         pen = renderer.new_gc()
         pen.set_joinstyle("round")
-        for shape in self._sheet.shapes:
-            pen.set_foreground(shape.stroke)
+        for shape in self._shapes:
             pen.set_linewidth(shape.width)
-            pen.set_dashes(0, [length * shape.width for length in shape.dashes] or None)
+            if shape.width:
+                pen.set_foreground(shape.stroke)
+                pen.set_dashes(0, [length * shape.width for length in shape.dashes] or None)
             renderer.draw_path(pen, shape.path, place, shape.fill)
         pen.restore()
 

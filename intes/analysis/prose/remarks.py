@@ -48,7 +48,9 @@ def _infeasible(samples: list[Sample]) -> Iterator[str]:
 
 
 def _beaten(samples: list[Sample]) -> Iterator[str]:
-    beaten = best_samples([s for s in samples if any(run.beats_target for run in s.runs)])
+    """With real variables, every solved run passes its target a little."""
+    whole = (sample for sample in samples if not sample.problem.mixed)
+    beaten = best_samples([s for s in whole if any(run.beats_target for run in s.runs)])
     for sample in beaten[:_BEATEN_SHOWN]:
         problem = sample.problem
         run = min((run for run in sample.runs if run.beats_target), key=lambda run: run.costs[-1])

@@ -100,12 +100,15 @@ def _law(chosen: int, ties: tuple[int, ...]) -> Floats:
     total = sum(ties)
     if 2 * chosen > total:
         return _law(total - chosen, ties)[::-1]
+    # Ranks are doubled, so that those of ties are whole.
+    ranks = np.repeat(2 * np.cumsum(ties[::-1]) - ties[::-1] - 1, ties[::-1]).tolist()
+    sums = [0, *itertools.accumulate(ranks)]
     least, width = chosen * (chosen - 1), 2 * chosen * (total - chosen) + 1
-    ways = np.zeros((chosen + 1, least + width))  # by the number drawn and their doubled ranks' sum
-    ways[0, 0], behind = 1, 0
-    for size in reversed(ties):
-        rank = 2 * behind + size - 1
-        for _ in range(size):
-            ways[1:, rank:] += ways[:-1, : ways.shape[1] - rank].copy()
-        behind += size
+    ways = np.zeros((chosen + 1, least + width))  # by the number drawn and the sum of their ranks
+    ways[0, 0] = 1
+    for seen, rank in enumerate(ranks):
+        # Only these can have been drawn so far, and can still reach `chosen`.
+        fewest, most = max(0, chosen - (total - seen)), min(seen, chosen - 1)
+        low, high = sums[fewest], sums[seen] - sums[seen - most] + 1
+        ways[fewest + 1 : most + 2, low + rank : high + rank] += ways[fewest : most + 1, low:high]
     return np.asarray(ways[-1, least:] / ways[-1].sum())

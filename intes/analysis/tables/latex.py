@@ -1,5 +1,6 @@
 """The rankings, the final values and the ERT as booktabs tables, for a paper."""
 
+import functools
 import math
 import re
 from collections.abc import Iterator, Sequence
@@ -106,6 +107,7 @@ def _at_gap(samples: list[Sample], gap: float) -> Iterator[str]:
         yield _number(wording.short(ert), best) + f"{{\\scriptsize\\,({count})}}" * partly
 
 
+@functools.lru_cache(maxsize=4096)
 def _number(text: str, bold: bool = False) -> str:
     """With true minus signs and powers of ten."""
     signed = escaped(re.sub(r"(?<![a-df-z])-(?=[\d∞])", "−", text))
