@@ -95,7 +95,7 @@ def _targets(problems: list[list[Sample]]) -> str:
         "brackets if some failed. The last column counts them at the smallest gap. All that tie "
         "for the best are bold. A dash stands where the runs stopped short of that gap."
     )
-    short = [r"\multicolumn{2}{l}{The runs stopped at a target short of every gap.} \\"]
+    short: list[_Row] = [r"\multicolumn{2}{l}{The runs stopped at a target short of every gap.} \\"]
     return _file(note, [_tabular("l", header, rows) for rows in [p[1:] for p in pages] or [short]])
 
 
@@ -110,7 +110,7 @@ def _at_gap(samples: list[Sample], gap: float) -> Iterator[str]:
 @functools.lru_cache(maxsize=4096)
 def _number(text: str, bold: bool = False) -> str:
     """With true minus signs and powers of ten."""
-    signed = escaped(re.sub(r"(?<![a-df-z])-(?=[\d∞])", "−", text))
+    signed = escaped(text.replace("-", "−"))
     raised = re.sub(r"(?<=\d)e((\$-\$)?)\+?0?(\d+)", r"$\\cdot$10\\textsuperscript{\1\3}", signed)
     return _bold(re.sub(r"(?<![\d.])1\$\\cdot\$", "", raised), bold)
 
