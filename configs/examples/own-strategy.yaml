@@ -6,4 +6,5 @@ strategy:
   - (1+1)-DG
 runs: 5
 budget: 5e3
+rank_by: runtime
 seed: 1

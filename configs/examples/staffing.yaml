@@ -6,4 +6,5 @@ bounds: [0, 40]
 strategy: [uncorrelatedDG, uncorrelatedTN, lattice]
 runs: 8
 budget: 1e4
+rank_by: final  # without a target there is no running time
 seed: 1
