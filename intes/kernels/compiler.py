@@ -8,10 +8,13 @@ Here a helper only becomes LLVM's intermediate code, which the kernels that reac
 from collections.abc import Callable
 from typing import Any
 
+from llvmlite.binding import Linkage
 from numba import types
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 from numba.core.registry import CPUDispatcher
+
+_OUR_SYMBOLS = "_ZN5intes"
 
 
 class _KernelCode(JITCodeLibrary):  # type: ignore[misc]
@@ -21,6 +24,11 @@ class _KernelCode(JITCodeLibrary):  # type: ignore[misc]
 
     def _optimize_final_module(self) -> None:
         """One round at level 2. numba's two rounds take twice as long, for code no faster."""
+        for function in self._final_module.functions:
+            if function.name.startswith(_OUR_SYMBOLS) and function.linkage == Linkage.linkonce_odr:
+                function.linkage = Linkage.internal  # so that unused arguments can be dropped
+                if b"alwaysinline" not in b" ".join(function.attributes):
+                    function.add_function_attribute("noinline")  # long functions compile slowly
         passes, builder = self._codegen._module_pass_manager(opt=2)
         passes.run(self._final_module, builder)
 

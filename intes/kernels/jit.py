@@ -76,9 +76,14 @@ def vector_kernel(function: Function) -> Function:
     return _cached(function, inlined=True, _nrt=False)
 
 
+def long_vector_kernel(function: Function) -> Function:
+    """A `vector_kernel` that is not inlined into other kernels."""
+    return _cached(function, inlined=False, _nrt=False)
+
+
 def vector_function(function: Function) -> Function:
     """A `vector_kernel` that only kernels call, and that is too long to be inlined."""
-    return cast(Function, Helper(function, _nrt=False))
+    return cast(Function, Helper(function, _nrt=False, forceinline=False))
 
 
 def vector_inline(function: Function) -> Function:

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from intes.arrays import Floats, Ints, Points, Singles
 from intes.kernels.elementary import clip, exp
-from intes.kernels.jit import vector_inline, vector_kernel
+from intes.kernels.jit import long_vector_kernel, vector_inline
 from intes.kernels.rotation import conceive, keep_angles
 from intes.kernels.simd import LANES, Vector, convert, fma, load, store, where
 from intes.kernels.stepping import Stepper, add_steps
@@ -35,7 +35,7 @@ class Population(NamedTuple):
     chosen: Ints  # [μ]: rows, the best first
 
 
-@vector_kernel
+@long_vector_kernel
 def breed(population: Population) -> tuple[int, int]:
     """Make the next points, and return the range of their rows."""
     stepper, first_parent = population.stepper, population.first_parent
@@ -99,7 +99,7 @@ def _mutate_means(population: Population, child: int, at: int, old: Vector, nois
     store(population.stepper.means[child % LANES], at, new)
 
 
-@vector_kernel
+@long_vector_kernel
 def select(population: Population) -> None:
     """Make the μ best rows of `population.values` the parents. On a tie, offspring come first."""
     population.generation[0] += 1

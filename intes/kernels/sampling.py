@@ -34,7 +34,7 @@ class Sampler(NamedTuple):
     widening: Singles  # log(exact σ / the paper's σ) on the grid; empty for the paper's σ
 
 
-@vector_function
+@vector_inline
 def draw_parts(
     sampler: Sampler, means: Singles, reals: Singles | None, parts: Vector, count: int
 ) -> None:
@@ -117,7 +117,7 @@ def _uniform(stream: Words, mean: Vector) -> Vector:
     return where(below > 2 * reach, reach, below - reach)
 
 
-@vector_inline
+@vector_function
 def _binomial(stream: Words, mean: Vector) -> Vector:
     """Up to 512 coins are tossed and counted. More are a rounded normal with the binomial's
     variance and kurtosis, within 1e-6 of the binomial in total variation."""
