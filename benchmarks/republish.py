@@ -45,7 +45,7 @@ def record(row, problem, budget):
 def samples_in(folder):
     experiment = load_experiment(folder / SPEC)
     problems = {(s.info.name, s.info.dimension): s.info for s in experiment.settings}
-    runs = pd.read_csv(folder / "runs.csv", float_precision="round_trip")
+    runs = pd.read_csv(folder / "runs.csv", converters={"best_f": float})
     samples = []
     for (_, name, n), cell in runs.groupby(["strategy", "problem", "dimension"], sort=False):
         budget = experiment.budget.at(n)

@@ -94,7 +94,9 @@ function drawChart(plot, chart, pens, guidePen, switchedOff) {
   const traces = curves.flatMap((curve) => tracesOf(chart, curve, pens.get(curve.strategy)));
   if (chart.guide) traces.unshift(...tracesOf(chart, chart.guide, guidePen));
   traces.sort((a, b) => Boolean(b.fill) - Boolean(a.fill));
-  Plotly.react(plot, traces, layoutOf(chart), {
+  const empty = curves.length && !traces.some((trace) => trace.y.some((height) => height !== null));
+  const note = { text: "Too few runs have a finite value.", xref: "paper", yref: "paper", showarrow: false };
+  Plotly.react(plot, traces, { ...layoutOf(chart), annotations: empty ? [note] : [] }, {
     responsive: true, displaylogo: false, doubleClick: "reset", showTips: false,
     modeBarButtons: [["zoom2d", "pan2d", "resetScale2d", "toImage"]],
     toImageButtonOptions: { format: "svg", filename: chart.kind },
