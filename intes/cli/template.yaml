@@ -21,13 +21,17 @@ rank_by: runtime          # by final value, then by speed; or final alone (the d
 # start: [-1000, 1000]    # the box that the first points come from
 # bounds: [-5000, 5000]   # no point outside is evaluated; by default there are none
 # optimum: alternating    # or random, fractional, or one number per coordinate
+# reals: [0, 0.5]         # the share of the variables that are real
+# timeout: 600            # seconds after which a run fails
 # output: results/config
 
 # Your own problems, beside or instead of `hessian`. Paths are relative to this file.
 # problem:
 #   - {callable: "model.py:cost", name: plant, target: 0}
+#   - {callable: "model.py:cost", constraints: "model.py:limits", name: limited}
 #   - {file: "models/*.lp"}
 #   - {matrix: q.csv, linear: b.csv}
 #   - {covariance: q.csv, center: a.csv, name: ambiguities}
 #   - {ioh: OneMax}
 #   - {bbob: all}
+#   - {mixint: [1, 10]}
