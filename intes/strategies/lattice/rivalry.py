@@ -31,8 +31,8 @@ class Walking(Protocol):
 class Rivalry:
     """The accounts of the two. A subclass proposes and learns for whichever has its turn."""
 
-    def __init__(self, walks: Walking, n: int, walks_share: int = LEADERS_SHARE) -> None:
-        self._walks, self._walks_share = walks, walks_share
+    def __init__(self, walks: Walking, n: int) -> None:
+        self._walks = walks
         self._record = math.inf  # of the CMA-ES
         self._credit = WALKS_FIRST * n  # what the walks are owed
 
@@ -56,8 +56,9 @@ class Rivalry:
         self._credit -= len(values) * (1 if self._walks_lead else LEADERS_SHARE)
         self._walks.update(values)
 
-    def _searched(self, values: Floats) -> None:
-        self._credit += len(values) * (self._walks_share if self._walks_lead else 1)
+    def _searched(self, values: Floats, walks_share: float = LEADERS_SHARE) -> None:
+        """`walks_share` is what the walks get for each of these evaluations, if they lead."""
+        self._credit += math.ceil(len(values) * (walks_share if self._walks_lead else 1))
         self._record = min(self._record, float(values.min()))
 
 

@@ -16,6 +16,7 @@ from intes.strategies.rows.region import Region
 from intes.strategies.rows.repaired import Repaired
 
 FRUITLESS_TURN = 20  # what the walks get when none of the search's points can be repaired
+MOST_STEERED = 100  # variables; with more, the Lagrangian takes ten times the search's own time
 
 
 class WithinRows(Rivalry):
@@ -24,10 +25,13 @@ class WithinRows(Rivalry):
     def __init__(
         self, region: Region, rng: np.random.Generator, create: Callable[..., Any]
     ) -> None:
-        wide = not Ground(region.space, rng).narrow
+        ground = Ground(region.space, rng)
+        wide = not ground.narrow
+        super().__init__(walks := SinkingWalks(region, rng), walks.n)
         # In a wide box the walks always lead at first, while the CMA-ES is still learning.
-        super().__init__(walks := SinkingWalks(region, rng), walks.n, 1 if wide else LEADERS_SHARE)
-        self._searches = Repaired(region, partial(create, seed=int(rng.integers(2**63))), wide)
+        self._share = 1 if wide else LEADERS_SHARE
+        seeded = partial(create, seed=int(rng.integers(2**63)))
+        self._searches = Repaired(region, seeded, wide and ground.n <= MOST_STEERED)
         self._no_constraints: Floats | None = None  # their table for no point, if there are any
 
     @property
@@ -51,4 +55,5 @@ class WithinRows(Rivalry):
             self._walked(ranked)
         else:
             self._searches.update(values, constraints)
-            self._searched(ranked)
+            # Where the rows do not bind, the search needs no help.
+            self._searched(ranked, 1 / LEADERS_SHARE if self._searches.loose else self._share)

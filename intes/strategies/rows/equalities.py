@@ -1,11 +1,13 @@
 """Short integer steps that keep the equalities among integers: a basis of their kernel."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from intes.arrays import Ints
+from intes.arrays import Floats, Ints, Points
 from intes.kernels.reduction import reduce_basis
 from intes.kernels.rows import ROUNDING
-from intes.space import Space
+from intes.space import LIMIT, Space
 from intes.strategies.rows.box import tidy_matrix
 
 MOST_VARIABLES = 256  # a reduction's time grows with their fourth power
@@ -35,3 +37,35 @@ def kernel_vectors(space: Space) -> Ints:
     vectors = np.zeros((kept.sum(), space.dimension), np.int64)
     vectors[:, columns] = basis[kept]
     return vectors
+
+
+class Chart:
+    """A space without rows, whose points all meet the equalities among integers.
+
+    It counts multiples of the kernel vectors, in the places of the integers that they move.
+    """
+
+    def __init__(self, space: Space, vectors: Ints, anchor: Points) -> None:
+        tied = self._tied = np.flatnonzero(vectors.any(axis=0))
+        self._vectors, self._anchor = vectors[:, tied].astype(np.float64), anchor[tied]
+        self._bounds = np.array(space.bounds)[:, tied]
+        inverse = np.linalg.pinv(self._vectors)
+        start, bounds = np.array(space.start), np.array(space.bounds)
+        middle = np.rint((start[:, tied].mean(axis=0) - self._anchor) @ inverse)
+        half = np.ceil(np.linalg.norm(space.widths[tied] / 2 * inverse.T, axis=1))
+        counted = tied[: len(vectors)]
+        start[:, tied] = bounds[:, tied] = 0
+        start[:, counted] = np.clip([middle - half, middle + half], -LIMIT, LIMIT)
+        bounds[:, counted] = [[-LIMIT], [LIMIT]]
+        self.space = replace(space, start=tuple(start), bounds=tuple(bounds), rows=None)
+
+    def points(self, charted: Points) -> Floats:
+        """The points of the original space. They may lie beyond its bounds."""
+        points, multiples = charted.astype(np.float64), charted[:, self._tied[: len(self._vectors)]]
+        points[:, self._tied] = self._anchor + multiples @ self._vectors
+        return points
+
+    def overshoots(self, points: Floats) -> Floats:
+        """How far such points lie beyond each bound that they may miss."""
+        (low, high), tied = self._bounds, points[:, self._tied]
+        return np.hstack([(low - tied)[:, low > -LIMIT], (tied - high)[:, high < LIMIT]])

@@ -11,7 +11,7 @@ from intes.kernels.calling import Caller
 from intes.kernels.projection import PUSHES, Projector
 from intes.kernels.repair import Repairer, repair_all
 from intes.kernels.rows import TOLERANCE
-from intes.space import LIMIT, Space
+from intes.space import Space
 from intes.strategies.base import check_memory
 from intes.strategies.rows.box import open_bounds, tidy_matrix, tightened
 from intes.strategies.rows.equalities import kernel_vectors
@@ -27,11 +27,10 @@ class Region:
     anchor: Points
 
     def __init__(self, space: Space, rng: np.random.Generator) -> None:
-        self.space, self._rng = tightened(space), rng
+        assert space.rows is not None
+        self.space, self.rows, self._rng = tightened(space), space.rows, rng
         self.repairer, self._call = _repairer(self.space, rng), Caller()
         self.vectors = kernel_vectors(self.space)
-        self._tied = np.flatnonzero(self.vectors.any(axis=0))
-        self._inverse = np.linalg.pinv(self.vectors[:, self._tied])
 
     @classmethod
     def of(cls, space: Space, rng: np.random.Generator) -> Self | None:
@@ -54,20 +53,6 @@ class Region:
         repaired = np.empty(len(points), bool)
         self._call(repair_all, self.repairer, moved, random, repaired)
         return moved.astype(self.space.dtype, copy=False), repaired
-
-    def round_to_equalities(self, points: Points) -> Points:
-        """Nearby points that meet the equalities among integers, but maybe not the bounds."""
-        tied, rounded = self._tied, points.copy()
-        multiples = np.rint((points - self.anchor)[:, tied] @ self._inverse)
-        rounded[:, tied] = self.anchor[tied] + multiples @ self.vectors[:, tied]
-        return rounded
-
-    def overshoots(self, points: Points) -> Floats:
-        """How far such points lie beyond each side of a row, and each bound that they may miss."""
-        assert self.space.rows is not None
-        (low, high), tied = self.repairer.bounds[:, self._tied], points[:, self._tied]
-        beyond = (low - tied)[:, low > -LIMIT], (tied - high)[:, high < LIMIT]
-        return np.hstack([self.space.rows.overshoots(points), *beyond])
 
     def _find(self, steered: bool) -> Points | None:
         drawn = self.space.sample_start(self._rng, 1)

@@ -1,0 +1,17 @@
+# The problems of rows.yaml, with the two strategies that read the rows.
+name: real-within-rows
+problem:
+  - {file: ../../instances/nvs15.lp, target: 1}
+  - {file: ../../instances/st_miqp2.lp, target: 2}
+  - {file: ../../instances/st_miqp1.lp, target: 281}
+  - {file: ../../instances/st_test4.lp, target: -7}
+  - {file: ../../instances/st_testgr3.lp, target: -20.59}
+  - {file: ../../instances/QPLIB_3834.lp, target: 3760.7150665}
+  - {file: ../../instances/QPLIB_0067.qplib, target: -110942}
+  - {file: ../../instances/QPLIB_3815.qplib, target: -65}
+  - {file: ../../instances/QPLIB_9048.lp, target: -1.1656815}
+  - {file: ../../instances/QPLIB_0752.qplib, target: 24071}
+strategy: [lattice, anneal]
+runs: 20
+budget: 1e5
+seed: 2612
