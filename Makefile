@@ -19,6 +19,8 @@ lint: $(VENV)/.dev
 
 bench: $(VENV)/.core
 	$(BIN)/python -m benchmarks.speed
+	$(BIN)/python -m benchmarks.binary_speed
+	$(BIN)/python -m benchmarks.first_run
 	$(BIN)/python -m benchmarks.exact
 
 reproduce: $(VENV)/.core

@@ -63,7 +63,7 @@ def test_the_documented_columns_are_the_tables_own(project):
     project.run()
     text, results = (ROOT / "docs/outputs.md").read_text(encoding="utf-8"), intes.load("out")
     documented = re.findall(r"^\| `(\w+)\.csv` \|.*\| (.*) \|$", text, re.MULTILINE)
-    assert len(documented) == 7
+    assert len(documented) == 8
     for table, columns in documented:
         named, _, open_ended = columns.partition(", and ")
         found = list(getattr(results, table).columns)
