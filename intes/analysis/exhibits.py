@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeVar
 
+from intes.analysis.effects import Effect, effects
 from intes.analysis.figures import charts
 from intes.analysis.figures.charts import Chart
 from intes.analysis.figures.pens import Pens, pens_for
 from intes.analysis.results import Results
-from intes.analysis.statistics.effects import Effect, effects
 from intes.analysis.statistics.matches import matches_of
 from intes.analysis.statistics.ranking import ALL_DIMENSIONS, Contest, distinct, is_collection
 from intes.analysis.statistics.samples import Sample
