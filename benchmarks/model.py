@@ -1,4 +1,4 @@
-"""Run the specs in configs/model, and print the tables of docs/model.md.
+"""Run the specs in configs/model, and print the tables of docs/results/model.md.
 
 It continues where it stopped, and writes under results/. The public files are left out unless the
 folder `instances` holds them.
@@ -61,6 +61,7 @@ def handovers():
 def main():
     print(solved(runs_of("paper"), by_family=True))
     print(solved(runs_of("fractional", "hadamard"), by_family=True))
+    print(solved(runs_of("mixed"), by_family=True))
     if Path("instances").exists():
         print(solved(runs_of("files"), by_family=False))
     print(handovers())

@@ -85,9 +85,10 @@ def _in_words(solved: "Solved") -> str:
         why = f"\n  no point is better by more than {found.gap:.2g}"
     point = " ".join(solved.coordinates[:_COORDINATES_SHOWN])
     more = " ..." * (len(found.x) > _COORDINATES_SHOWN)
-    digits = 17 if abs(found.fun) >= 1e10 else 12  # a large value keeps its units
+    # A large value keeps all its digits, or its units would be lost.
+    value = f"{found.fun:.12g}" if abs(found.fun) < 1e10 else str(found.fun).removesuffix(".0")
     verdict = "proven" if found.proven else "not proven"
-    return f"{title}: {found.fun:.{digits}g}, {verdict}\n  x = {point}{more}{why}"
+    return f"{title}: {value}, {verdict}\n  x = {point}{more}{why}"
 
 
 def _check_replaceable(output: Path) -> None:

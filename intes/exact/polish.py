@@ -21,7 +21,8 @@ _MOST_REALS, _MOST_STEPS = 1000, 60
 
 def polished(problem: Minimization, x: Floats) -> Floats | None:
     """The best feasible point on the way from x to a local minimum; else x, if it is feasible."""
-    free, points = ~problem.integer & (problem.low < problem.high), []
+    free = ~problem.integer & (problem.low < problem.high)
+    points: list[Floats] = []
     if 0 < free.sum() <= _MOST_REALS:
         with np.errstate(all="ignore"), contextlib.suppress(np.linalg.LinAlgError, ValueError):
             points.extend(filter(problem.admits, _stationary_points(problem, x, free)))
@@ -45,7 +46,7 @@ class _Sides:
             used[list(bends)] |= np.array([q.count_nonzero() > 0 for q in bends.values()], bool)
             for sign, side in ((-1, rows.low), (1, rows.high)):
                 kept = np.flatnonzero(used & np.isfinite(side))
-                for place, k in enumerate(kept, sum(map(len, values))):
+                for place, k in enumerate(kept.tolist(), sum(map(len, values))):
                     if k in bends:
                         self._bends[place] = sign * bends[k].toarray()
                 slopes.append(sign * matrix[kept].toarray())

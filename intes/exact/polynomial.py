@@ -29,8 +29,8 @@ class Polynomial:
     @classmethod
     def of(cls, matrix: Floats | sparse.csr_array, linear: Floats) -> Self:
         """xᵀ·matrix·x + linear·x."""
-        terms = sparse.coo_array(sparse.hstack([sparse.coo_array(matrix), linear[:, None]]))
-        return cls._collected(len(linear), terms.row, terms.col, *from_floats(terms.data))
+        rows, columns, entries = _entries(matrix, linear)
+        return cls._collected(len(linear), rows, columns, *from_floats(entries))
 
     @classmethod
     def of_squares(cls, matrix: Floats | sparse.csr_array, shift: Floats, weights: Floats) -> Self:
@@ -43,18 +43,18 @@ class Polynomial:
             products = product(whole.T, factors[:, None] * whole).ravel()
             firsts, seconds = np.indices((n + 1, n + 1)).reshape(2, -1)
         else:
-            terms = sparse.coo_array(sparse.hstack([matrix, shift[:, None]]))
-            whole, unit = from_floats(terms.data)
-            owners = sparse.csr_array((np.ones(terms.nnz), (terms.row, np.arange(terms.nnz))))
+            rows, columns, entries = _entries(matrix, shift)
+            (whole, unit), count = from_floats(entries), len(entries)
+            owners = sparse.csr_array((np.ones(count), (rows, range(count))), (len(shift), count))
             left, right = (owners.T @ owners).nonzero()  # all pairs of entries in one row
-            products = factors[terms.row[left]] * whole[left] * whole[right]
-            firsts, seconds = terms.col[left], terms.col[right]
+            products = factors[rows[left]] * whole[left] * whole[right]
+            firsts, seconds = columns[left], columns[right]
         return cls._collected(n, firsts, seconds, products, weight_unit * unit**2)
 
     @classmethod
     def _collected(cls, n: int, firsts: Ints, seconds: Ints, terms: Whole, unit: Fraction) -> Self:
         """From terms in any order, in which variable n stands for the number 1."""
-        pairs = np.minimum(firsts, seconds).astype(np.int64) * (n + 1) + np.maximum(firsts, seconds)
+        pairs = np.minimum(firsts, seconds) * (n + 1) + np.maximum(firsts, seconds)
         pairs, places = np.unique(pairs, return_inverse=True)
         sums, linear = np.zeros(len(pairs), object), np.zeros(n + 1, object)
         np.add.at(sums, places, terms)
@@ -112,6 +112,12 @@ def nearest_float(value: Fraction) -> float:
         return float(value)
     except OverflowError:
         return math.inf if value > 0 else -math.inf
+
+
+def _entries(matrix: Floats | sparse.csr_array, column: Floats) -> tuple[Ints, Ints, Floats]:
+    """Of the matrix with one more column: the rows, columns and values of those that are not 0."""
+    terms = sparse.hstack([sparse.coo_array(matrix), sparse.coo_array(column[:, None])]).tocoo()
+    return terms.row.astype(np.int64), terms.col.astype(np.int64), terms.data
 
 
 def _exact(point: Points) -> tuple[Whole, int]:

@@ -11,7 +11,8 @@ from scipy import sparse
 from intes.arrays import Floats
 from intes.exact.polynomial import Polynomial
 from intes.exact.programs import Minimization, row_sums
-from intes.feasibility import TOLERANCE, Rows
+from intes.feasibility import Rows
+from intes.kernels.rows import TOLERANCE
 from intes.space import LIMIT
 
 MAX_DENSE = 2000
@@ -88,8 +89,8 @@ def ray_problems(problem: Minimization, x: Floats) -> Iterator[Minimization]:
         return
     if len(local.weights):
         yield replace(cone, objective=replace(local, linear=0 * local.linear))
-    slope = replace(local, firsts=local.firsts[:0], seconds=local.seconds[:0])
-    slope = replace(slope, weights=local.weights[:0])
+    none = local.firsts[:0]
+    slope = replace(local, firsts=none, seconds=none, weights=local.weights[:0])
     # Directions without curvature: those of the kernel, and those that move no term twice.
     matrix = local.rounded(1 / (max(abs(local.weights), default=1) * local.unit))[0]
     sides = np.zeros(len(x))
@@ -113,7 +114,7 @@ def falls_for_ever(problem: Minimization, x: Floats, ray: Floats) -> bool:
             return False
     local = problem.objective.about(x)
     ahead, behind = local(ray) - local.constant, local(-ray) - local.constant
-    return (ahead + behind, ahead) < (0, 0)  # it curves down, or is straight and slopes down
+    return ahead + behind < 0 or ahead == -behind < 0  # it curves down, or is a falling line
 
 
 def _cone(problem: Minimization) -> Minimization:
@@ -126,6 +127,6 @@ def _cone(problem: Minimization) -> Minimization:
             np.where(np.isinf(side), side, 0) for side in (problem.rows.low, problem.rows.high)
         )
         rows = Rows(problem.rows.matrix, low, high)
-    low = -_LONGEST_RAY * (moving & (problem.low <= -LIMIT))
-    high = _LONGEST_RAY * (moving & (problem.high >= LIMIT))
+    low = np.where(moving & (problem.low <= -LIMIT), -_LONGEST_RAY, 0)
+    high = np.where(moving & (problem.high >= LIMIT), _LONGEST_RAY, 0)
     return Minimization(problem.objective, low, high, np.ones(len(low), bool), rows)

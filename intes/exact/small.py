@@ -41,13 +41,13 @@ def solve_small(problem: Minimization, node_limit: int | None = None) -> Solutio
 
     best = np.empty(0, np.int64)
     if problem.rows is None:
-        best = values.argmin(keepdims=True)
+        best = values.argmin(0, keepdims=True)
     else:
         length = max(_BATCH_NUMBERS // (len(low) + len(problem.rows)), 1)
         for places in _batches(values, length):
             places = places[values[places] < values[best]] if len(best) else places
             met = places[(problem.rows.overshoots(points(places)) <= 0).all(axis=1)]
-            best = met[values[met].argmin(keepdims=True)] if len(met) else best
+            best = met[values[met].argmin(0, keepdims=True)] if len(met) else best
     return problem.solution(points(best)[0] if len(best) else None, count)
 
 

@@ -16,7 +16,8 @@ from intes.exact.polynomial import nearest_float
 from intes.exact.programs import Minimization, rows_about
 from intes.exact.reach import MAX_DENSE
 from intes.exact.scip.margins import NEAR, is_plain, margin, scale_of
-from intes.feasibility import TOLERANCE, Rows
+from intes.feasibility import Rows
+from intes.kernels.rows import TOLERANCE
 from intes.space import LIMIT
 
 _INTEGER_TOLERANCE, _MIXED_TOLERANCE = 1e-6, 1e-7
@@ -41,7 +42,7 @@ class Run:
         sides = np.array([problem.low, problem.high])
         given = (abs(sides) < LIMIT) & (abs(sides - origin) < far)
         self._reach = np.where(given, abs(sides - origin), NEAR).max(axis=0)
-        sides = np.where(given, sides - origin, None)
+        sides = np.where(given, sides - origin, [[-np.inf], [np.inf]])
         self._steps = [
             model.addVar(vtype="I" if whole else "C", lb=low, ub=high)
             for low, high, whole in zip(*sides, problem.integer, strict=True)

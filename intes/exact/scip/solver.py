@@ -152,16 +152,15 @@ class Solver:
         """Neither a large constant nor a value of zero may set the scale."""
         objective = self._problem.objective
         sizes = abs(coefficients(objective))
-        floor = min(min(sizes[sizes > 0], default=math.inf) * objective.unit, 1)
+        floor: Fraction = min([Fraction(1), *(sizes[sizes > 0] * objective.unit)])
         return GAP * max(min(abs(self._least), abs(self._least - objective.constant)), floor)
 
     def _spans(self) -> str:
         """A remark on coefficients that differ too much in size, if there are any."""
         objective = self._problem.objective
-        sizes = abs(coefficients(objective))
-        sizes = np.array([nearest_float(size * objective.unit) for size in set(sizes)])
+        costs = np.array([nearest_float(c * objective.unit) for c in set(coefficients(objective))])
         rows = (("a row", row, margins.WIDEST_SPAN) for row in self._rows)
-        for what, weights, widest in [("the objective", sizes, margins.LARGEST), *rows]:
+        for what, weights, widest in [("the objective", costs, margins.LARGEST), *rows]:
             if margins.span(weights) > widest:
                 sizes = np.abs(weights[weights != 0])
                 return (
