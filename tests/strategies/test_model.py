@@ -222,7 +222,8 @@ def test_rows_that_forbid_its_probes_cost_nothing():
     settings = {"bounds": (0, 9), "constraints": LinearConstraint([[1] * 5], 12, 12), "seed": 2}
     model, lattice = (intes.create_strategy(name, 5, **settings) for name in ("model", "lattice"))
     for _ in range(20):
-        assert np.array_equal(points := model.ask(), lattice.ask())
+        points = model.ask()
+        assert np.array_equal(points, lattice.ask())
         model.tell(values := np.square(points - 3.3).sum(axis=1))
         lattice.tell(values)
 
@@ -231,7 +232,8 @@ def test_lattice_gets_the_values_of_constraints():
     model, lattice = (intes.create_strategy(name, 3, seed=2) for name in ("model", "lattice"))
     model.tell(np.square(points := model.ask()).sum(axis=1), 2000 - points)
     for _ in range(30):
-        assert np.array_equal(points := model.ask(), lattice.ask())
+        points = model.ask()
+        assert np.array_equal(points, lattice.ask())
         for strategy in (model, lattice):
             strategy.tell(np.square(points).sum(axis=1), 2000 - points)
 

@@ -152,7 +152,7 @@ class Solver:
         """Neither a large constant nor a value of zero may set the scale."""
         objective = self._problem.objective
         sizes = abs(coefficients(objective))
-        floor: Fraction = min([Fraction(1), *(sizes[sizes > 0] * objective.unit)])
+        floor: Fraction = min([Fraction(1), *(size * objective.unit for size in sizes if size)])
         return GAP * max(min(abs(self._least), abs(self._least - objective.constant)), floor)
 
     def _spans(self) -> str:
