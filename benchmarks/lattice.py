@@ -1,4 +1,6 @@
-"""Run the specs in configs/lattice, and print the tables of docs/strategies.md and lattice.md.
+"""Run the specs in configs/lattice, and print the tables of docs/results/lattice.md.
+
+The first three tables are those of docs/results/strategies.md.
 
 It continues where it stopped, and writes under results/. Only with --publish does it touch
 results/published. The binary specs need the public files in instances/.
@@ -20,6 +22,7 @@ PEERS = {
     "ines": ["ines", "ines-short"],
 }
 UNSEEN_BBOB = [1, 2, 4, 8, 10, 11, 14, 15, 18, 19, 22, 24]
+UNSEEN_MIXINT = [1, 2, 4, 5, 10, 11, 14, 15, 18, 19, 22, 24]
 
 
 def rounded(number):
@@ -112,14 +115,21 @@ def ert_ratios(runs, other):
     return f"lattice / {other}: {geometric_mean(ratios):.2f} in the geometric mean, {spread}\n"
 
 
-def bbob(runs):
+def bbob(runs, unseen):
     number = runs.problem.str.extract(r"f(\d+)", expand=False).astype(int)
     rows = [
         [name, solved(half), ", ".join(f"f{k} {cell.solved.sum()}" for k, cell in cells)]
-        for name, half in groups(runs, np.where(number.isin(UNSEEN_BBOB), "unseen", "seen")).items()
+        for name, half in groups(runs, np.where(number.isin(unseen), "unseen", "seen")).items()
         for cells in [half.groupby(number)]
     ]
     return table(["functions", "solved", "successes"], rows)
+
+
+def design(runs):
+    rows = [
+        [name, solved(cell), count(ert(cell))] for name, cell in groups(runs, "problem").items()
+    ]
+    return table(["problem", "solved", "ERT"], rows)
 
 
 def tables(results):
@@ -137,9 +147,12 @@ def tables(results):
     yield by_condition(results["boxed-32"])
     yield comparison(results["binary-250"])
     yield ert_ratios(results["binary-250"], "anneal")
-    yield bbob(results["bbob-10"])
+    yield bbob(results["bbob-10"], UNSEEN_BBOB)
     yield comparison(results["beyond"])
     yield comparison(results["ablation"])
+    yield by_condition(results["mixed"])
+    yield bbob(results["mixint"], UNSEEN_MIXINT)
+    yield design(results["design"])
 
 
 def main(arguments):

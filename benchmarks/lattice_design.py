@@ -1,7 +1,8 @@
 """Find the best value of each design problem without lattice, and check the spec's targets.
 
 A branch and bound over the integers solves each relaxation with SLSQP from several starts. That
-is no proof where a problem is not convex.
+is no proof where a problem is not convex. It also counts the runs that lattice solves without its
+Lagrangian, when infeasible points are merely ranked last.
 
 Usage: python -m benchmarks.lattice_design
 """
@@ -14,8 +15,12 @@ import numpy as np
 import yaml
 from scipy.optimize import minimize
 
+import intes
+from intes.feasibility import ranked_last, tolerated
+
 FOLDER = Path(__file__).parent.parent / "configs" / "lattice"
 STARTS, SLACK, CLOSE = 6, 1e-8, 1e-4
+RUNS, BUDGET = 10, 10_000
 
 
 def relax(cost, limits, low, high, rng):
@@ -55,6 +60,18 @@ def branch_and_bound(cost, limits, low, high, integer):
         boxes = [(low, below), (above, high)]
 
 
+def solved_with_infeasible_last(cost, limits, problem, seed):
+    space = {key: problem[key] for key in ("dimension", "bounds", "integrality")}
+    strategy, left = intes.create_strategy("lattice", seed=seed, **space), BUDGET
+    while left > 0:
+        points = strategy.ask()
+        strategy.tell(values := ranked_last(cost(points), tolerated(limits(points))))
+        if values[:left].min() <= problem["target"]:
+            return True
+        left -= len(points)
+    return False
+
+
 def main():
     functions = runpy.run_path(str(FOLDER / "design.py"))
     for problem in yaml.safe_load((FOLDER / "design.yaml").read_text(encoding="utf-8"))["problem"]:
@@ -66,6 +83,8 @@ def main():
         print(f"{name}: {best:.10g} at {x.tolist()}", flush=True)
         if abs(problem["target"] / best - 1 - CLOSE) > CLOSE / 100:
             raise SystemExit(f"its target should be {best * (1 + CLOSE):.8g}")
+        solved = sum(solved_with_infeasible_last(cost, limits, problem, k) for k in range(RUNS))
+        print(f"  with infeasible points ranked last, {solved} of {RUNS} runs reach the target")
 
 
 if __name__ == "__main__":

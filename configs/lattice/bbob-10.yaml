@@ -2,7 +2,8 @@
 name: lattice-bbob-10
 problem: {bbob: all}
 dimension: 10
-strategy: [lattice]
+strategy:
+  - {name: lattice, label: lattice, revision: 2}
 runs: 15
 budget: 2e4
 seed: 2612

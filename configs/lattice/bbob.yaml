@@ -3,14 +3,14 @@ name: lattice-bbob
 problem: {bbob: all}
 dimension: 10
 strategy:
-  - lattice
-  - model
-  - cma-ih
+  - {name: lattice, label: lattice, revision: 2}
+  - {name: model, label: model, revision: 1}
+  - {name: cma-ih, label: cma-ih, revision: 2}
   - cma-margin
   - ines
-  - anneal
+  - {name: anneal, label: anneal, revision: 1}
   - random-search
-  - {name: cma-ih, label: cma-ih-plain, diagonal_decoding: false}
+  - {name: cma-ih, label: cma-ih-plain, diagonal_decoding: false, revision: 2}
   - {name: lattice, label: lattice-1, revision: 1}
   - {name: (1+1)-DG, redraw_zero: true}
   - {name: (1+1)-TN, redraw_zero: true}

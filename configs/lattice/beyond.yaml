@@ -8,7 +8,11 @@ problem:
   - {ioh: IsingRing}
 dimension: 32
 start: [-50, 50]
-strategy: [lattice, {name: lattice, label: lattice-1, revision: 1}, ines, anneal]
+strategy:
+  - {name: lattice, label: lattice, revision: 2}
+  - {name: lattice, label: lattice-1, revision: 1}
+  - ines
+  - {name: anneal, label: anneal, revision: 1}
 runs: 3
 budget: 1e5
 seed: 2612

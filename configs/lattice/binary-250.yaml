@@ -9,7 +9,9 @@ problem:
   - {file: ../../instances/t2g10_5555, format: maxcut, target: 6049461}
   - {file: ../../instances/QPLIB_3852.qplib, target: 234}
   - {file: ../../instances/bqp250-1.sparse, format: biqmac, target: -45607}
-strategy: [lattice, anneal]
+strategy:
+  - {name: lattice, label: lattice, revision: 2}
+  - {name: anneal, label: anneal, revision: 1}
 runs: 15
 budget: 1e5
 seed: 2612

@@ -8,12 +8,12 @@ problem:
   - {file: ../../instances/be100.1.sparse, format: biqmac, target: -19412}
   - {file: ../../instances/t2g10_5555, format: maxcut, target: 6049461}
 strategy:
-  - lattice
-  - model
-  - cma-ih
+  - {name: lattice, label: lattice, revision: 2}
+  - {name: model, label: model, revision: 1}
+  - {name: cma-ih, label: cma-ih, revision: 2}
   - cma-margin
   - ines
-  - anneal
+  - {name: anneal, label: anneal, revision: 1}
   - random-search
   - {name: lattice, label: lattice-1, revision: 1}
   - {name: (1+1)-DG, redraw_zero: true}

@@ -6,12 +6,12 @@ dimension: 32
 bounds: [0, 20]
 optimum: random
 strategy:
-  - lattice
-  - model
-  - cma-ih
+  - {name: lattice, label: lattice, revision: 2}
+  - {name: model, label: model, revision: 1}
+  - {name: cma-ih, label: cma-ih, revision: 2}
   - cma-margin
   - ines
-  - anneal
+  - {name: anneal, label: anneal, revision: 1}
   - random-search
   - {name: lattice, label: lattice-1, revision: 1}
   - {name: (1+1)-DG, redraw_zero: true}

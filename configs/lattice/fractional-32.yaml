@@ -4,7 +4,8 @@ hessian: [H-1, H-2, H-3, H-4, random-ellipse]
 condition: [10, 1e2, 1e3, 1e4, 1e5, 1e6]
 dimension: 32
 optimum: fractional
-strategy: [lattice]
+strategy:
+  - {name: lattice, label: lattice, revision: 2}
 runs: 10
 budget: 3e5
 seed: 2612

@@ -5,12 +5,12 @@ condition: 1e4
 dimension: 32
 optimum: fractional
 strategy:
-  - lattice
-  - model
-  - cma-ih
+  - {name: lattice, label: lattice, revision: 2}
+  - {name: model, label: model, revision: 1}
+  - {name: cma-ih, label: cma-ih, revision: 2}
   - cma-margin
   - ines
-  - anneal
+  - {name: anneal, label: anneal, revision: 1}
   - random-search
   - {name: ines, label: ines-short, initial_step: 69}  # its authors' first step at this n
   - {name: lattice, label: lattice-1, revision: 1}

@@ -6,7 +6,11 @@ angle: 0
 dimension: [5, 20]
 start: [-50, 50]
 optimum: random
-strategy: [lattice, cma-ih, cma-margin, ines]
+strategy:
+  - {name: lattice, label: lattice, revision: 2}
+  - {name: cma-ih, label: cma-ih, revision: 2}
+  - cma-margin
+  - ines
 runs: 15
 budget: 5e4
 seed: 2612

@@ -5,7 +5,7 @@ condition: [10, 1e2, 1e3, 1e4, 1e5, 1e6]
 dimension: 128
 optimum: random
 strategy:
-  - lattice
+  - {name: lattice, label: lattice, revision: 2}
   - {name: lattice, label: lattice-1, revision: 1}
 runs: 5
 budget: 1e6

@@ -5,14 +5,14 @@ condition: 1e4
 dimension: 32
 optimum: random
 strategy:
-  - lattice
-  - model
-  - cma-ih
+  - {name: lattice, label: lattice, revision: 2}
+  - {name: model, label: model, revision: 1}
+  - {name: cma-ih, label: cma-ih, revision: 2}
   - cma-margin
   - ines
-  - anneal
+  - {name: anneal, label: anneal, revision: 1}
   - random-search
-  - {name: cma-ih, label: cma-ih-plain, diagonal_decoding: false}
+  - {name: cma-ih, label: cma-ih-plain, diagonal_decoding: false, revision: 2}
   - {name: ines, label: ines-short, initial_step: 69}  # its authors' first step at this n
   - {name: lattice, label: lattice-1, revision: 1}
   - {name: (1+1)-DG, redraw_zero: true}

@@ -2,7 +2,11 @@
 name: lattice-pbo
 problem: [{ioh: OneMax}, {ioh: LeadingOnes}]
 dimension: 32
-strategy: [lattice, cma-ih, cma-margin, ines]
+strategy:
+  - {name: lattice, label: lattice, revision: 2}
+  - {name: cma-ih, label: cma-ih, revision: 2}
+  - cma-margin
+  - ines
 runs: 15
 budget: 5e4
 seed: 2612

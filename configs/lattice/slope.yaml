@@ -2,7 +2,11 @@
 name: lattice-slope
 problem: {bbob: 5}
 dimension: 10
-strategy: [lattice, cma-ih, cma-margin, ines]
+strategy:
+  - {name: lattice, label: lattice, revision: 2}
+  - {name: cma-ih, label: cma-ih, revision: 2}
+  - cma-margin
+  - ines
 runs: 15
 budget: 2e4
 seed: 2612

@@ -62,6 +62,14 @@ def test_lattice_2_asks_for_the_released_points(f, n, generations, bounds, relea
     assert digest_of_points("lattice", f, n, generations, bounds=bounds, revision=2) == released
 
 
+@pytest.mark.parametrize(("f", "n", "bounds"), [(valley, 3, None), (rough, 4, (-20, 20))])
+def test_lattice_3_repeats_lattice_2_on_integers_in_a_wide_box(f, n, bounds):
+    second, third = (
+        digest_of_points("lattice", f, n, 600, bounds=bounds, revision=r) for r in (2, 3)
+    )
+    assert second == third
+
+
 @pytest.mark.parametrize("name", NEWEST)
 def test_only_a_later_revision_shows_in_the_definition(name):
     first, newest = (BuiltinStrategy.parse(name, {"lambda": 8} | r) for r in ({"revision": 1}, {}))

@@ -14,6 +14,9 @@ FRUITLESS = 30  # or when a quench ends this many times n² evaluations after th
 class Alternation:
     """Warm phases and quenches in turn, and a restart when they find nothing new."""
 
+    _repeats: int
+    _best_before: float  # the best value when the last quench ended
+
     def __init__(self, ground: Ground, method: Method) -> None:
         self._ground, self._method = ground, method
         self.phase: Warm | Quench = self._begin(method.population)
@@ -46,5 +49,5 @@ class Alternation:
         ground = self._ground
         self._warm = self._method.begin(ground, ground.start(), ground.deviations, population)
         self._repeats = 0
-        self._best_before = math.inf  # the best value when the last quench ended
+        self._best_before = math.inf
         return self._warm

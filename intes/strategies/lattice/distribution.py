@@ -35,13 +35,12 @@ class LatticeModel:
         # Of the integers only. The reals' mean is their whole position.
         self.anchor = start[reals:].astype(np.int64)
         self._low, self._high = (side[reals:].astype(np.int64) for side in bounds)
-        self.basis = np.eye(n, dtype=np.int64)
+        self._set_basis(np.eye(n, dtype=np.int64))
         self.sigma = 1.0
         self.factor = np.diag(deviations)
         self.inverse = np.diag(1 / deviations)
         self.vectors = np.zeros((STEP_PATH + 1, n))
         self.vectors[MEAN : AVERAGE + 1, :reals] = fold.unfold(start[:reals])
-        self._float_basis = np.eye(n)
         self._pending = np.eye(n)
         self._damping = np.ones(n)
         self._sizes = self._high - self._low + 1
@@ -75,8 +74,9 @@ class LatticeModel:
         return np.asarray(moves * self._directions())
 
     def points(self, coordinates: Floats) -> Points:
-        basis = np.ascontiguousarray(self._float_basis[:, self.reals :])
-        integers = place(coordinates, basis, self.anchor, self._low, self._high)
+        if not len(self.anchor):
+            return self._fold(coordinates)
+        integers = place(coordinates, self._to_integers, self.anchor, self._low, self._high)
         return (
             np.concatenate((self._fold(coordinates), integers), axis=1) if self.reals else integers
         )
@@ -131,7 +131,8 @@ class LatticeModel:
         # 1/(C_ii·(C⁻¹)_ii) is 1 for an independent coordinate, and small for a correlated one,
         # whose rescaling alone would throw the search off its valley's course.
         self._damping = 1 / ((self.factor**2).sum(axis=0) * (self.inverse**2).sum(axis=1))
-        self._move_anchor()
+        if len(self.anchor):
+            self._move_anchor()
 
     def _fit_into_bounds(self) -> None:
         """Narrow the distribution along each coordinate of x that is too wide for its bounds."""
@@ -158,7 +159,11 @@ class LatticeModel:
             inverse[whole, whole], vectors[:, whole] = block, carried
             vectors[STEP_PATH] = vectors[STEP_PATH] @ inverse
             self.factor, self.inverse, self.vectors = _invert(inverse), inverse, vectors
-            self.basis, self._float_basis = basis, basis.astype(np.float64)
+            self._set_basis(basis)
+
+    def _set_basis(self, basis: Ints) -> None:
+        self.basis, self._float_basis = basis, basis.astype(np.float64)
+        self._to_integers = self._float_basis[:, self.reals :].copy()
 
     def _move_anchor(self) -> None:
         """Keep the mean near 0, so that it has its fractions even where x is near 2^52."""

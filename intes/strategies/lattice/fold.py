@@ -19,7 +19,7 @@ class Fold:
         self._limits = np.array([low, high, MARGIN * widths], np.float64)
 
     def __len__(self) -> int:
-        return self._limits.shape[1]
+        return len(self._limits[0])
 
     def __call__(self, coordinates: Floats) -> Floats:
         """The variables that the first coordinates of each row stand for."""

@@ -46,7 +46,7 @@ class Lagrangian:
         levels = means[n + 1 :]
         self.pressing = bool((levels > -NEAR * spreads).any())
         self.remote = bool((levels > REMOTE * spreads).any())
-        self.settled = spread < SETTLED * abs(means[n]) and (constraints <= 0).all(axis=1).any()
+        self.settled = bool(spread < SETTLED * abs(means[n]) and constraints.max(axis=1).min() <= 0)
 
         # From here on each constraint is measured in its own deviations. Constant ones drop out.
         varies = spreads > _RIDGE * np.abs(levels)
@@ -70,7 +70,7 @@ class Lagrangian:
         else:
             older = self._recent[-3 * (memory + count) :] * memory**0.5
             self._recent = np.vstack([older, centred]) / (memory + count) ** 0.5
-        return self._recent
+        return np.asarray(self._recent)
 
 
 def _is_stuck(constraints: Floats) -> bool:

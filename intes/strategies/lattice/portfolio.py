@@ -4,7 +4,6 @@ An *attempt* is one CMA-ES, from its start until it is given up. It runs in roun
 CMA-ES learns, and then the other phases finish what it leaves undone.
 """
 
-
 import numpy as np
 
 from intes.arrays import Floats, Points
@@ -36,6 +35,8 @@ LEADS = 2  # neighbours of the record that get a polish of their own
 
 class Portfolio:
     """Attempts, one after the other, each in rounds of all phases."""
+
+    _largest: int  # population so far
 
     def _next_phase(self) -> Phase:
         """The first phase of the round that is still to come, and due."""

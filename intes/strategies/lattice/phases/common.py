@@ -41,7 +41,8 @@ class Ground:
         self._as_given = not space.mixed and len(free) == space.dimension
         self.n, self.reals = len(free), int(real.sum())
         self.dtype = np.float64 if self.reals else np.int64
-        self.low, self.high = (side[self._free].astype(self.dtype) for side in space.bounds)
+        self.low: Points = low[self._free].astype(self.dtype)
+        self.high: Points = high[self._free].astype(self.dtype)
         self.widths = space.widths[self._free]
         self.fold = Fold(*(x[: self.reals] for x in (self.low, self.high, self.widths)))
         self.deviations = self.wide_enough(self.widths / 4)  # of a search's first steps

@@ -21,7 +21,8 @@ class Descent:
 
     def propose(self) -> Points:
         self._origin = self._best.point
-        self._points = (self._origin + self._steps).clip(self._ground.low, self._ground.high)
+        low, high = self._ground.low, self._ground.high
+        self._points: Points = (self._origin + self._steps).clip(low, high)
         return self._points
 
     def update(self, values: Floats) -> bool:
