@@ -22,7 +22,7 @@ def microseconds(n, integrality, seed):
     strategy = intes.create_strategy("lattice", n, seed=seed, integrality=integrality)
     evaluations, began = 0, time.process_time()
     while evaluations < BUDGET_PER_DIMENSION * n:
-        strategy.tell(f(points := strategy.ask()))
+        strategy.tell(f.evaluate(points := strategy.ask()))  # unchecked, as in a campaign
         evaluations += len(points)
     return 1e6 * (time.process_time() - began) / evaluations
 

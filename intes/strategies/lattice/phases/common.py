@@ -38,7 +38,7 @@ class Ground:
         free = np.flatnonzero(high > low) if self._movable else np.arange(1)
         real = ~space.integer[free] & (high > low)[free]
         self._free = np.append(free[real], free[~real])
-        self._as_given = not space.mixed and len(free) == space.dimension
+        self._places = self._free.argsort()
         self.n, self.reals = len(free), int(real.sum())
         self.dtype = np.float64 if self.reals else np.int64
         self.low: Points = low[self._free].astype(self.dtype)
@@ -60,8 +60,8 @@ class Ground:
 
     def whole(self, points: Points) -> Points:
         """The points as the space has them: in its order, and with their fixed coordinates."""
-        if self._as_given:
-            return points
+        if self._movable and self.n == self._space.dimension:
+            return points.take(self._places, axis=1) if self.reals else points
         whole = self._space.bounds[0][None].repeat(len(points), axis=0)
         if self._movable:
             whole[:, self._free] = points

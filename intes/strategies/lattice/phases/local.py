@@ -22,7 +22,7 @@ class Descent:
     def propose(self) -> Points:
         self._origin = self._best.point
         low, high = self._ground.low, self._ground.high
-        self._points: Points = (self._origin + self._steps).clip(low, high)
+        self._points = np.asarray((self._origin + self._steps).clip(low, high))
         return self._points
 
     def update(self, values: Floats) -> bool:
