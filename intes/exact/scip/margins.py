@@ -50,10 +50,12 @@ def _is_decimal(size: Fraction, denominator: int) -> bool:
     return size * denominator < 10**12 and size == round(size * denominator) / denominator
 
 
-def is_plain(weights: Floats) -> bool:
-    """Whether SCIP's tolerance is finer than the steps of a row in integers with these weights."""
+def is_plain(weights: Floats, size: float) -> bool:
+    """Whether SCIP resolves each step of a row in integers, whose terms add up to `size`."""
     step = step_of(*from_floats(weights))
-    return not step or max(np.abs(weights).max() / WIDEST_SPAN, 100 * TOLERANCE) < step
+    return (
+        not step or max(np.abs(weights).max() / WIDEST_SPAN, size / LARGEST, 100 * TOLERANCE) < step
+    )
 
 
 def margin(size: float, tolerance: float) -> float:

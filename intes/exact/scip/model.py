@@ -47,6 +47,7 @@ class Run:
             model.addVar(vtype="I" if whole else "C", lb=low, ub=high)
             for low, high, whole in zip(*sides, problem.integer, strict=True)
         ]
+        self.plain = True  # SCIP resolves each step of each row
         if problem.rows:
             self._add_rows(rows_about(problem.rows, origin), loose)
         self._at_origin = (local := problem.objective.about(origin)).constant
@@ -98,8 +99,9 @@ class Run:
                 products, more = self._quadratic(scale * rows.quadratics[i])
                 terms, size = terms + products, size + more
             room = scale * TOLERANCE if scale * TOLERANCE > self._tolerance else 0.0
-            if loose and not is_plain(weights):
-                room += margin(100 * size, self._tolerance)
+            if not is_plain(weights, size / scale):
+                self.plain = False
+                room += margin(100 * size, self._tolerance) if loose else 0
             if (low := scale * float(rows.low[i]) - room) > -_HUGE:
                 self._model.addCons(terms >= min(low, _HUGE))
             if (high := scale * float(rows.high[i]) + room) < _HUGE:

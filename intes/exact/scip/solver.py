@@ -107,7 +107,7 @@ class Solver:
         """Why there is no proof, or nothing if there is one."""
         objective = self._problem.objective
         step = margins.step_of(coefficients(objective), objective.unit)
-        if all(map(margins.is_plain, self._rows)):
+        if run.plain:
             if status == "infeasible" and self._best is None:
                 return ""
             found = status == "optimal" and self._best is not None
