@@ -5,7 +5,10 @@ again within each of its callers. With helpers six deep, that is most of the tim
 Here a helper only becomes LLVM's intermediate code, which the kernels that reach it take in.
 """
 
-from collections.abc import Callable
+import contextlib
+import signal
+import threading
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from llvmlite.binding import Linkage
@@ -27,13 +30,39 @@ class _KernelCode(JITCodeLibrary):  # type: ignore[misc]
         for function in self._final_module.functions:
             if function.name.startswith(_OUR_SYMBOLS) and function.linkage == Linkage.linkonce_odr:
                 function.linkage = Linkage.internal  # so that unused arguments can be dropped
-                if b"alwaysinline" not in b" ".join(function.attributes):
-                    function.add_function_attribute("noinline")  # long functions compile slowly
         passes, builder = self._codegen._module_pass_manager(opt=2)
         passes.run(self._final_module, builder)
 
+    def _finalize_specific(self) -> None:
+        with _interrupt_put_off():
+            super()._finalize_specific()
+
+
+@contextlib.contextmanager
+def _interrupt_put_off() -> Iterator[None]:
+    """LLVM hands over its machine code through a callback, which Ctrl-C would break silently."""
+    handler = signal.getsignal(signal.SIGINT)
+    if threading.current_thread() is not threading.main_thread() or not callable(handler):
+        yield
+        return
+    heard: list[Any] = []
+    signal.signal(signal.SIGINT, lambda *arguments: heard.append(arguments))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+        if heard:
+            handler(*heard[0])
+
 
 class _HelperCode(_KernelCode):
+    def add_ir_module(self, module: Any) -> None:
+        for function in module.functions:
+            ours = function.name.startswith(_OUR_SYMBOLS) and function.blocks
+            if ours and "alwaysinline" not in function.attributes:
+                function.attributes.add("noinline")  # one long function compiles slowly
+        super().add_ir_module(module)
+
     def finalize(self) -> None:
         self._finalized = True
 

@@ -1,6 +1,8 @@
 """The first run: each kernel is compiled once, on some core, and a terminal is told."""
 
+import contextlib
 import io
+import signal
 import subprocess
 import sys
 import time
@@ -8,6 +10,7 @@ import time
 import numba
 import numpy as np
 import pytest
+from numba.core.codegen import JITCodeLibrary
 
 from intes.kernels import ahead, jit
 from intes.kernels.nearest_plane import equalise_lengths
@@ -32,7 +35,11 @@ def _copy(source, target):
 
 
 def test_a_rehearsal_lists_kernels_in_order_and_compiles_none(cache):
-    first, second, rows = fresh(equalise_lengths), fresh(equalise_lengths), np.array([[3.0, 0, 0, 0]])
+    first, second, rows = (
+        fresh(equalise_lengths),
+        fresh(equalise_lengths),
+        np.array([[3.0, 0, 0, 0]]),
+    )
 
     def rehearsal():
         first(rows)
@@ -83,6 +90,24 @@ def test_a_full_cache_starts_nothing_and_says_nothing(cache, monkeypatch):
     with jit.on_first_compilation(), ahead.compiling_in_parallel(pytest.fail, lambda: 2):
         fresh(equalise_lengths)(np.ones((1, 4)))
     assert terminal.getvalue().count("Compiling") == 1
+
+
+def test_ctrl_c_is_not_lost_while_machine_code_is_made(cache, monkeypatch):
+    finalize = JITCodeLibrary._finalize_specific
+
+    def swallow_an_interrupt(library):
+        with contextlib.suppress(KeyboardInterrupt):  # as a callback from LLVM does
+            signal.raise_signal(signal.SIGINT)
+        finalize(library)
+
+    monkeypatch.setattr(JITCodeLibrary, "_finalize_specific", swallow_an_interrupt)
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            fresh(_copy)(np.zeros(16), np.zeros(16))
+        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    finally:
+        signal.signal(signal.SIGINT, before)
 
 
 def test_a_pipe_is_not_told(capsys):
