@@ -1,18 +1,20 @@
 """Run the specs in configs/real, and print the tables of docs/results/real-problems.md.
 
 It needs the public files in instances/, continues where it stopped, and writes under results/.
-Only with --publish does it touch results/published.
+Only with --publish does it touch results/published. With --published it runs nothing, and prints
+the tables from there.
 """
 
 import sys
 
 import numpy as np
+import pandas as pd
 
-import intes
 from benchmarks.experiments import publish, run_all
 from benchmarks.markdown import table
+from benchmarks.republish import PUBLISHED, samples_in
 from intes.analysis.prose.wording import number, percent, rank_text, short
-from intes.analysis.statistics.ranking import ALL_DIMENSIONS, distinct
+from intes.analysis.statistics.ranking import ALL_DIMENSIONS, contests_of, distinct
 
 STRATEGIES = ["lattice", "correlatedDG", "correlatedTN", "uncorrelatedDG", "uncorrelatedTN"]
 FILES = {"gnss": "GNSS", "binary": "binary", "rows": "with rows"}
@@ -24,68 +26,77 @@ def ranking_row(title, contest):
     return [title, len(contest.problems), *cells]
 
 
-def rankings(results):
+def rankings(samples):
     rows = [
         ranking_row(f"fractional, {contest.subset}, n = {contest.dimension}", contest)
-        for contest in distinct(results["fractional"].contests)
-        if contest.subset != "all"
+        for contest in distinct(contests_of(samples["fractional"], "final"))
+        if contest.subset != "all" and contest.dimension != ALL_DIMENSIONS
     ]
     for name, title in FILES.items():
-        (overall,) = (c for c in results[name].contests if c.dimension == ALL_DIMENSIONS)
+        (overall,) = (
+            c for c in contests_of(samples[name], "final") if c.dimension == ALL_DIMENSIONS
+        )
         rows.append(ranking_row(title, overall))
     return table(["problems", "count", *STRATEGIES], rows)
 
 
-def outcome(sample):
-    """The ERT, with the successes if some run failed; else the median final value."""
-    runs = len(sample.runs)
-    if solved := round(sample.success_rate * runs):
-        return short(sample.ert) + f" ({solved}/{runs})" * (solved < runs)
-    return f"f = {median(sample)}"
-
-
 def median(sample):
     """The better of the two middle runs, since the other may be infinite."""
-    cost = np.quantile(sample.final_costs, 0.5, method="inverted_cdf")
-    return number(sample.problem.sign * cost, 7) if cost < np.inf else "infeasible"
+    return sample.problem.sign * np.quantile(sample.final_costs, 0.5, method="inverted_cdf")
 
 
-def penalties(results):
-    """The median final values without and with a penalty, and the solved runs if there are any."""
-    rows = []
-    for problem in results["equalities"].campaign.problems:
-        for name, title in (("rows", "ranked last"), ("equalities", "penalty")):
-            own = {s.strategy: s for s in results[name].samples if s.problem.name == problem}
-            cells = [
-                median(s)
-                + f" ({round(s.success_rate * len(s.runs))} solved)" * (s.success_rate > 0)
-                for s in map(own.get, STRATEGIES)
-            ]
-            rows.append([problem, number(own["lattice"].target, 7), title, *cells])
-    return table(["problem", "target", "infeasible points", *STRATEGIES], rows)
+def successes(sample):
+    """The ERT, with the solved runs if some failed; empty if all did."""
+    runs = len(sample.runs)
+    solved = round(sample.success_rate * runs)
+    return short(sample.ert) + f" ({solved}/{runs})" * (solved < runs) if solved else ""
 
 
-def by_problem(folders):
-    samples = [sample for results in folders for sample in results.samples]
-    cells = {(sample.problem, sample.strategy): sample for sample in samples}
+def with_value(sample):
+    value = median(sample)
+    return successes(sample) or (f"f = {number(value, 7)}" if np.isfinite(value) else "infeasible")
+
+
+def with_gap(sample):
+    """The median gap follows if at least half of the runs failed."""
+    if sample.success_rate > 0.5:
+        return successes(sample)
+    gap = abs(np.median(sample.final_costs) * sample.problem.sign / sample.problem.target - 1)
+    text = f"gap {number(float(f'{100 * gap:.2g}'), 7)}%" if np.isfinite(gap) else "infeasible"
+    return ", ".join(filter(None, [successes(sample), text]))
+
+
+def by_problem(samples, strategies, entry):
+    """Of two samples for one cell, the later one counts."""
+    cells = {(sample.problem.name, sample.strategy): sample for sample in samples}
     rows = [
         [problem.name, problem.dimension, number(problem.target, 7)]
-        + [outcome(cells[problem, name]) for name in STRATEGIES]
-        for problem in dict.fromkeys(sample.problem for sample in samples)
+        + [entry(cells[problem.name, name]) for name in strategies]
+        for problem in {sample.problem.name: sample.problem for sample in samples}.values()
     ]
-    return table(["problem", "n", "target", *STRATEGIES], rows)
+    return table(["problem", "n", "target", *strategies], rows)
 
 
 def main(arguments):
-    folders = run_all("real", reported=[])
-    results = {folder.name.removeprefix("real-"): intes.load(folder) for folder in folders}
-    print(rankings(results))
-    print(by_problem([results[name] for name in ("gnss", "binary", "large", "rows")]))
-    print(penalties(results))
-    for name, found in results.items():
-        beaten = found.runs[found.runs["beats_target"]].groupby("problem")["best_f"]
-        for problem, values in beaten:
-            print(f"{name}: runs on {problem} beat the target, with {sorted(set(values))}")
+    if "--published" in arguments:
+        folders = sorted((PUBLISHED / "real").iterdir())
+    else:
+        folders = run_all("real", reported=[])
+    samples = {folder.name.removeprefix("real-"): samples_in(folder) for folder in folders}
+
+    def of(*names):
+        return [sample for name in names for sample in samples[name]]
+
+    print(rankings(samples))
+    print(by_problem(of("gnss", "binary", "large", "rows"), STRATEGIES, with_value))
+    print(by_problem(of("equalities"), STRATEGIES, with_value))
+    within = of("rows", "within-rows", "mixed")
+    print(by_problem(within, ["lattice", "anneal", "correlatedDG"], with_gap))
+    for folder in folders:
+        runs = pd.read_csv(folder / "runs.csv")
+        lost = runs[~runs["feasible"]].groupby(["strategy", "problem"]).size().to_dict()
+        beaten = runs[runs["beats_target"]].groupby("problem")["best_f"].min().to_dict()
+        print(f"{folder.name}: infeasible runs {lost}; lowest of those beyond a target {beaten}")
     if "--publish" in arguments:
         publish("real", folders, figures={})
 

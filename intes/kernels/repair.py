@@ -102,7 +102,7 @@ def _best_step(repairer: Repairer, x: Floats, row: int, random: bool) -> tuple[i
     careless = random and repairer.rng.random() < CARELESS
     chosen, chosen_step, least, ties = 0, 0.0, math.inf, 0
     for at in range(rows.starts[row], rows.starts[row + 1]):
-        column, entry = np.int64(rows.columns[at]), rows.entries[at]
+        column, entry = int(rows.columns[at]), rows.entries[at]
         rising = (low > 0) == (entry > 0)
         room = math.fabs(repairer.bounds[1 if rising else 0, column] - x[column])
         if repairer.moved[column] or not room:
@@ -114,7 +114,7 @@ def _best_step(repairer: Repairer, x: Floats, row: int, random: bool) -> tuple[i
         step, change = (length if length < room else room) * (1 if rising else -1), 0.0
         if not careless:
             for other in range(columns.starts[column], columns.starts[column + 1]):
-                touched = np.int64(columns.columns[other])
+                touched = columns.columns[other]
                 change += _violation(
                     repairer, touched, sums[touched] + step * columns.entries[other]
                 )

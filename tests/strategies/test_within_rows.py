@@ -91,6 +91,15 @@ def test_reals_follow_the_integers(name):
 
 
 @both
+@pytest.mark.parametrize(("second", "best"), [([1, -1, 2], [1, 2, 1]), ([1, 0, 2], [1, 3, 0])])
+def test_equalities_that_share_a_real_tie_the_integers(name, second, best):
+    rows = LinearConstraint([[1, 1, 1], second], [4, 1], [4, 1])
+    settings = {"constraints": rows, "integrality": [0, 1, 1], "budget": 150, "seed": 1}
+    result = intes.minimize(lambda x: np.square(x - best).sum(), [0, 40, 0], name, **settings)
+    assert result.x == pytest.approx(best)
+
+
+@both
 def test_finds_the_nearest_point_of_a_simplex(name):
     center = np.array([0.9, 0.5, -0.2, 0.1, 0.35])
     settings = {"bounds": (0, None), "integrality": 0, "budget": 4000, "seed": 1}

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import csr_array
 
-from intes.arrays import Floats
+from intes.arrays import Floats, Mask
 from intes.kernels.rows import ROUNDING, TOLERANCE
 from intes.space import LIMIT, Space
 
@@ -14,10 +14,17 @@ ROUNDS = 10  # each carries a bound on through one more row
 
 def tidy_matrix(space: Space) -> csr_array:
     assert space.rows is not None
-    matrix = space.rows.matrix.astype(np.float64)
+    matrix: csr_array = space.rows.matrix.astype(np.float64)
     matrix.sum_duplicates()
     matrix.eliminate_zeros()
     return matrix
+
+
+def only_columns(matrix: csr_array, kept: Mask) -> csr_array:
+    """The matrix with zeros in the other columns."""
+    part = csr_array(matrix.multiply(kept))
+    part.eliminate_zeros()
+    return part
 
 
 def open_bounds(space: Space) -> Floats:

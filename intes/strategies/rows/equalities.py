@@ -3,28 +3,28 @@
 from dataclasses import replace
 
 import numpy as np
+from scipy.linalg import null_space
+from scipy.sparse import csr_array, vstack
 
 from intes.arrays import Floats, Ints, Points
 from intes.kernels.reduction import reduce_basis
-from intes.kernels.rows import ROUNDING
 from intes.space import LIMIT, Space
-from intes.strategies.rows.box import tidy_matrix
+from intes.strategies.rows.box import only_columns, tidy_matrix
 
 MOST_VARIABLES = 256  # a reduction's time grows with their fourth power
 WEIGHTS = 1e3, 1e6, 1e9  # of a miss of the rows against a step's length; raised by stages
 SWEEPS = 200
+MOST_ELIMINATED = 1000  # equalities with reals, which takes dense matrices
+ACCURACY = 1e-13  # of a sum, over its terms
 
 
 def kernel_vectors(space: Space) -> Ints:
     """One in each row. There are none if there is no such equality, or too many variables."""
-    assert space.rows is not None
-    matrix, (low, high) = tidy_matrix(space), space.bounds
-    free = high > low
-    equal = (space.rows.low == space.rows.high) & (abs(matrix) @ (free & ~space.integer) == 0)
-    columns = np.flatnonzero(free & (abs(matrix[equal]).sum(axis=0) > 0))
+    equalities = _among_integers(space)
+    columns = np.unique(equalities.indices)
     if not 1 < len(columns) <= MOST_VARIABLES:
         return np.empty((0, space.dimension), np.int64)
-    rows = matrix[equal][:, columns].toarray()
+    rows = equalities[:, columns].toarray()
     rows = rows[rows.any(axis=1)]
     rows /= np.abs(rows).max(axis=1, keepdims=True)
     basis = np.eye(len(columns), dtype=np.int64)
@@ -33,10 +33,28 @@ def kernel_vectors(space: Space) -> Ints:
         triangle = np.linalg.qr(np.vstack([weight * misses, basis.T])).R
         lower = np.ascontiguousarray(triangle.T * np.sign(triangle.diagonal()))
         reduce_basis(lower, basis, np.empty((0, len(basis))), SWEEPS)
-    kept = (np.abs(rows @ basis.T) <= ROUNDING * np.abs(rows) @ np.abs(basis.T)).all(axis=0)
+    kept = (np.abs(rows @ basis.T) <= ACCURACY * np.abs(rows) @ np.abs(basis.T)).all(axis=0)
     vectors = np.zeros((kept.sum(), space.dimension), np.int64)
     vectors[:, columns] = basis[kept]
     return vectors
+
+
+def _among_integers(space: Space) -> csr_array:
+    """The equalities without reals, and the sums of the others in which the reals cancel."""
+    assert space.rows is not None
+    matrix, free = tidy_matrix(space)[space.rows.low == space.rows.high], space.widths > 0
+    integers, reals = (
+        only_columns(matrix, free & kind) for kind in (space.integer, ~space.integer)
+    )
+    mixed = np.diff(reals.indptr) > 0
+    if not integers[mixed].nnz or mixed.sum() > MOST_ELIMINATED:
+        return integers[~mixed]
+    used = reals[mixed][:, np.unique(reals.indices)].toarray()
+    scales = 1 / np.abs(used).max(axis=1, keepdims=True)
+    terms = scales * integers[mixed].toarray()
+    sums = null_space((scales * used).T).T @ terms
+    sums[np.abs(sums) <= ACCURACY * np.abs(terms).max(axis=0)] = 0
+    return csr_array(vstack([integers[~mixed], csr_array(sums)]))
 
 
 class Chart:

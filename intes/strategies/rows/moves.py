@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.sparse import csr_array, eye_array, vstack
 
-from intes.arrays import Floats, Points
+from intes.arrays import Floats, Ints, Points
 from intes.feasibility import by_rows
 from intes.kernels.buffers import pad
 from intes.kernels.moves import FIRST, POINT, REACH, SHRINKING, TRIAL, Mover
@@ -17,15 +17,15 @@ DESCENT_SWEEPS = 200  # reals can gain for ever, so their descent needs a limit
 
 
 def new_mover(space: Space, region: Region | None, rng: np.random.Generator) -> Mover:
-    """Its directions are the free axes, and the kernel vectors that are more than swaps."""
+    """Its directions are the free axes, and the kernel vectors that no plain swap gives."""
     space = space if region is None else region.space
     low, high = np.array(space.bounds, np.float64)
     free = np.flatnonzero(high > low) if (high > low).any() else np.arange(1)
     directions = eye_array(space.dimension, format="csr")[free]
     whole, first, longest = space.integer[free], space.widths[free] / 2, (high - low)[free]
-    for vector in [] if region is None else region.vectors:
+    for vector in [] if region is None else _beyond_swaps(region):
         sizes, used = np.abs(vector[vector != 0]), vector != 0
-        if sizes.sum() > 2 and (room := ((high - low)[used] // sizes).min()):
+        if room := ((high - low)[used] // sizes).min():
             directions = vstack([directions, csr_array(vector[None])], "csr")
             whole, longest = np.append(whole, True), np.append(longest, room)
             first = np.append(first, (space.widths[used] / sizes).min() / 2)
@@ -40,6 +40,13 @@ def new_mover(space: Space, region: Region | None, rng: np.random.Generator) -> 
         points=pad(low[None], space.dtype),
         values=np.zeros(1),
     )
+
+
+def _beyond_swaps(region: Region) -> Ints:
+    """A repair finds a swap by itself, unless it is the reals that call for it."""
+    rows, vectors = region.rows, region.vectors
+    needs_reals = (rows.matrix[rows.low == rows.high] @ vectors.T).any(axis=0)
+    return np.asarray(vectors[(np.abs(vectors).sum(axis=1) > 2) | needs_reals])
 
 
 def place(mover: Mover, point: Points) -> None:

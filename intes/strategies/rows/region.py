@@ -13,7 +13,7 @@ from intes.kernels.repair import Repairer, repair_all
 from intes.kernels.rows import TOLERANCE
 from intes.space import Space
 from intes.strategies.base import check_memory
-from intes.strategies.rows.box import open_bounds, tidy_matrix, tightened
+from intes.strategies.rows.box import only_columns, open_bounds, tidy_matrix, tightened
 from intes.strategies.rows.equalities import kernel_vectors
 from intes.strategies.rows.start import solver_point
 
@@ -63,7 +63,7 @@ class Region:
         slope = None
         if steered:  # toward a random corner, where there is one
             boxed = np.isfinite(open_bounds(self.space)).all(axis=0)
-            slope = boxed * self._rng.standard_normal(len(boxed))
+            slope = boxed * self._rng.standard_normal(self.space.dimension)
         if (found := solver_point(self.space, slope)) is None:
             return None
         points, repaired = self.repair(found[None], random=True)
@@ -73,7 +73,7 @@ class Region:
 def _repairer(space: Space, rng: np.random.Generator) -> Repairer:
     assert space.rows is not None
     matrix, limits = tidy_matrix(space), np.array([space.rows.low, space.rows.high])
-    of_integers, of_reals = (_columns(matrix, kind) for kind in (space.integer, ~space.integer))
+    of_integers, of_reals = (only_columns(matrix, kind) for kind in (space.integer, ~space.integer))
     # The reals' part of each row lies between these.
     rising, falling = of_reals.maximum(0), of_reals.minimum(0)
     low, high = np.array(space.bounds, np.float64)
@@ -116,10 +116,3 @@ def _projector(space: Space, matrix: csr_array, limits: Floats, of_reals: csr_ar
         triangle=np.zeros((k, k)),
         work=np.zeros((PUSHES + 1, k)),
     )
-
-
-def _columns(matrix: csr_array, kept: Mask) -> csr_array:
-    """The matrix with zeros in the other columns."""
-    part = csr_array(matrix.multiply(kept))
-    part.eliminate_zeros()
-    return part

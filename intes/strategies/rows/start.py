@@ -50,7 +50,7 @@ def _solve(
     low, high = scales * (space.rows.low - slack), scales * (space.rows.high + slack)
     return milp(
         np.zeros(space.dimension) if slope is None else slope,
-        integrality=space.integer & (not relaxed),
+        integrality=space.integer * np.int64(not relaxed),
         bounds=Bounds(*open_bounds(space)),
         constraints=LinearConstraint(diags_array(scales) @ matrix, low, high),
         options={

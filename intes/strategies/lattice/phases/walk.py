@@ -130,6 +130,6 @@ class Walks:
         ground, best = self._ground, self.best.point
         doubt = np.abs(self._visited / self._visits - best)
         axes = doubt.argsort(kind="stable")[-count:]
-        box = ground.low[axes], ground.high[axes] + 1
+        box = ground.low[axes].astype(np.int64), ground.high[axes].astype(np.int64) + 1
         values = ground.rng.integers(*box, size=(sample_size(count), count))
         return Sample.along_axes(ground, best, axes, values)
