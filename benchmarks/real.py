@@ -61,7 +61,7 @@ def with_gap(sample):
     """The median gap follows if at least half of the runs failed."""
     if sample.success_rate > 0.5:
         return successes(sample)
-    gap = abs(np.median(sample.final_costs) * sample.problem.sign / sample.problem.target - 1)
+    gap = abs(np.median(sample.final_costs) * sample.problem.sign / sample.target - 1)
     text = f"gap {number(float(f'{100 * gap:.2g}'), 7)}%" if np.isfinite(gap) else "infeasible"
     return ", ".join(filter(None, [successes(sample), text]))
 
@@ -70,9 +70,9 @@ def by_problem(samples, strategies, entry):
     """Of two samples for one cell, the later one counts."""
     cells = {(sample.problem.name, sample.strategy): sample for sample in samples}
     rows = [
-        [problem.name, problem.dimension, number(problem.target, 7)]
-        + [entry(cells[problem.name, name]) for name in strategies]
-        for problem in {sample.problem.name: sample.problem for sample in samples}.values()
+        [problem, sample.problem.dimension, number(sample.problem.sign * sample.targets[0], 7)]
+        + [entry(cells[problem, name]) for name in strategies]
+        for problem, sample in {sample.problem.name: sample for sample in samples}.items()
     ]
     return table(["problem", "n", "target", *strategies], rows)
 
