@@ -164,7 +164,7 @@ def assert_compiled_as_asked(name, f, **settings):
 
 
 @both
-@pytest.mark.parametrize("bounds", [(0, 1), (-1, 1)])
+@pytest.mark.parametrize("bounds", [(0, 1), (-1, 1), (0, [0] + [1] * 15)])
 def test_the_compiled_loop_gives_the_trace_of_ask_and_tell(name, bounds):
     f = Quadratic.of_matrix(COUPLINGS * 1.0, np.zeros(16), np.zeros(16))
     assert_compiled_as_asked(name, f, bounds=bounds)

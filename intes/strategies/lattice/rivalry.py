@@ -75,5 +75,6 @@ def take_turn(
     goal: float,
     batch: int,
 ) -> int:
+    """Run a walk's compiled loop for one `Turn`. Returns the evaluations made."""
     state.turn.numbers[ALLOWED], state.turn.numbers[GOAL] = allowed, goal
     return run(partial(call, loop), state, batch)

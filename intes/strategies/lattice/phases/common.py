@@ -40,6 +40,7 @@ class Ground:
         self._free = np.append(free[real], free[~real])
         self._places = self._free.argsort()
         self.n, self.reals = len(free), int(real.sum())
+        self.complete = self._movable and self.n == space.dimension  # no coordinate is fixed
         self.dtype = np.float64 if self.reals else np.int64
         self.low: Points = low[self._free].astype(self.dtype)
         self.high: Points = high[self._free].astype(self.dtype)
@@ -60,7 +61,7 @@ class Ground:
 
     def whole(self, points: Points) -> Points:
         """The points as the space has them: in its order, and with their fixed coordinates."""
-        if self._movable and self.n == self._space.dimension:
+        if self.complete:
             return points.take(self._places, axis=1) if self.reals else points
         whole = self._space.bounds[0][None].repeat(len(points), axis=0)
         if self._movable:

@@ -75,11 +75,8 @@ class Walks:
         self._call = Caller()
         self._evaluations, self._length = 0, float(FIRST_LENGTH * ground.n)
         self._visited, self._visits = np.zeros(ground.n), 0.0
-        self._surveys, self._surveyed = (
-            Ration(SURVEY_SHARE, SURVEY_GROWTH),
-            min(ground.n, FIRST_SURVEYED),
-        )
-        self._compiled = ground.whole(self.best.point[None]).base is self.best.point
+        self._surveys = Ration(SURVEY_SHARE, SURVEY_GROWTH)
+        self._surveyed = min(ground.n, FIRST_SURVEYED)
         # A descent often suffices.
         self.phase: Walk | Survey = self._walk(self.best.point, length=1)
 
@@ -94,7 +91,7 @@ class Walks:
         self._go_on(len(values), self.phase.update(values))
 
     def run_compiled(self, run: CompiledRun, allowed: int, goal: float) -> int:
-        if not isinstance(walk := self.phase, Walk) or not self._compiled:
+        if not isinstance(walk := self.phase, Walk) or not self._ground.complete:
             return 0
         batch = len(walk.state.values)
         spent = take_turn(run, walk.call, walking.walk_loop, walk.state, allowed, goal, batch)
