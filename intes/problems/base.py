@@ -94,6 +94,19 @@ class Problem(ABC):
         return self
 
 
+def facts_of_gaps(problem: Problem, space: Space, separable: bool, tolerance: float = 0.0) -> Facts:
+    """For values that are f minus each instance's minimum, which narrower bounds may exclude."""
+    whole = np.array_equal(space.bounds, problem.own_bounds(space.dimension) or ())
+    return Facts(
+        optimum=0.0 if whole else None,
+        proven=whole,
+        floor=0.0,
+        tolerance=tolerance,
+        separable=separable,
+        varies_by_run=True,
+    )
+
+
 @dataclass(frozen=True)
 class FileReference:
     """A path in a resolved spec, to be written relative to wherever that spec is saved."""

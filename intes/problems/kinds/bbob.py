@@ -10,7 +10,7 @@ from pydantic import BeforeValidator
 
 from intes.arrays import Ints
 from intes.inputs.values import FieldError
-from intes.problems.base import Entry, Facts, Loaded, Problem
+from intes.problems.base import Entry, Facts, Loaded, Problem, facts_of_gaps
 from intes.problems.kinds.selection import select
 from intes.problems.objective import Objective
 from intes.space import Box, Space
@@ -47,15 +47,7 @@ class BbobProblem(Problem):
         if not 2 <= space.dimension <= MAX_DIMENSION:
             cause = f"the BBOB functions need 2 to {MAX_DIMENSION}, got {space.dimension}"
             raise FieldError(("dimension",), cause)
-        whole = np.array_equal(space.bounds, self.own_bounds(space.dimension))
-        return Facts(
-            optimum=0.0 if whole else None,
-            proven=whole,
-            floor=0.0,
-            tolerance=_PRECISION,
-            separable=self.function in SEPARABLE,
-            varies_by_run=True,
-        )
+        return facts_of_gaps(self, space, self.function in SEPARABLE, _PRECISION)
 
     def own_bounds(self, dimension: int) -> Box:
         return np.full(dimension, -REACH), np.full(dimension, REACH)

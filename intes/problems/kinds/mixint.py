@@ -5,7 +5,7 @@ with k values stands for k points 8/(k + 1) apart, one of which is the optimum's
 Names, ids and values are those of COCO's logs, so that these line up with ours.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import ioh
@@ -13,7 +13,7 @@ import numpy as np
 
 from intes.arrays import Floats, Mask, Points
 from intes.inputs.values import FieldError
-from intes.problems.base import Entry, Facts, Loaded, Problem
+from intes.problems.base import Entry, Facts, Loaded, Problem, facts_of_gaps
 from intes.problems.kinds.bbob import SEPARABLE, BbobFunctions
 from intes.problems.objective import Objective
 from intes.space import Box, Space
@@ -55,15 +55,8 @@ class MixintProblem(Problem):
         return Objective(gaps, vectorized=True)
 
     def facts(self, space: Space) -> Facts:
-        whole = np.array_equal(space.bounds, self.own_bounds(space.dimension))
-        return Facts(
-            optimum=0.0 if whole else None,
-            proven=whole,
-            floor=0.0,
-            separable=self.function in SEPARABLE,
-            varies_by_run=True,
-            function_id=self.function if whole else None,
-        )
+        facts = facts_of_gaps(self, space, self.function in SEPARABLE)
+        return replace(facts, function_id=self.function if facts.proven else None)
 
     def own_integrality(self, dimension: int) -> Mask:
         return _counts(dimension) > 0

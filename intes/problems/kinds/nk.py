@@ -15,7 +15,7 @@ from pydantic import Field
 from intes.arrays import Floats, Ints, Mask, Points
 from intes.inputs.values import FieldError, Integer, OneOrMore, Real
 from intes.kernels.multilinear import mean_of_terms
-from intes.problems.base import Entry, Facts, Loaded, Problem, last_are_real
+from intes.problems.base import Entry, Facts, Loaded, Problem, facts_of_gaps, last_are_real
 from intes.problems.objective import Objective
 from intes.space import Box, Space
 
@@ -57,15 +57,7 @@ class NkProblem(Problem):
         if not self.k < space.dimension <= MAX_DIMENSION:
             cause = f"K = {self.k} needs {self.k + 1} to {MAX_DIMENSION}, got {space.dimension}"
             raise FieldError(("dimension",), cause)
-        whole = np.array_equal(space.bounds, self.own_bounds(space.dimension))
-        return Facts(
-            optimum=0.0 if whole else None,
-            proven=whole,
-            floor=0.0,
-            tolerance=_ROUNDING,
-            separable=self.k == 0,
-            varies_by_run=True,
-        )
+        return facts_of_gaps(self, space, self.k == 0, _ROUNDING)
 
     def own_integrality(self, dimension: int) -> Mask | None:
         return last_are_real(self.reals, dimension)

@@ -46,7 +46,7 @@ class CmaMargin(Peer[PeerOptions]):
             population_size=population,
             cov=np.diag((deviations / deviations.max()) ** 2),
         )
-        self._steps = math.sqrt(2 / math.pi) * deviations
+        self._steps: Floats = math.sqrt(2 / math.pi) * deviations
         return int(self._search.population_size)
 
     def _draw(self) -> Floats:

@@ -86,10 +86,12 @@ def _evolve(keywords: dict[str, Any], constrained: bool, evaluate: Evaluate) -> 
     if constrained:
         evaluate = _Memory(evaluate, 4 * len(keywords["init"]))
         keywords["constraints"] = NonlinearConstraint(lambda x: evaluate(x)[1:], -np.inf, 0)
+
+    def value(x: Floats) -> float:
+        return evaluate(x)[0]
+
     with np.errstate(all="ignore"):
-        differential_evolution(
-            lambda x: evaluate(x)[0], maxiter=sys.maxsize, tol=_TOLERANCE, polish=False, **keywords
-        )
+        differential_evolution(value, maxiter=sys.maxsize, tol=_TOLERANCE, polish=False, **keywords)
 
 
 class _Memory:

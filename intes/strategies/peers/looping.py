@@ -62,7 +62,7 @@ class LoopingPeer(Peer[OptionsT]):
         self.box = self._own_box(self._wide.start)
         self._origin = self._point = start.astype(np.float64)
         self._seed, self._replies = int(self.rng.integers(2**31)), array("d")
-        self._steps = (self.box[1] - self.box[0]) / 3
+        self._steps: Floats = (self.box[1] - self.box[0]) / 3
         return population or self._first_population()
 
     def _draw(self) -> Floats:
