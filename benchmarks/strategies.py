@@ -10,20 +10,19 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.experiments import RESULTS, publish, run_all
-from benchmarks.lattice import groups, outcome, rounded, solved
+from benchmarks.lattice import UNSEEN_MIXINT, groups, outcome, rounded, solved
 from benchmarks.markdown import table
 from intes.experiment.store.database import read_cells
 
 BUDGETS = [100, 1000, 10_000]
 DESIGN_TARGET = 1.0001  # times the best value
-TUNING_HALF = [3, 6, 7, 8, 9, 12, 13, 16, 17, 20, 21, 23]  # of bbob-mixint, for lattice
 
 
 def mixint(runs):
     runs = runs.assign(number=runs.problem.str.extract(r"f(\d+)", expand=False).astype(int))
     rows = []
     for label, own in groups(runs, "strategy").items():
-        seen, successes = own.number.isin(TUNING_HALF), own.groupby("number").solved.sum()
+        seen, successes = ~own.number.isin(UNSEEN_MIXINT), own.groupby("number").solved.sum()
         never = ", ".join(str(number) for number in successes.index[successes == 0])
         share = f"{solved(own)} ({own.solved.mean():.0%})"
         rows.append([f"`{label}`", share, solved(own[seen]), solved(own[~seen]), never])

@@ -1,4 +1,4 @@
-# lattice and anneal on public binary problems up to n = 250. docs/strategies.md says where the files come from.
+# lattice and anneal on public binary problems up to n = 250. docs/results/strategies.md says where the files come from.
 name: lattice-binary-250
 problem:
   - {file: ../../instances/gka1b.sparse, format: biqmac, target: -133}

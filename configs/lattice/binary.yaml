@@ -1,4 +1,4 @@
-# All strategies on public binary problems up to n = 100. docs/strategies.md says where the files come from.
+# All strategies on public binary problems up to n = 100. docs/results/strategies.md says where the files come from.
 name: lattice-binary
 problem:
   - {file: ../../instances/gka1b.sparse, format: biqmac, target: -133}

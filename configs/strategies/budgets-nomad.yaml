@@ -13,12 +13,6 @@ problem:
     integrality: [0, 0, 1, 0, 0, 0, 0]
     bounds: {low: [2.6, 0.7, 17, 7.3, 7.3, 2.9, 5], high: [3.6, 0.8, 28, 8.3, 8.3, 3.9, 5.5]}
     target: 2994.7705
-  - callable: ../lattice/design.py:spring
-    constraints: ../lattice/design.py:spring_limits
-    dimension: 3
-    integrality: [0, 0, 1]
-    bounds: {low: [0.05, 0.25, 2], high: [0.2, 1.3, 15]}
-    target: 0.012667287
   - callable: ../lattice/design.py:weld
     constraints: ../lattice/design.py:weld_limits
     dimension: 4
@@ -27,7 +21,7 @@ problem:
     target: 1.8889565
   - {mixint: [10, 15], dimension: 5}
 strategy: nomad
-runs: 5
+runs: 3
 budget: 1000
 seed: 7321
 rank_by: runtime

@@ -2,7 +2,7 @@
 name: strategies-mixint
 problem: {mixint: all}
 dimension: 10
-strategy: [de, cma-ih, cma-margin, anneal, lattice]
+strategy: [de, cma-ih, cma-margin, lattice]
 runs: 5
 budget: 2e4
 seed: 7321

@@ -1,11 +1,14 @@
+import re
 import sys
 
 import numpy as np
 import pytest
+from conftest import ROOT
 from scipy import stats
 
 import intes
 from intes.errors import InputError
+from intes.strategies.registry import STRATEGIES
 
 PACKAGES = {"cma-ih": "cma", "cma-margin": "cmaes"}
 
@@ -180,3 +183,13 @@ def test_cma_ih_ranks_infeasible_points_last_at_revision_2():
         np.testing.assert_array_equal(x, ranked.ask())
         told.tell(x.sum(axis=1), -x[:, :1])
         ranked.tell(np.where(x[:, 0] < 0, 1e200 * (1 - x[:, 0]), x.sum(axis=1)))
+
+
+def test_the_manual_says_what_each_strategy_takes():
+    row = r"^\| \[?`([^`]+)`.* \| (yes|no) \| (yes|no) \| (yes|no) \|$"
+    rows = re.findall(row, (ROOT / "docs/strategies.md").read_text(encoding="utf-8"), re.MULTILINE)
+    assert {STRATEGIES[name][0] for name, *_ in rows} == {kind for kind, _ in STRATEGIES.values()}
+    for name, *answers in rows:
+        strategy = intes.create_strategy(name, 2)
+        takes = [strategy.takes_reals, strategy.keeps_rows, strategy.takes_constraints]
+        assert takes == [answer == "yes" for answer in answers], name
