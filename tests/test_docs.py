@@ -1,7 +1,7 @@
 """Runs the commands and snippets of each page in order, as a reader would, but on small budgets."""
 
+import importlib
 import re
-import runpy
 import shlex
 import shutil
 import subprocess
@@ -27,7 +27,7 @@ def run_command(project, line, as_written=False):
         subprocess.run([*words, "--dry-run"], cwd=ROOT, check=True, capture_output=True)
         return
     if words[:2] == ["python", "-m"]:  # measurements that take minutes
-        assert "main" in runpy.run_module(words[2])
+        assert importlib.import_module(words[2]).main
         return
     assert words[0] == "intes", line
     arguments = [path for w in words[1:] for path in ("*" in w and sorted(Path().glob(w))) or [w]]

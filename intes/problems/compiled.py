@@ -216,4 +216,4 @@ class Quadratic:
 
 
 def _are_int64(points: Any) -> bool:
-    return bool((np.abs(points) < 2**63).all() and (np.mod(points, 1) == 0).all())
+    return bool((np.abs(points) < 2**63).all() and (np.floor(points) == points).all())

@@ -92,7 +92,7 @@ def test_an_undefined_constraint_counts_as_violated():
         ([Bounds(0, 9), 3], "constraint 2 has no limits"),
         (LinearConstraint([1, 1]), "2 columns, but there are 3 variables"),
         (LinearConstraint([1, 1, np.nan]), "NaN or infinite"),
-        (LinearConstraint([2, 2, 2], 5, 5), "no point meets the linear rows"),
+        (LinearConstraint([2, 2, 2], 5, 5), "no point within the bounds meets"),
         (NonlinearConstraint(total, 2, 1), "lower limit 2 to its upper limit 1"),
         (NonlinearConstraint(total, None, 1), "NaN or None"),
         (NonlinearConstraint(total, [0, 0], [1, 1]), "has 2 limits, but gave 1 values"),
