@@ -68,8 +68,7 @@ def budgets(values):
     labels = sorted(values.strategy.unique(), key=lambda label: label != "nomad")
     rows = [
         [f"{budget:,}", problem, *(entry(runs[runs.strategy == label]) for label in labels)]
-        for budget, at_budget in values.groupby("budget")
-        for problem, runs in groups(at_budget, "problem").items()
+        for (budget, problem), runs in values.groupby(["budget", "problem"])
     ]
     return table(["budget", "problem", *(f"`{label}`" for label in labels)], rows)
 
