@@ -31,7 +31,7 @@ def unstalled(name):
 
 def points_of(name, values_of, evaluations=600, n=6, seed=1, **keywords):
     strategy, asked = intes.create_strategy(name, n, seed=seed, **keywords | quick(name)), []
-    evaluations = min(evaluations // 15, 100) if name == SLOW else evaluations
+    evaluations = np.clip(evaluations // 15, 20, 100) if name == SLOW else evaluations
     while evaluations > 0:
         asked.append(strategy.ask())
         evaluations -= len(asked[-1])
