@@ -1,4 +1,4 @@
-"""Benchmark integer evolution strategies on integer quadratic problems."""
+"""Benchmark optimisers on integer and mixed-integer problems."""
 
 import importlib
 from typing import TYPE_CHECKING, Any
