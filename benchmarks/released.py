@@ -62,7 +62,8 @@ def main(commit: str = LATEST_RELEASE) -> None:
         return
     with tempfile.TemporaryDirectory() as folder:
         archive = subprocess.check_output(["git", "archive", commit, "intes"], cwd=ROOT)
-        tarfile.open(fileobj=io.BytesIO(archive)).extractall(folder, filter="data")
+        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+            files.extractall(folder, filter="data")
         command = [sys.executable, "-P", __file__, "--inside"]
         printed = subprocess.check_output(command, env=os.environ | {"PYTHONPATH": folder})
     cases, released = json.loads(printed)

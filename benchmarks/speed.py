@@ -22,9 +22,9 @@ from benchmarks import reference
 from benchmarks.markdown import table
 from intes.engine.search import search
 from intes.experiment.spec.resolve import load_experiment
-from intes.kernels.buffers import aligned
-from intes.kernels.simd import LANES, store
-from intes.kernels.streams import fill_normal, new_streams, random_bits, uniform
+from intes.kernels.vectors.buffers import aligned
+from intes.kernels.vectors.simd import LANES, store
+from intes.kernels.vectors.streams import fill_normal, new_streams, random_bits, uniform
 
 CONDITION = 1e4
 PAPER = ["correlatedDG", "correlatedTN", "uncorrelatedDG", "uncorrelatedTN", "(1+1)-DG", "(1+1)-TN"]

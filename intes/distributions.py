@@ -16,10 +16,10 @@ from scipy import special
 from intes.arrays import Floats, Ints
 from intes.errors import InputError
 from intes.inputs.values import match_name, parse_integer, parse_real
-from intes.kernels import sampling
-from intes.kernels.rotation import new_angles
-from intes.kernels.stepping import sample_steps
-from intes.kernels.streams import new_streams
+from intes.kernels.paper import sampling
+from intes.kernels.paper.rotation import new_angles
+from intes.kernels.paper.stepping import sample_steps
+from intes.kernels.vectors.streams import new_streams
 
 Seed = int | np.random.Generator | None
 CALIBRATIONS = ("paper", "exact")

@@ -14,6 +14,8 @@ Kind = TypeVar("Kind", bound=type)
 # Each new folder, and the modules that went there from the folder above it.
 _REGROUPED = {
     "intes.jobs": "reporting solving",
+    "intes.kernels.paper": "one_plus_one population rotation sampling stepping",
+    "intes.kernels.vectors": "streams",
     "intes.strategies.paper": "correlated one_plus_one steps uncorrelated",
     "intes.strategies.own": "algorithm custom",
     "intes.experiment.spec": "budget contenders resolve",

@@ -11,9 +11,9 @@ from numpy.typing import ArrayLike
 from intes.arrays import Floats, Ints
 from intes.distributions import SIGMA_PER_STEP, Seed, check_mean_steps, new_sampler
 from intes.errors import InputError
-from intes.kernels import stepping
-from intes.kernels.rotation import fixed_angles, new_angles, rotate_columns
-from intes.kernels.simd import LANES
+from intes.kernels.paper import stepping
+from intes.kernels.paper.rotation import fixed_angles, new_angles, rotate_columns
+from intes.kernels.vectors.simd import LANES
 
 
 class ClippedCovarianceWarning(UserWarning):

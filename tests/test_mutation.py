@@ -6,7 +6,7 @@ from scipy import stats
 
 import intes
 from benchmarks import reference
-from intes.kernels.rotation import rotate_columns
+from intes.kernels.paper.rotation import rotate_columns
 from intes.mutation import ClippedCovarianceWarning, rotate, sample_forced_normal, sample_steps
 
 

@@ -26,7 +26,7 @@ def study(names: tuple[str, ...], output: Path, seed: int) -> None:
     NAME is all, or one of: tn-step, norms, pmf, rotated-samples, rotation-l1,
     correlation, entropy, entropy-2d, multimodality.
     """
-    from intes.kernels.jit import on_first_compilation
+    from intes.kernels.compiling.jit import on_first_compilation
     from intes.paper.studies import run_studies
 
     with on_first_compilation(lambda message: click.echo(message, err=True)):

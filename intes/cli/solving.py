@@ -51,7 +51,7 @@ def solve(
     """
     from intes.inputs.values import at, parse_integer
     from intes.jobs.solving import solve_all
-    from intes.kernels.jit import on_first_compilation
+    from intes.kernels.compiling.jit import on_first_compilation
 
     with at("--nodes"):
         if (limit := None if nodes is None else parse_integer(nodes)) is not None and limit < 1:

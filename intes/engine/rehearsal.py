@@ -14,7 +14,7 @@ from scipy.sparse import csr_array
 from intes.engine.recorder import Recorder
 from intes.engine.search import pursue
 from intes.feasibility import Rows
-from intes.kernels.ahead import Job, compiling_in_parallel, missing_kernels
+from intes.kernels.compiling.ahead import Job, compiling_in_parallel, missing_kernels
 from intes.kernels.recording import score
 from intes.problems.compiled import Quadratic
 from intes.problems.objective import Objective

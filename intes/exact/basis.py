@@ -14,7 +14,7 @@ from scipy.linalg import qr
 from intes.arrays import Floats, Ints
 from intes.exact.integers import Whole, bit_length, product, to_floats
 from intes.exact.tree import Nodes, Tree
-from intes.kernels.reduction import DELTA, MAX_ENTRY, reduce_basis
+from intes.kernels.lattice.reduction import DELTA, MAX_ENTRY, reduce_basis
 
 _ROUNDS = 8
 _WELL_CONDITIONED = 1e-9  # the least eigenvalue, at a unit diagonal, with which floats reduce well

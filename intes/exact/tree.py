@@ -7,7 +7,7 @@ import numpy as np
 
 from intes.arrays import Floats, Ints
 from intes.kernels import enumeration as kernels
-from intes.kernels.buffers import aligned, pad
+from intes.kernels.vectors.buffers import aligned, pad
 
 _SLICE = 2_000_000  # nodes per compiled call
 _SAMPLE = 2000

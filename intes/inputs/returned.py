@@ -75,9 +75,7 @@ class ConstraintValues:
         flat = count == 1 or self._width <= 1
         if len(values) != count * self._width or not (flat or shape == expected):
             each = "the same number of values for every point"
-            raise TypeError(
-                f"{self._what} must give {each}: the shape {expected}, not {shape}"
-            )
+            raise TypeError(f"{self._what} must give {each}: the shape {expected}, not {shape}")
         if self._transposed:
             return values.reshape(self._width, count).T
         return values.reshape(count, self._width)

@@ -25,7 +25,7 @@ from intes.experiment.workers import cluster
 from intes.experiment.workers.local import usable_cores
 from intes.inputs.values import as_list
 from intes.jobs.reporting import PathLike, publish, report
-from intes.kernels.jit import on_first_compilation
+from intes.kernels.compiling.jit import on_first_compilation
 
 __all__ = ["plan", "report", "run"]
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from intes.arrays import Floats, Ints
-from intes.kernels.jit import kernel
+from intes.kernels.compiling.jit import kernel
 
 
 @kernel

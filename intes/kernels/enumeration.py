@@ -12,8 +12,8 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from intes.arrays import Floats, Ints
-from intes.kernels.jit import vector_inline, vector_kernel
-from intes.kernels.simd import LANES, fma, load, store
+from intes.kernels.compiling.jit import vector_inline, vector_kernel
+from intes.kernels.vectors.simd import LANES, fma, load, store
 
 BATCH = 64  # a bit for each node in one word
 # The columns of `terms`, a row for each coordinate. The cheapest real z is PULL·centre + SHIFT.

@@ -8,11 +8,11 @@ matrix.
 from typing import NamedTuple
 
 from intes.arrays import Floats, Points
-from intes.kernels import simd
-from intes.kernels.jit import vector_inline, vector_kernel
+from intes.kernels.compiling.jit import vector_inline, vector_kernel
 from intes.kernels.rows import Sparse as Sparse
 from intes.kernels.rows import Terms
-from intes.kernels.simd import LANES, convert, fma, load, store
+from intes.kernels.vectors import simd
+from intes.kernels.vectors.simd import LANES, convert, fma, load, store
 
 IDENTITY, PLANE, HADAMARD, DENSE, SPARSE = range(5)
 # An infeasible point has the value INFEASIBLE·(1 + violation), behind every feasible one.

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from intes.arrays import Floats, Ints, Points
-from intes.kernels.jit import vector_inline, vector_kernel
+from intes.kernels.compiling.jit import vector_inline, vector_kernel
 from intes.kernels.quadratic import INFEASIBLE, Form, value_at
 from intes.kernels.rows import excess_at
 

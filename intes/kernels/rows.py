@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from intes.arrays import Floats, Points
-from intes.kernels.jit import vector_function, vector_inline, vector_kernel
+from intes.kernels.compiling.jit import vector_function, vector_inline, vector_kernel
 
 TOLERANCE = 1e-9
 ROUNDING = 1e-15  # of the terms that are not whole numbers, such as 0.1·x

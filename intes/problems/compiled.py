@@ -11,7 +11,7 @@ from intes.arrays import Floats, Mask, Points
 from intes.errors import InputError
 from intes.feasibility import Rows, by_rows
 from intes.kernels import quadratic as kernels
-from intes.kernels.buffers import aligned, pad
+from intes.kernels.vectors.buffers import aligned, pad
 
 Matrix = Floats | csr_array
 

@@ -12,9 +12,9 @@ import numpy as np
 import pytest
 from numba.core.codegen import JITCodeLibrary
 
-from intes.kernels import ahead, jit
-from intes.kernels.nearest_plane import equalise_lengths
-from intes.kernels.simd import load, store
+from intes.kernels.compiling import ahead, jit
+from intes.kernels.lattice.nearest_plane import equalise_lengths
+from intes.kernels.vectors.simd import load, store
 
 
 @pytest.fixture

@@ -3,9 +3,9 @@
 import numba
 import numpy as np
 
-from intes.kernels.elementary import exp, log, sin_cos
-from intes.kernels.simd import LANES, load, store
-from intes.kernels.streams import new_streams, random_bits, uniform
+from intes.kernels.vectors.elementary import exp, log, sin_cos
+from intes.kernels.vectors.simd import LANES, load, store
+from intes.kernels.vectors.streams import new_streams, random_bits, uniform
 
 COUNT = 2**20
 

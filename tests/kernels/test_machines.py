@@ -12,8 +12,8 @@ import pytest
 from conftest import ROOT
 
 from intes.experiment.store.provenance import moved
-from intes.kernels import cache, jit
-from intes.kernels.nearest_plane import equalise_lengths
+from intes.kernels.compiling import cache, jit
+from intes.kernels.lattice.nearest_plane import equalise_lengths
 
 
 def fresh_kernel():
@@ -39,11 +39,13 @@ def test_a_damaged_or_unwritable_cache_costs_a_compilation(tmp_path, monkeypatch
 
 def test_an_edit_to_an_inlined_helper_gives_another_cache_file(monkeypatch):
     digest, source = cache._sources_digest.__wrapped__, cache._source
-    before = {name: digest(f"intes.kernels.{name}") for name in ("loops", "reduction")}
-    edited = {"intes.kernels.simd": "# edited"}
+    before = {
+        name: digest(f"intes.kernels.{name}") for name in ("paper.loops", "lattice.reduction")
+    }
+    edited = {"intes.kernels.vectors.simd": "# edited"}
     monkeypatch.setattr(cache, "_source", lambda name: source(name) + edited.get(name, ""))
-    assert digest("intes.kernels.loops") != before["loops"]
-    assert digest("intes.kernels.reduction") == before["reduction"]
+    assert digest("intes.kernels.paper.loops") != before["paper.loops"]
+    assert digest("intes.kernels.lattice.reduction") == before["lattice.reduction"]
 
 
 def test_results_open_without_a_home_a_compiler_or_unicode(project):

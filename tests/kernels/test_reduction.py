@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from fractions_algebra import exact_determinant
 
-from intes.kernels.nearest_plane import round_by_planes
-from intes.kernels.reduction import DELTA, MAX_ENTRY, reduce_basis
+from intes.kernels.lattice.nearest_plane import round_by_planes
+from intes.kernels.lattice.reduction import DELTA, MAX_ENTRY, reduce_basis
 
 
 def random_gram(n, condition, seed):

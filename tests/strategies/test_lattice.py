@@ -7,8 +7,8 @@ from scipy import stats
 
 import intes
 from intes.errors import InputError
-from intes.kernels.covariance import DIAGONAL_PATH, FULL_PATH, weigh
-from intes.kernels.nearest_plane import place
+from intes.kernels.lattice.covariance import DIAGONAL_PATH, FULL_PATH, weigh
+from intes.kernels.lattice.nearest_plane import place
 from intes.space import LIMIT
 from intes.strategies.lattice.distribution import LatticeModel
 from intes.strategies.lattice.fold import Fold

@@ -30,7 +30,7 @@ from intes.jobs.minimizing.arguments import (
     start_point,
 )
 from intes.jobs.minimizing.outcome import Outcome
-from intes.kernels.jit import on_first_compilation
+from intes.kernels.compiling.jit import on_first_compilation
 from intes.problems.compiled import Quadratic
 from intes.problems.constraints import BlackBox, parse_constraints
 from intes.problems.objective import Objective

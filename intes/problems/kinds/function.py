@@ -28,9 +28,7 @@ class CallableProblem(Problem):
     vectorized: bool
     maximize: bool
     arguments: Arguments | None = None  # plain values, which a spec can hold
-    constraints: UserCode | None = (
-        None  # a function, or any of scipy's forms
-    )
+    constraints: UserCode | None = None  # a function, or any of scipy's forms
 
     @property
     def definition(self) -> dict[str, object]:

@@ -2,7 +2,7 @@
 
 It moves one coordinate per evaluation, each in turn, under Metropolis's rule. A cooling starts at
 a random point and ends with a descent, and each is twice as long as the one before. Its inner loop
-is `kernels.annealing`.
+is `kernels.walks.annealing`.
 """
 
 import math
@@ -11,7 +11,8 @@ import numpy as np
 
 from intes.arrays import Floats, Points
 from intes.inputs.values import Integer, Settings
-from intes.kernels.annealing import (
+from intes.kernels.compiling.calling import Caller
+from intes.kernels.walks.annealing import (
     HOT,
     LENGTH,
     LONGEST,
@@ -22,7 +23,6 @@ from intes.kernels.annealing import (
     anneal_step,
     temperature,
 )
-from intes.kernels.calling import Caller
 from intes.space import Space
 from intes.strategies.base import CompiledRun, Strategy
 from intes.strategies.revisions import FIRST_REVISION, revision_field

@@ -4,9 +4,9 @@ import numpy as np
 from scipy.linalg import lapack
 
 from intes.arrays import Floats, Ints, Points
-from intes.kernels.covariance import AVERAGE, MEAN, STEP_PATH, learn_shape, move, weigh
-from intes.kernels.nearest_plane import place
-from intes.kernels.reduction import reduce_basis
+from intes.kernels.lattice.covariance import AVERAGE, MEAN, STEP_PATH, learn_shape, move, weigh
+from intes.kernels.lattice.nearest_plane import place
+from intes.kernels.lattice.reduction import reduce_basis
 from intes.space import Box
 from intes.strategies.lattice.fold import Fold
 from intes.strategies.lattice.parameters import Parameters

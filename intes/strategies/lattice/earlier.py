@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from intes.kernels.walking import AXIS, DUE
+from intes.kernels.walks.walking import AXIS, DUE
 from intes.strategies.base import CompiledRun
 from intes.strategies.lattice.alternation import Alternation
 from intes.strategies.lattice.method import Method

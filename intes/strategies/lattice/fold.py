@@ -3,7 +3,7 @@
 import numpy as np
 
 from intes.arrays import Floats
-from intes.kernels.nearest_plane import fold
+from intes.kernels.lattice.nearest_plane import fold
 
 MARGIN = 0.05  # of a variable's width
 

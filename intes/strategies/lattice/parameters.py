@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from intes.arrays import Floats
-from intes.kernels.covariance import Rates
+from intes.kernels.lattice.covariance import Rates
 
 # Steps of equal length rank with less noise, so the full matrix can learn faster than usual.
 FULL_SPEEDUP = 2.0

@@ -8,8 +8,8 @@ from typing import Any, Protocol
 import numpy as np
 
 from intes.arrays import Floats, Points
-from intes.kernels.calling import Caller
-from intes.kernels.turns import ALLOWED, GOAL, Turn
+from intes.kernels.compiling.calling import Caller
+from intes.kernels.walks.turns import ALLOWED, GOAL, Turn
 from intes.strategies.base import CompiledRun
 
 LEADERS_SHARE = 5  # evaluations of the one with the better record, for each of the other

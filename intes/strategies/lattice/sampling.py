@@ -6,8 +6,8 @@ import numpy as np
 from scipy.special import erfc, ndtri
 
 from intes.arrays import Floats
-from intes.kernels.covariance import AVERAGE, MEAN
-from intes.kernels.nearest_plane import equalise_lengths, normal_steps, round_by_planes
+from intes.kernels.lattice.covariance import AVERAGE, MEAN
+from intes.kernels.lattice.nearest_plane import equalise_lengths, normal_steps, round_by_planes
 from intes.strategies.lattice.distribution import LatticeModel
 from intes.strategies.lattice.phases.common import rounded
 

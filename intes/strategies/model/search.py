@@ -11,7 +11,7 @@ from intes.exact.convex import MAX_COUPLED, closest
 from intes.exact.polish import polished
 from intes.exact.polynomial import Polynomial
 from intes.exact.programs import Minimization
-from intes.kernels.model_annealing import BEST, anneal_model
+from intes.kernels.walks.model_annealing import BEST, anneal_model
 from intes.space import LIMIT, Box
 from intes.strategies.model.fit import Fit
 

@@ -1,4 +1,4 @@
-"""The standard IES with rotated steps. The rotation is `kernels.rotation`."""
+"""The standard IES with rotated steps. The rotation is `kernels.paper.rotation`."""
 
 import math
 from typing import Annotated
@@ -8,8 +8,8 @@ from pydantic import Field
 
 from intes.arrays import Mask
 from intes.inputs.values import Real, one_of
-from intes.kernels.rotation import Angles, new_angles
-from intes.kernels.simd import padded
+from intes.kernels.paper.rotation import Angles, new_angles
+from intes.kernels.vectors.simd import padded
 from intes.space import Space
 from intes.strategies.base import check_memory
 from intes.strategies.paper.uncorrelated import PopulationOptions, Uncorrelated

@@ -7,7 +7,7 @@ from pydantic import Field
 
 from intes.arrays import Floats, Points
 from intes.distributions import SIGMA_PER_STEP
-from intes.kernels.sampling import MAX_MEAN_STEP, MIN_MEAN_STEP
+from intes.kernels.paper.sampling import MAX_MEAN_STEP, MIN_MEAN_STEP
 from intes.space import Space
 from intes.strategies.base import Strategy, check_memory
 from intes.strategies.paper.selection import Count, SelectionOptions

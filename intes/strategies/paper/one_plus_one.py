@@ -1,4 +1,4 @@
-"""The (1+1)-IES. Its inner loop is `kernels.one_plus_one`."""
+"""The (1+1)-IES. Its inner loop is `kernels.paper.one_plus_one`."""
 
 from collections.abc import Callable
 from functools import cached_property
@@ -8,11 +8,11 @@ import numba
 import numpy as np
 
 from intes.arrays import Floats, Points
-from intes.kernels.buffers import pad
-from intes.kernels.loops import climb
-from intes.kernels.one_plus_one import Climber, accept, mutate
-from intes.kernels.rotation import new_angles
-from intes.kernels.stepping import pad_means
+from intes.kernels.paper.loops import climb
+from intes.kernels.paper.one_plus_one import Climber, accept, mutate
+from intes.kernels.paper.rotation import new_angles
+from intes.kernels.paper.stepping import pad_means
+from intes.kernels.vectors.buffers import pad
 from intes.space import Space
 from intes.strategies.base import CompiledRun, Strategy
 from intes.strategies.paper.steps import StepOptions

@@ -12,9 +12,9 @@ from intes.arrays import Floats
 from intes.distributions import CALIBRATIONS, DISTRIBUTIONS, new_sampler
 from intes.errors import InputWarning
 from intes.inputs.values import Flag, Real, Settings, one_of
-from intes.kernels.rotation import Angles
-from intes.kernels.sampling import MAX_MEAN_STEP, MIN_MEAN_STEP
-from intes.kernels.stepping import Stepper, new_stepper
+from intes.kernels.paper.rotation import Angles
+from intes.kernels.paper.sampling import MAX_MEAN_STEP, MIN_MEAN_STEP
+from intes.kernels.paper.stepping import Stepper, new_stepper
 from intes.space import Space
 
 _NARROW_ROOM = 3  # high - low, in a box where every point is next to the optimum

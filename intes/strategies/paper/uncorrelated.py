@@ -1,4 +1,4 @@
-"""The standard IES with one step size per coordinate. Its inner loop is `kernels.population`."""
+"""The standard IES with one step size per coordinate. It runs in `kernels.paper.population`."""
 
 import math
 from typing import Annotated, ClassVar
@@ -8,12 +8,12 @@ from pydantic import Field
 
 from intes.arrays import Floats, Points
 from intes.inputs.values import one_of
-from intes.kernels.buffers import aligned
-from intes.kernels.loops import evolve
-from intes.kernels.population import Population, breed, select
-from intes.kernels.rotation import Angles, new_angles
-from intes.kernels.simd import LANES, padded
-from intes.kernels.stepping import pad_means
+from intes.kernels.paper.loops import evolve
+from intes.kernels.paper.population import Population, breed, select
+from intes.kernels.paper.rotation import Angles, new_angles
+from intes.kernels.paper.stepping import pad_means
+from intes.kernels.vectors.buffers import aligned
+from intes.kernels.vectors.simd import LANES, padded
 from intes.space import Space
 from intes.strategies.base import CompiledRun, Strategy, check_memory
 from intes.strategies.paper.selection import SelectionOptions

@@ -7,7 +7,7 @@ from scipy.linalg import null_space
 from scipy.sparse import csr_array, vstack
 
 from intes.arrays import Floats, Ints, Points
-from intes.kernels.reduction import reduce_basis
+from intes.kernels.lattice.reduction import reduce_basis
 from intes.space import LIMIT, Space
 from intes.strategies.rows.box import only_columns, tidy_matrix
 

@@ -7,8 +7,8 @@ from scipy.sparse import csr_array, eye_array, vstack
 
 from intes.arrays import Floats, Ints, Points
 from intes.feasibility import by_rows
-from intes.kernels.buffers import pad
-from intes.kernels.moves import FIRST, POINT, REACH, SHRINKING, TRIAL, Mover
+from intes.kernels.vectors.buffers import pad
+from intes.kernels.walks.moves import FIRST, POINT, REACH, SHRINKING, TRIAL, Mover
 from intes.space import Space
 from intes.strategies.rows.region import Region
 

@@ -7,10 +7,10 @@ from scipy.sparse import csr_array, eye_array, vstack
 
 from intes.arrays import Floats, Mask, Points
 from intes.feasibility import by_rows
-from intes.kernels.calling import Caller
-from intes.kernels.projection import PUSHES, Projector
-from intes.kernels.repair import Repairer, repair_all
+from intes.kernels.compiling.calling import Caller
 from intes.kernels.rows import TOLERANCE
+from intes.kernels.walks.projection import PUSHES, Projector
+from intes.kernels.walks.repair import Repairer, repair_all
 from intes.space import Space
 from intes.strategies.base import check_memory
 from intes.strategies.rows.box import only_columns, open_bounds, tidy_matrix, tightened

@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from intes.arrays import Floats, Points
-from intes.kernels.covariance import AVERAGE, MEAN
+from intes.kernels.lattice.covariance import AVERAGE, MEAN
 from intes.strategies.lattice.distribution import LatticeModel
 from intes.strategies.lattice.lagrangian import Lagrangian
 from intes.strategies.lattice.parameters import Parameters

@@ -5,9 +5,9 @@ from scipy.optimize import lsq_linear
 
 from intes.arrays import Floats, Ints, Points
 from intes.exact.tree import Nodes, Tree
-from intes.kernels.model_annealing import BEST, anneal_model
-from intes.kernels.nearest_plane import round_by_planes
-from intes.kernels.reduction import reduce_basis
+from intes.kernels.lattice.nearest_plane import round_by_planes
+from intes.kernels.lattice.reduction import reduce_basis
+from intes.kernels.walks.model_annealing import BEST, anneal_model
 from intes.strategies.lattice.phases.ordinal import Fit
 
 CANDIDATES = 8

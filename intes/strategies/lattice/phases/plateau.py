@@ -5,7 +5,7 @@ from typing import Self
 import numpy as np
 
 from intes.arrays import Floats, Points
-from intes.kernels.covariance import MEAN
+from intes.kernels.lattice.covariance import MEAN
 from intes.strategies.lattice.distribution import LatticeModel
 from intes.strategies.lattice.phases.common import Best, Ground, rounded
 

@@ -1,13 +1,22 @@
-"""Walks that keep to the linear rows. Their inner loop is `kernels.sinking`."""
+"""Walks that keep to the linear rows. Their inner loop is `kernels.walks.sinking`."""
 
 import math
 
 import numpy as np
 
 from intes.arrays import Floats, Points
-from intes.kernels.calling import Caller
-from intes.kernels.sinking import DESCENT, LEAPT, STAGE, STAGES, VALUE, Sinker, sink_loop, sink_step
-from intes.kernels.turns import OVER, RECORD
+from intes.kernels.compiling.calling import Caller
+from intes.kernels.walks.sinking import (
+    DESCENT,
+    LEAPT,
+    STAGE,
+    STAGES,
+    VALUE,
+    Sinker,
+    sink_loop,
+    sink_step,
+)
+from intes.kernels.walks.turns import OVER, RECORD
 from intes.strategies.base import CompiledRun
 from intes.strategies.lattice.rivalry import new_turn, take_turn
 from intes.strategies.rows.moves import DESCENT_SWEEPS, grains, new_mover, patience, place

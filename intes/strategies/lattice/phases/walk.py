@@ -1,7 +1,7 @@
 """The search of a narrow box, such as that of binary variables, where a Gaussian is a poor model.
 
 A walk is an annealing on ranks: how far a move goes uphill is unknown, but not which one of a
-batch goes least far. Its inner loop is `kernels.walking`.
+batch goes least far. Its inner loop is `kernels.walks.walking`.
 """
 
 import math
@@ -9,10 +9,10 @@ import math
 import numpy as np
 
 from intes.arrays import Floats, Points
-from intes.kernels import walking
-from intes.kernels.buffers import pad
-from intes.kernels.calling import Caller
-from intes.kernels.turns import OVER, RECORD
+from intes.kernels.compiling.calling import Caller
+from intes.kernels.vectors.buffers import pad
+from intes.kernels.walks import walking
+from intes.kernels.walks.turns import OVER, RECORD
 from intes.strategies.base import CompiledRun
 from intes.strategies.lattice.phases.common import Best, Ground, Ration
 from intes.strategies.lattice.phases.survey import Sample, Survey, sample_size

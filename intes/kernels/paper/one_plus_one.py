@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from intes.arrays import Floats, Ints, Points, Singles
-from intes.kernels.jit import vector_inline, vector_kernel
-from intes.kernels.simd import LANES, Vector, convert, load, store, where
-from intes.kernels.stepping import Stepper, add_steps
+from intes.kernels.compiling.jit import vector_inline, vector_kernel
+from intes.kernels.paper.stepping import Stepper, add_steps
+from intes.kernels.vectors.simd import LANES, Vector, convert, load, store, where
 
 WINDOW = 50
 SHRINK = 0.827

@@ -4,9 +4,9 @@ These call the very kernels that ask/tell calls, so both ways give the same trac
 """
 
 from intes.arrays import Floats, Points
-from intes.kernels.jit import vector_inline, vector_kernel
-from intes.kernels.one_plus_one import Climber, accept, mutate
-from intes.kernels.population import Population, breed, select
+from intes.kernels.compiling.jit import vector_inline, vector_kernel
+from intes.kernels.paper.one_plus_one import Climber, accept, mutate
+from intes.kernels.paper.population import Population, breed, select
 from intes.kernels.quadratic import Form
 from intes.kernels.recording import EVALUATIONS, FINISHED, Log, score
 

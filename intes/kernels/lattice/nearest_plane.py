@@ -8,8 +8,8 @@ import math
 import numpy as np
 
 from intes.arrays import Floats, Ints
-from intes.kernels.blas import product
-from intes.kernels.jit import kernel
+from intes.kernels.compiling.blas import product
+from intes.kernels.compiling.jit import kernel
 
 # A step this long and an anchor within one period of the bounds add up without overflow.
 _LONGEST_STEP = 2.0**61

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from intes.arrays import Floats, Ints
-from intes.kernels.jit import inline, kernel
+from intes.kernels.compiling.jit import inline, kernel
 
 DELTA = 0.99
 # Keeps every product of a multiplier and an entry, and so the whole basis, exact in int64.

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from intes.arrays import Floats, Ints, Mask, Points
-from intes.kernels.jit import vector_function, vector_inline
-from intes.kernels.repair import Repairer, repair
+from intes.kernels.compiling.jit import vector_function, vector_inline
 from intes.kernels.rows import Sparse
+from intes.kernels.walks.repair import Repairer, repair
 
 # A direction's reach, its longest step, changes so that a third of its moves are accepted.
 GROWTH, SHRINKING = 2.0, math.sqrt(0.5)

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from intes.arrays import Floats, Ints
-from intes.kernels.jit import vector_inline, vector_kernel
+from intes.kernels.compiling.jit import vector_inline, vector_kernel
 from intes.kernels.quadratic import Form
 from intes.kernels.recording import EVALUATIONS, FINISHED, Log, score
-from intes.kernels.turns import OVER, Turn, goes_on, note
+from intes.kernels.walks.turns import OVER, Turn, goes_on, note
 
 HEAT = 0.1  # uphill moves per move tried, at first; it falls to 0 as a square
 LONGEST_WAIT = 8.0  # of a coordinate whose moves keep ranking badly

@@ -7,12 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from intes.arrays import Floats, Ints, Mask, Points, Singles
-from intes.kernels import simd
-from intes.kernels.buffers import aligned, pad
-from intes.kernels.elementary import clip
-from intes.kernels.jit import vector_function, vector_inline, vector_kernel
-from intes.kernels.rotation import Angles, rotate_block
-from intes.kernels.sampling import (
+from intes.kernels.compiling.jit import vector_function, vector_inline, vector_kernel
+from intes.kernels.paper.rotation import Angles, rotate_block
+from intes.kernels.paper.sampling import (
     DG,
     MAX_MEAN_STEP,
     MAX_SINGLE_MEAN_STEP,
@@ -20,7 +17,10 @@ from intes.kernels.sampling import (
     Sampler,
     draw_parts,
 )
-from intes.kernels.simd import LANES, Vector, convert, load, store, view, where
+from intes.kernels.vectors import simd
+from intes.kernels.vectors.buffers import aligned, pad
+from intes.kernels.vectors.elementary import clip
+from intes.kernels.vectors.simd import LANES, Vector, convert, load, store, view, where
 
 # Wider on every redraw, because a narrow TN, DU or SB would never leave zero.
 REDRAW_GROWTH = math.sqrt(2)

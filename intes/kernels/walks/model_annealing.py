@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from intes.arrays import Floats, Ints
-from intes.kernels.jit import vector_kernel
+from intes.kernels.compiling.jit import vector_kernel
 
 # The rows of `state`. GRADIENT belongs to POINT, and BEST is the lowest point at a sweep's end.
 # REAL is 1 for a real variable; without that row, all are integers.

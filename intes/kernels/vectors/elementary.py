@@ -10,9 +10,9 @@ import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial
 
 from intes.arrays import Floats
-from intes.kernels import simd
-from intes.kernels.jit import vector_inline
-from intes.kernels.simd import Vector, convert, fma, polynomial, view, where
+from intes.kernels.compiling.jit import vector_inline
+from intes.kernels.vectors import simd
+from intes.kernels.vectors.simd import Vector, convert, fma, polynomial, view, where
 
 TURN = 2 * math.pi
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from intes.arrays import Floats, Ints
-from intes.kernels.blas import product
-from intes.kernels.jit import inline, kernel
+from intes.kernels.compiling.blas import product
+from intes.kernels.compiling.jit import inline, kernel
 
 # Rows of the array of vectors. The step path is whitened; the rest are in lattice coordinates.
 MEAN, AVERAGE, FULL_PATH, DIAGONAL_PATH, STEP_PATH = range(5)

@@ -6,7 +6,7 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from intes.kernels.simd import padded
+from intes.kernels.vectors.simd import padded
 
 Scalar = TypeVar("Scalar", bound=np.generic)
 _CACHE_LINE = 64

@@ -6,12 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from intes.arrays import Floats, Ints, Points, Singles
-from intes.kernels.elementary import clip, exp
-from intes.kernels.jit import long_vector_kernel, vector_inline
-from intes.kernels.rotation import conceive, keep_angles
-from intes.kernels.simd import LANES, Vector, convert, fma, load, store, where
-from intes.kernels.stepping import Stepper, add_steps
-from intes.kernels.streams import fill_normal, normal_pair, random_bits
+from intes.kernels.compiling.jit import long_vector_kernel, vector_inline
+from intes.kernels.paper.rotation import conceive, keep_angles
+from intes.kernels.paper.stepping import Stepper, add_steps
+from intes.kernels.vectors.elementary import clip, exp
+from intes.kernels.vectors.simd import LANES, Vector, convert, fma, load, store, where
+from intes.kernels.vectors.streams import fill_normal, normal_pair, random_bits
 
 
 class Population(NamedTuple):

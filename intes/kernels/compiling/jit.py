@@ -11,8 +11,8 @@ import numba
 from numba.core import event
 
 from intes.errors import InputError
-from intes.kernels.cache import KernelCache
-from intes.kernels.compiler import Compiled, Helper, KernelCompiler
+from intes.kernels.compiling.cache import KernelCache
+from intes.kernels.compiling.compiler import Compiled, Helper, KernelCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Signature = tuple[Any, ...]

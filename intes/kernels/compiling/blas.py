@@ -12,7 +12,7 @@ from numba.extending import lower_builtin, type_callable
 from numba.np.linalg import dot_3_mm
 
 from intes.arrays import Floats
-from intes.kernels.jit import inline
+from intes.kernels.compiling.jit import inline
 
 
 def _multiply(left: Floats, right: Floats, out: Floats) -> Floats:

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from intes.arrays import Floats, Points
-from intes.kernels.jit import vector_inline
+from intes.kernels.compiling.jit import vector_inline
 
 RECORD, GOAL, ALLOWED, OVER = range(4)
 

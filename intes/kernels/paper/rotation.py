@@ -12,12 +12,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from intes.arrays import Floats, Ints, Mask, Singles, Words
-from intes.kernels import simd
-from intes.kernels.buffers import aligned
-from intes.kernels.elementary import TURN, sin_cos
-from intes.kernels.jit import vector_function, vector_inline, vector_kernel
-from intes.kernels.simd import LANES, Vector, convert, fma, load, store, where
-from intes.kernels.streams import STATE_WORDS, fill_normal, new_streams, random_bits
+from intes.kernels.compiling.jit import vector_function, vector_inline, vector_kernel
+from intes.kernels.vectors import simd
+from intes.kernels.vectors.buffers import aligned
+from intes.kernels.vectors.elementary import TURN, sin_cos
+from intes.kernels.vectors.simd import LANES, Vector, convert, fma, load, store, where
+from intes.kernels.vectors.streams import STATE_WORDS, fill_normal, new_streams, random_bits
 
 NOISE, COINS = 0, 1
 _BATCH = 160  # angles; a longer row is a batch of its own

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from intes.arrays import Floats, Ints
-from intes.kernels.jit import vector_function, vector_inline
+from intes.kernels.compiling.jit import vector_function, vector_inline
 from intes.kernels.rows import ROUNDING, TOLERANCE, Sparse
 
 # Far within the tolerance of feasibility, so that no search gains from that tolerance.

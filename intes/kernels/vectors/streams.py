@@ -7,11 +7,11 @@ lane that is copied into any other stream repeats its numbers there.
 import numpy as np
 
 from intes.arrays import Words
-from intes.kernels import simd
-from intes.kernels.buffers import aligned
-from intes.kernels.elementary import log, sin_cos
-from intes.kernels.jit import vector_inline
-from intes.kernels.simd import LANES, Vector, convert, fma, load, store, view, where
+from intes.kernels.compiling.jit import vector_inline
+from intes.kernels.vectors import simd
+from intes.kernels.vectors.buffers import aligned
+from intes.kernels.vectors.elementary import log, sin_cos
+from intes.kernels.vectors.simd import LANES, Vector, convert, fma, load, store, view, where
 
 STATE_WORDS = 4
 _COARSE = 2**20  # below this a word has too few significant bits to stand alone

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from intes.arrays import Floats, Ints
-from intes.kernels.jit import vector_inline, vector_kernel
-from intes.kernels.moves import Mover, conclude, propose
+from intes.kernels.compiling.jit import vector_inline, vector_kernel
 from intes.kernels.quadratic import Form
 from intes.kernels.recording import EVALUATIONS, FINISHED, Log, score
-from intes.kernels.repair import Repairer
+from intes.kernels.walks.moves import Mover, conclude, propose
+from intes.kernels.walks.repair import Repairer
 
 # Temperatures are shares of the mean |Δf| of a cooling's first moves.
 HOT = 0.5

@@ -12,11 +12,11 @@ from typing import NamedTuple
 import numpy as np
 
 from intes.arrays import Singles, Words
-from intes.kernels import simd
-from intes.kernels.elementary import clip, exp, log, sin_cos
-from intes.kernels.jit import vector_function, vector_inline
-from intes.kernels.simd import LANES, Vector, convert, fma, load, store, where
-from intes.kernels.streams import fill_normal, normal_pair, random_bits, uniform
+from intes.kernels.compiling.jit import vector_function, vector_inline
+from intes.kernels.vectors import simd
+from intes.kernels.vectors.elementary import clip, exp, log, sin_cos
+from intes.kernels.vectors.simd import LANES, Vector, convert, fma, load, store, where
+from intes.kernels.vectors.streams import fill_normal, normal_pair, random_bits, uniform
 
 DG, TN, DU, SB = range(4)
 MIN_MEAN_STEP, MAX_MEAN_STEP = 1e-18, 1e12

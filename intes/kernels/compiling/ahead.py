@@ -20,7 +20,7 @@ from typing import Any
 import numba
 import numpy as np
 
-from intes.kernels.jit import Kernel, Signature, on_miss
+from intes.kernels.compiling.jit import Kernel, Signature, on_miss
 
 Job = tuple[Kernel, Signature]
 _JOBS_PER_PROCESS = 3  # starting one takes as long as a small kernel or two

@@ -11,12 +11,22 @@ from typing import NamedTuple
 import numpy as np
 
 from intes.arrays import Floats, Mask
-from intes.kernels.jit import vector_inline, vector_kernel
-from intes.kernels.moves import CHAIN, HIGH, LOW, POINT, TRIAL, Mover, conclude, present, propose
+from intes.kernels.compiling.jit import vector_inline, vector_kernel
 from intes.kernels.quadratic import Form
 from intes.kernels.recording import EVALUATIONS, FINISHED, Log, score
-from intes.kernels.repair import Repairer, repair
-from intes.kernels.turns import OVER, Turn, goes_on, note
+from intes.kernels.walks.moves import (
+    CHAIN,
+    HIGH,
+    LOW,
+    POINT,
+    TRIAL,
+    Mover,
+    conclude,
+    present,
+    propose,
+)
+from intes.kernels.walks.repair import Repairer, repair
+from intes.kernels.walks.turns import OVER, Turn, goes_on, note
 
 IDLE_STAGES = 2  # without a lower level, that end a walk
 SHORTEST_LEAP, LONGEST_LEAP = 0.05, 2.0  # over the difference; half of all leaps are just that

@@ -1,0 +1,1 @@
+"""The steps and generations of the paper's strategies."""

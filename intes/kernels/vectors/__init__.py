@@ -1,0 +1,1 @@
+"""Sixteen numbers at a time: the vector type, its functions and its random streams."""
