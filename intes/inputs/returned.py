@@ -49,7 +49,7 @@ def _real(item: Any) -> float:
 class ConstraintValues:
     """Reads what a user's constraints give for one batch after another, as a row per point.
 
-    A table may also have a row per constraint. The first that is not square shows which it is.
+    A table may also have a row per constraint. The first shows which, unless it is square.
     """
 
     def __init__(self, what: str) -> None:

@@ -218,3 +218,10 @@ def test_the_vessel_has_its_published_best_design():
     best = [13, 7, 42.098446, 176.636596]
     assert vessel["cost"](best) == pytest.approx(6059.714335, rel=1e-7)
     assert vessel["limits"](best) == pytest.approx([0, -0.035881, 0], abs=1e-6)
+
+
+def test_a_folder_whose_revision_takes_no_reals_says_how_to_go_on(project, run):
+    Path("out").mkdir()
+    shutil.copy(ROOT / "tests/stored/unfinished-1/half.sqlite", "out/runs.sqlite")
+    with pytest.raises(intes.InputError, match=r"as revision 1.*sphere_r0\.5.*--redo lattice"):
+        run(hessian="sphere", reals=0.5, dimension=2, strategy="lattice", budget=300)

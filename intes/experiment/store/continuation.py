@@ -30,6 +30,7 @@ def continued(
         elif label in labels:
             strategies[label] = older = strategy.continuing(stored.strategies[label])
             if older is not strategy:
+                _check_older(label, older, experiment)
                 notes.append(
                     f"{label} goes on as revision {older.revision}, which made its stored runs. "
                     f"For the current one, add --redo {shlex.quote(label)}"
@@ -42,6 +43,20 @@ def continued(
             setting = setting.continuing(stored.definitions[name], info)
         settings.append(setting)
     return replace(experiment, strategies=strategies, settings=settings), notes
+
+
+def _check_older(label: str, older: BuiltinStrategy, experiment: Experiment) -> None:
+    """The spec was checked with the current revision, which may take more kinds of problems."""
+    for setting in experiment.settings:
+        try:
+            older.kind.check(setting.space, older.options)
+        except InputError as error:
+            raise InputError(
+                f"{label} would go on as revision {older.revision}, which made its stored runs, "
+                f"but {error} (on {setting.info.name}). To replace those runs, add --redo "
+                f"{shlex.quote(label)}. To keep them, give it a new label, or choose another "
+                "folder with -o"
+            ) from None
 
 
 def cells_to_redo(experiment: Experiment, cells: set[Cell], redo: Sequence[str]) -> set[Cell]:

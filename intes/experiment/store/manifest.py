@@ -85,7 +85,8 @@ class Manifest:
             *_changed("problem", definitions, new.definitions),
         ]
         if differences := general + [text for _, text in named]:
-            message = "; ".join(differences[:4]) + "; ..." * (len(differences) > 4)
+            more = len(differences) - 4
+            message = "; ".join(differences[:4]) + f"; and {more} more" * (more > 0)
             raise ConflictError(message, [] if general else list(dict(named)))
         added = {key: info for key, info in new.problems.items() if key not in problems}
         everyone = new.strategies if labels <= set(new.strategies) else strategies | new.strategies
