@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 from scipy import sparse
-from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint
+from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint, milp
 
 import intes
 from intes import InputError, InputWarning
@@ -216,3 +216,25 @@ def test_reals_reach_a_fractional_minimum(integrality, keywords):
     keywords = keywords | {"integrality": integrality, "target": f(best) + 1e-12, "budget": 5000}
     result = search(f, [0, 0.5, 0], "lattice", **keywords)
     assert result.success and np.allclose(result.x, best, rtol=0, atol=1e-5)
+
+
+def test_a_search_that_runs_off_to_the_limit_says_so():
+    keywords = {"integrality": [1, 0], "budget": 3000, "seed": 1}
+    endless = intes.minimize(lambda x: x[1], [0, 0], **keywords)
+    assert endless.fun == -(2**52) and "no minimum" in endless.message
+    bounded = intes.minimize(lambda x: x[1], [0, 0], bounds=Bounds(-5, 5), **keywords)
+    assert bounded.fun == -5 and bounded.message == "used the whole budget"
+
+
+def test_the_search_for_a_feasible_start_keeps_within_max_time(monkeypatch):
+    limits = []
+
+    def solve(*arguments, options, **keywords):
+        limits.append(options["time_limit"])
+        return milp(*arguments, options=options, **keywords)
+
+    monkeypatch.setattr("intes.strategies.rows.start.milp", solve)
+    keywords = {"constraints": LinearConstraint([1, 1, 1], 4, 4), "budget": 5, "seed": 1}
+    intes.minimize(distance, [0, 0, 0], "random-search", max_time=8, **keywords)
+    intes.minimize(distance, [0, 0, 0], "random-search", **keywords)
+    assert limits[0] <= 2 and limits[-1] == 30

@@ -36,7 +36,7 @@ from intes.problems.constraints import BlackBox, parse_constraints
 from intes.problems.objective import Objective
 from intes.space import Space, parse_dimension
 from intes.strategies.base import Strategy
-from intes.strategies.rows.start import check_rows
+from intes.strategies.rows.start import check_rows, solving_before
 
 
 def create_strategy(
@@ -109,9 +109,10 @@ def minimize(
     chosen, point = parse_strategy(strategy, options), start_point(x0, integrality)
     rows, black_box = parse_constraints(constraints, len(point))
     space = space_around(point, bounds, integrality, rows)
-    check_rows(space)
-    objective = _objective(f, args, vectorized, space, black_box)
-    searcher = chosen.create(space, parse_seed(seed))
+    with solving_before(deadline):
+        check_rows(space)
+        objective = _objective(f, args, vectorized, space, black_box)
+        searcher = chosen.create(space, parse_seed(seed))
     if vectorized and workers != 1:
         raise InputError("a vectorized f gets the whole batch at once, so it cannot have workers")
     goal = None if target is None else parse_real(target)
@@ -123,6 +124,7 @@ def minimize(
     outcome = Outcome(recorder, objective, goal)
     try:
         with (
+            solving_before(deadline),
             on_first_compilation(),
             compiling_ahead([(chosen, space, isinstance(objective, Quadratic))]),
             mapping(objective.call if isinstance(objective, Objective) else f, workers) as mapper,

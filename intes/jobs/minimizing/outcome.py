@@ -14,6 +14,7 @@ from intes.engine.recorder import Recorder
 from intes.errors import InputWarning
 from intes.problems.compiled import Quadratic
 from intes.problems.objective import Objective
+from intes.space import LIMIT
 
 SUCCESS, FAILURE, ERROR, STOPPED = 0, 1, 2, 99  # the last is scipy's, for a callback
 
@@ -72,7 +73,9 @@ class Outcome:
             return FAILURE, f"{self._ending()}; {missed}"
         if best == math.inf:
             return FAILURE, f"{self._ending()}; every value was undefined or infinite"
-        return SUCCESS if self.target is None else FAILURE, self._ending()
+        far = "; x reaches the limit of ±2^52, so f may have no minimum: give bounds"
+        message = self._ending() + far * bool((np.abs(point) == LIMIT).any())
+        return SUCCESS if self.target is None else FAILURE, message
 
     def _ending(self) -> str:
         if self.cache and self.cache.exhausted:

@@ -1,5 +1,11 @@
 """Asks a mixed-integer solver for a point that meets the linear rows, or whether there is none."""
 
+import math
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, OptimizeResult, milp
 from scipy.sparse import diags_array
@@ -13,6 +19,18 @@ from intes.strategies.rows.box import open_bounds, tidy_matrix
 NODES, SECONDS = 20_000, 30  # the nodes end nearly every hard search first, so that runs repeat
 TRUSTED_RANGE = 1e8  # of the numbers in a row, beyond which the solver may miss a point
 _INFEASIBLE = 2
+_SHARE, _LEAST_SECONDS = 0.25, 0.25  # for one call, of the time that is left before a deadline
+_deadline = ContextVar("deadline", default=math.inf)
+
+
+@contextmanager
+def solving_before(deadline: float | None) -> Iterator[None]:
+    """Within this, the solver leaves most of the time until a monotonic deadline to the search."""
+    token = _deadline.set(math.inf if deadline is None else deadline)
+    try:
+        yield
+    finally:
+        _deadline.reset(token)
 
 
 def check_rows(space: Space) -> None:
@@ -48,6 +66,7 @@ def _solve(
     # In a row of small numbers, our tolerance is wider than the solver's.
     slack = np.where(scales > 10, TOLERANCE / 2, 0)
     low, high = scales * (space.rows.low - slack), scales * (space.rows.high + slack)
+    share = _SHARE * (_deadline.get() - time.monotonic())
     return milp(
         np.zeros(space.dimension) if slope is None else slope,
         integrality=space.integer * np.int64(not relaxed),
@@ -55,7 +74,7 @@ def _solve(
         constraints=LinearConstraint(diags_array(scales) @ matrix, low, high),
         options={
             "node_limit": nodes,
-            "time_limit": SECONDS,
+            "time_limit": min(SECONDS, max(share, _LEAST_SECONDS)),
             "presolve": presolve,
             "mip_rel_gap": 1e9,
         },
