@@ -47,7 +47,11 @@ def row(density):
     return [f"{density:.0%}", f"{base:.2f}", *(f"{t:.2f} ({t / base:.1f}×)" for t in others)]
 
 
-if __name__ == "__main__":
+def main():
     with threadpool_limits(1):
         print(f"µs per evaluation on a binary file with n = {N}, in runs of {BUDGET:,}\n")
         print(table(["nonzero entries", *STRATEGIES], map(row, (0.1, 1))))
+
+
+if __name__ == "__main__":
+    main()

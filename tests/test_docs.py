@@ -19,7 +19,7 @@ SMALL = ["--set", "budget=1000", "--set", "runs=1"]
 NEED_A_CLUSTER_OR_THE_NETWORK = ("ADDRESS=", "dask ", "srun ", "pip ", "source ")
 
 
-def run_command(project, line, as_written=False):
+def run_command(project, line, reports=False):
     words = shlex.split(line.replace("$SLURM_ARRAY_TASK_ID", "1"), comments=True)
     if not words or line.startswith(NEED_A_CLUSTER_OR_THE_NETWORK):
         return
@@ -31,8 +31,10 @@ def run_command(project, line, as_written=False):
         return
     assert words[0] == "intes", line
     arguments = [path for w in words[1:] for path in ("*" in w and sorted(Path().glob(w))) or [w]]
-    if words[1] in ("run", "sweep") and not as_written:
-        arguments += [*SMALL, "--dry-run" if "--scheduler" in words else "--no-report"]
+    if words[1] in ("run", "sweep"):
+        arguments += SMALL
+        if not reports:
+            arguments.append("--dry-run" if "--scheduler" in words else "--no-report")
     project.cli(*("entropy" if word == "all" else word for word in arguments))
 
 
@@ -46,11 +48,13 @@ def test_snippets_run_and_links_resolve(project, page):
         if language == "yaml" and page.name != "tutorial.md":
             run_command(project, f"intes run {project.write('snippet.yaml', code).name}")
             shutil.rmtree("results/snippet")
+        elif language == "latex":
+            assert all(Path(table).exists() for table in re.findall(r"\\input{(.*)}", code))
         elif language == "python":
             exec(code, names)
         elif language == "sh":
             for line in code.splitlines():
-                run_command(project, line, as_written=page.name == "tutorial.md")
+                run_command(project, line, reports=page.name == "tutorial.md")
     for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):
         linked = page.parent / target if target else page
         assert linked.exists(), target
