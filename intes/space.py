@@ -154,6 +154,15 @@ def plain_box(box: Any) -> object:
     return plain(box)
 
 
+def has_far_side(box: object) -> bool:
+    """Whether a plain box has a finite side beyond `LIMIT`, which a space leaves open."""
+    if isinstance(box, dict | list):
+        return any(map(has_far_side, box.values() if isinstance(box, dict) else box))
+    with contextlib.suppress(InputError):
+        return abs(parse_real(box)) >= LIMIT
+    return False
+
+
 def plain(value: object) -> Any:
     """Any array, table, series or iterator as nested lists."""
     if hasattr(value, "__array__"):

@@ -194,3 +194,12 @@ def test_a_function_takes_arguments(project):
         assert f.function(np.array([1, -2])) == value
     one, two = (task_of({"callable": "model.py:cost", "args": [k]}, dimension=2) for k in (1, 2))
     assert one.setting.definition != two.setting.definition
+
+
+def test_a_problem_with_far_bounds_is_not_called_unbounded(project):
+    problem = {"matrix": [[-1, 0], [0, 1]], "bounds": ["-1e18", "1e18"]}
+    keys = {"hessian": None, "condition": None, "dimension": None}
+    message = project.run(problem=problem, code=2, **keys).stderr
+    assert (
+        "keeps improving beyond ±2^52" in message and "unbounded" not in message.split(": ", 2)[2]
+    )

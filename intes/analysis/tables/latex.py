@@ -15,6 +15,8 @@ from intes.analysis.tables.shaded import Heatmap, fastest, slices
 
 _MOST_COLUMNS = 5  # of strategies, across a page
 _MOST_ROWS = 42
+_PAGE_WIDTH, _LETTER, _COLUMN_GAP = 470, 5, 12  # points: 6.5 inches of 10-point text
+_NARROW = "\\begingroup\\small\\setlength{\\tabcolsep}{3pt}\n"  # for the ten columns of targets
 _RULE = r"\midrule"
 _Row = Sequence[str] | str  # cells, or a line as it stands
 
@@ -96,7 +98,8 @@ def _targets(problems: list[list[Sample]]) -> str:
         "for the best are bold. A dash stands where the runs stopped short of that gap."
     )
     short: list[_Row] = [r"\multicolumn{2}{l}{The runs stopped at a target short of every gap.} \\"]
-    return _file(note, [_tabular("l", header, rows) for rows in [p[1:] for p in pages] or [short]])
+    tabulars = [_tabular("l", header, rows) for rows in [p[1:] for p in pages] or [short]]
+    return _file(note, [_NARROW + tabular + "\\endgroup\n" for tabular in tabulars])
 
 
 def _at_gap(samples: list[Sample], gap: float) -> Iterator[str]:
@@ -125,14 +128,27 @@ def _side_by_side(header: list[str], rows: Sequence[_Row]) -> list[str]:
     def part(row: Sequence[str], columns: slice) -> list[str]:
         return [row[0], *row[1:][columns]]
 
+    head = list(map(escaped, header))
+    cells = [head, *(row for row in rows if not isinstance(row, str))]
+    first, *widths = (max(map(_width, column)) for column in zip(*cells, strict=True))
+    for count in range(_MOST_COLUMNS, 0, -1):
+        parts = slices(len(widths), count)
+        if all(first + sum(widths[columns]) <= _PAGE_WIDTH for columns in parts):
+            break
     return [
         _tabular(
             "l",
-            list(map(escaped, part(header, columns))),
+            part(head, columns),
             [row if isinstance(row, str) else part(row, columns) for row in rows],
         )
-        for columns in slices(len(header) - 1, _MOST_COLUMNS)
+        for columns in parts
     ]
+
+
+def _width(cell: str) -> int:
+    """About how many points a cell takes. A symbol's command counts as one letter."""
+    printed = re.sub(r"\\text(bf|superscript)|[{}$]", "", cell)
+    return _COLUMN_GAP + _LETTER * len(re.sub(r"\\([a-z]+|.)", "x", printed))
 
 
 def _tabular(first: str, header: list[str], rows: Sequence[_Row]) -> str:

@@ -16,7 +16,7 @@ from intes.inputs.labels import folder_name, name_from, parse_name
 from intes.inputs.values import FieldError, at, fold
 from intes.problems.base import AnyKindsEntry, Entry, Loaded, Problem, last_are_real
 from intes.problems.kinds.builtin import BuiltinProblem
-from intes.space import Space
+from intes.space import Space, has_far_side
 
 MAX_RUNS, MAX_SETTINGS = 1_000_000, 20_000
 
@@ -138,6 +138,8 @@ def _settings(spec: Spec, entry: Entry, problem: Problem, name: str) -> Iterator
         setting = Setting.of(problem, name, space, own("target"), own("precision"))
         if cause := setting.facts.unbounded:
             message = f"{name} is unbounded, with no best value: {cause}"
+            if has_far_side(own("bounds")):
+                message = f"{name} keeps improving beyond ±2^52, the range that intes searches"
             if setting.stated_target is None:
                 raise InputError(f"{message}. Give it bounds within ±2^52, or a target to reach")
             warnings.warn(f"{message}. Runs stop at its target", InputWarning, stacklevel=1)

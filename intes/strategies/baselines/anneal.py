@@ -84,10 +84,10 @@ class Anneal(Strategy[AnnealOptions]):
         return temperature(self._state.cooling, self._state.numbers, self._state.counts)
 
     def run_compiled(self, run: CompiledRun) -> bool:
-        run(anneal_loop, self._state, 1)
+        spent = run(anneal_loop, self._state, 1)
         if self._state.counts[OVER]:
             self._start(2 * self._state.counts[LENGTH])
-        return True
+        return spent > 0
 
     def _propose(self) -> Points:
         return self._state.mover.points[:, : self.space.dimension]
