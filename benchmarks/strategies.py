@@ -78,7 +78,8 @@ def main(arguments):
     results = {f.name.removeprefix("strategies-"): pd.read_csv(f / "runs.csv") for f in folders}
     values = values_at_budgets(folder for folder in folders if "budgets" in folder.name)
     values.to_csv(RESULTS / "budgets.csv", index=False)
-    print(budgets(values), mixint(results["mixint"]), ellipses(results["ellipses"]), sep="\n")
+    on_mixint = pd.concat([results["mixint"], results["mixint-margin"]])
+    print(budgets(values), mixint(on_mixint), ellipses(results["ellipses"]), sep="\n")
     if "--publish" in arguments:
         publish("strategies", folders, figures={}, texts=["budgets.csv"])
 

@@ -28,10 +28,9 @@ problem:
 strategy:
 - {name: de, label: de, scheme: best1bin, recombination: 0.7}
 - {name: cma-ih, label: cma-ih, revision: 3}
-- {name: cma-margin, label: cma-margin}
 - {name: lattice, label: lattice, distribution: TN, reduction: true, rounding: nearest-plane,
   floor: true, revision: 3}
-runs: 5
+runs: 15
 budget: 20000
 seed: 7321
 optimum: alternating
