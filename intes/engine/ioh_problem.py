@@ -64,7 +64,7 @@ class IohStyleProblem:
         seed: int,
     ) -> None:
         self._evaluate, self._sign = evaluate, -1.0 if maximize else 1.0
-        self.space, self.integrality = space, space.integer.copy()
+        self._space, self.integrality = space, space.integer.copy()
         self.budget, self.seed = budget, seed
         direction = ioh.OptimizationType.MAX if maximize else ioh.OptimizationType.MIN
         self.meta_data = ioh.MetaData(0, 1, "hidden", space.dimension, direction)
@@ -76,7 +76,7 @@ class IohStyleProblem:
 
     def reset(self) -> None:
         """Clear `state`. The run goes on counting."""
-        origin = np.zeros(self.meta_data.n_variables, self.space.dtype)
+        origin = np.zeros(self.meta_data.n_variables, self._space.dtype)
         self.state = State(Solution(origin, math.nan), Solution(origin, self._sign * math.inf))
 
     def __call__(self, x: ArrayLike) -> Any:
@@ -111,7 +111,7 @@ class IohStyleProblem:
     def __class__(self) -> Any:
         """Code for ioh tells integer problems from real ones with `isinstance`."""
         kinds = ioh.problem
-        return kinds.RealSingleObjective if self.space.mixed else kinds.IntegerSingleObjective
+        return kinds.RealSingleObjective if self._space.mixed else kinds.IntegerSingleObjective
 
     def __deepcopy__(self, memo: object) -> Self:
         return self

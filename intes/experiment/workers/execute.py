@@ -4,6 +4,7 @@ import random
 import time
 import traceback
 import warnings
+from functools import partial
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -44,7 +45,7 @@ def _trace(task: Task, seed: int) -> Trace:
     if task.max_time:
         recorder.deadline = time.monotonic() + task.max_time
     if isinstance(task.strategy, OwnLoop):
-        drive(task.strategy.solve, objective, space, recorder, seed)
+        drive(partial(task.strategy.solve, space), objective, space, recorder, seed)
     else:
         with warnings.catch_warnings(action="ignore", category=InputWarning):  # said with the spec
             strategy = task.strategy.create(space, seed)

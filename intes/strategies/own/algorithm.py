@@ -33,11 +33,11 @@ class OwnLoop(UsersOptimiser):
         except ValueError:  # compiled code may have no signature
             pass
 
-    def solve(self, problem: Any) -> None:
+    def solve(self, space: Space, problem: object) -> None:
         """One start of the optimiser, from the state in which the user gave it."""
         found, options = (
             self.code.load(),
-            copy.deepcopy(self.options) | self._asked_of(problem.space),
+            copy.deepcopy(self.options) | self._asked_of(space),
         )
         if _has_callable_instances(found):
             found(**options)(problem)
