@@ -15,13 +15,13 @@ from scipy.sparse import csr_array, triu
 
 from intes.arrays import Floats, Mask
 from intes.inputs.program import Program
-from intes.kernels import rows as kernels
+from intes.kernels import constraints as kernels
+from intes.kernels.constraints import TOLERANCE
 from intes.kernels.quadratic import INFEASIBLE
-from intes.kernels.rows import TOLERANCE
 
 
 @dataclass(frozen=True, eq=False)
-class Rows:
+class ExplicitConstraints:
     """low ≤ matrix·x ≤ high, with ±inf for an open side. Row k adds xᵀ·quadratics[k]·x."""
 
     matrix: csr_array
@@ -85,6 +85,9 @@ class Rows:
     @property
     def _is_linear(self) -> Mask:
         return ~np.isin(np.arange(len(self)), list(self.quadratics))
+
+
+Rows = ExplicitConstraints  # the name in release 0.3.0, and in its pickles
 
 
 def tolerated(constraints: Floats) -> Floats:

@@ -20,16 +20,26 @@ _REGROUPED = {
     "intes.strategies.own": "algorithm custom",
     "intes.experiment.spec": "budget contenders resolve",
     "intes.experiment.store": "continuation folder ioh_logs manifest merge provenance",
-    "intes.experiment.workers": "cluster execute local parcel relay versions worker",
+    "intes.experiment.workers": "cluster execute local relay versions worker",
 }
-MOVED = {
+# The modules within a renamed folder follow it.
+_RENAMED = {
+    "intes.optimize": "intes.jobs.minimizing",
+    "intes.workflow": "intes.jobs.running",
+    "intes.experiment.parcel": "intes.experiment.workers.serialising",
+    "intes.experiment.workers.parcel": "intes.experiment.workers.serialising",
+    "intes.kernels.rows": "intes.kernels.constraints",
+    "intes.strategies.peers": "intes.strategies.third_party",
+    "intes.strategies.rows": "intes.strategies.linear_constraints",
+}
+MOVED = _RENAMED | {
     f"{folder.rpartition('.')[0]}.{module}": f"{folder}.{module}"
     for folder, modules in _REGROUPED.items()
     for module in modules.split()
-} | {"intes.optimize": "intes.jobs.minimizing", "intes.workflow": "intes.jobs.running"}
+}
 # Their objects hold another state now, so an old pickle of one could only go wrong later.
 _REBUILT = {
-    "intes.strategies": "anneal cma ines lattice model peer phases random",
+    "intes.strategies": "anneal cma ines peer phases random",
     "intes.analysis": "criteria ranking runs samples",
 }
 
@@ -42,24 +52,30 @@ def outdated(name: str) -> ImportError:
     )
 
 
+def _new_name(old: str) -> str | None:
+    folder, _, module = old.rpartition(".")
+    return f"{MOVED[folder]}.{module}" if folder in MOVED else MOVED.get(old)
+
+
 class _OldNames:
-    """The finder and loader that Python asks last, once no file has the name."""
+    """The finder and loader that make an old name import today's module."""
 
     def find_spec(self, name: str, path: object, target: object = None) -> ModuleSpec | None:
         folder, _, module = name.rpartition(".")
         if module.partition("_")[0] in _REBUILT.get(folder, "").split():
             raise outdated(name)
-        return ModuleSpec(name, self) if name in MOVED else None  # type: ignore[arg-type]
+        return ModuleSpec(name, self) if _new_name(name) else None  # type: ignore[arg-type]
 
     def create_module(self, spec: ModuleSpec) -> None:
         return None
 
     def exec_module(self, module: ModuleType) -> None:
-        sys.modules[module.__name__] = importlib.import_module(MOVED[module.__name__])
+        sys.modules[module.__name__] = importlib.import_module(str(_new_name(module.__name__)))
 
 
 def keep_old_names() -> None:
-    sys.meta_path.append(_OldNames())
+    # First, or a module in a renamed folder would be loaded a second time under its old name.
+    sys.meta_path.insert(0, _OldNames())
 
 
 def refuse_old_classes(name: str) -> object:

@@ -10,7 +10,7 @@ import numpy as np
 
 from intes.arrays import Floats, Mask, Points
 from intes.errors import InputError, InputWarning
-from intes.feasibility import Rows
+from intes.feasibility import ExplicitConstraints
 from intes.inputs.values import FieldError, at, fold, parse_flag, parse_integer, parse_real, shown
 
 # No coordinate leaves ±LIMIT, so points and their differences are exact in float64 too.
@@ -33,7 +33,7 @@ class Space:
     start: Box
     bounds: Box
     integrality: Mask | None = None  # which variables are integers; None if all are
-    rows: Rows | None = None  # linear ones only
+    rows: ExplicitConstraints | None = None  # linear ones only
 
     @classmethod
     def create(
@@ -42,7 +42,7 @@ class Space:
         start: object = None,
         bounds: object = None,
         integrality: object = None,
-        rows: Rows | None = None,
+        rows: ExplicitConstraints | None = None,
     ) -> Self:
         """Check and broadcast the boxes. The start box defaults to the bounds, else ±1000.
 

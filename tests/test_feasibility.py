@@ -5,14 +5,16 @@ import pytest
 from scipy.sparse import csr_array
 
 from intes.engine.recorder import Recorder
-from intes.feasibility import Rows
+from intes.feasibility import ExplicitConstraints
 from intes.problems.quadratics import quadratic
 from intes.space import Space
 
 
 def one_row(weights, low, high, square=None):
     squares = {} if square is None else {0: csr_array(np.array(square, float))}
-    return Rows(csr_array([np.array(weights, float)]), np.array([low]), np.array([high]), squares)
+    return ExplicitConstraints(
+        csr_array([np.array(weights, float)]), np.array([low]), np.array([high]), squares
+    )
 
 
 @pytest.mark.parametrize("scale", [1, 10**9, 10**15, 2**62])
@@ -39,7 +41,7 @@ def test_overshoots_match_plain_numpy_and_the_compiled_search_agrees():
     rng = np.random.default_rng(1)
     matrix, square = rng.integers(-3, 4, (3, 4)), rng.integers(-2, 3, (4, 4))
     low, high = np.array([-np.inf, -9, -30]), np.array([6, 9, np.inf])
-    rows = Rows(csr_array(matrix), low, high, {1: csr_array(square + square.T)})
+    rows = ExplicitConstraints(csr_array(matrix), low, high, {1: csr_array(square + square.T)})
     points = rng.integers(-3, 4, (200, 4))
     sums = points @ matrix.T
     sums[:, 1] += 2 * np.einsum("ki,ij,kj->k", points, square, points)

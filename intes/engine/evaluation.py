@@ -8,7 +8,7 @@ import numpy as np
 
 from intes.arrays import Floats, Mask, Points
 from intes.engine.recorder import Recorder
-from intes.feasibility import Rows, ranked_last
+from intes.feasibility import ExplicitConstraints, ranked_last
 from intes.problems.compiled import Quadratic
 from intes.problems.objective import Objective
 
@@ -114,7 +114,9 @@ class _BlackBox:
         return iter(self._mapper(copies) if self._mapper else map(self._objective.call, copies))
 
 
-def _table(values: Floats, overshoots: Floats, rows: Rows | None, wanted: Wanted) -> Floats:
+def _table(
+    values: Floats, overshoots: Floats, rows: ExplicitConstraints | None, wanted: Wanted
+) -> Floats:
     """The columns of `overshoots` start with those of the rows."""
     linear = np.zeros(overshoots.shape[1], bool)
     if rows is not None:

@@ -13,7 +13,7 @@ from scipy.sparse import csr_array
 
 from intes.engine.recorder import Recorder
 from intes.engine.search import pursue
-from intes.feasibility import Rows
+from intes.feasibility import ExplicitConstraints
 from intes.kernels.compiling.ahead import Job, compiling_in_parallel, missing_kernels
 from intes.kernels.recording import score
 from intes.problems.compiled import Quadratic
@@ -71,7 +71,7 @@ def stand_in(space: Space, n: int, compiled: bool) -> tuple[Space, Objective | Q
     rows = None
     if space.rows:
         most = np.add(*start, dtype=float).sum(keepdims=True) / 2
-        rows = Rows(csr_array(np.ones((1, n))), np.array([-np.inf]), most)
+        rows = ExplicitConstraints(csr_array(np.ones((1, n))), np.array([-np.inf]), most)
     small = Space(start, bounds, space.integer[kept] if space.mixed else None, rows)
     if not compiled:
         return small, Objective(lambda x: np.square(x, dtype=float).sum(), rows=rows)

@@ -13,7 +13,7 @@ from intes.errors import InputError
 from intes.exact.integers import Whole, from_floats
 from intes.exact.polynomial import Polynomial, nearest_float
 from intes.exact.solution import Solution
-from intes.feasibility import Rows
+from intes.feasibility import ExplicitConstraints
 from intes.inputs.program import Program
 from intes.space import LIMIT
 
@@ -28,7 +28,7 @@ class Minimization:
     low: Floats  # whole for an integer, and ±LIMIT on an open side
     high: Floats
     integer: Mask
-    rows: Rows | None
+    rows: ExplicitConstraints | None
 
     @classmethod
     def of(cls, program: Program) -> Self:
@@ -41,7 +41,7 @@ class Minimization:
             np.where(integer, np.ceil(program.low), program.low).clip(-LIMIT),
             np.where(integer, np.floor(program.high), program.high).clip(None, LIMIT),
             integer,
-            Rows.of(program) or None,
+            ExplicitConstraints.of(program) or None,
         )
 
     def admits(self, x: Points) -> bool:
@@ -56,7 +56,7 @@ class Minimization:
         return Solution(point, nearest_float(self.objective(x)), not reason, nodes, reason, gap)
 
 
-def row_sums(rows: Rows, x: Floats) -> Whole:
+def row_sums(rows: ExplicitConstraints, x: Floats) -> Whole:
     """In exact fractions."""
     terms, sums = rows.matrix.tocoo(), np.zeros(len(rows), object)
     (weights, unit), (whole, x_unit) = from_floats(terms.data), from_floats(x)
@@ -67,7 +67,7 @@ def row_sums(rows: Rows, x: Floats) -> Whole:
     return sums
 
 
-def rows_about(rows: Rows, origin: Floats) -> Rows:
+def rows_about(rows: ExplicitConstraints, origin: Floats) -> ExplicitConstraints:
     """The rows in steps from `origin`. Each side is rounded only once."""
     if not origin.any():
         return rows
@@ -75,7 +75,7 @@ def rows_about(rows: Rows, origin: Floats) -> Rows:
     for row, quadratic in rows.quadratics.items():
         matrix[[row]] += csr_array(2 * (quadratic @ origin)[None])
     low, high = (np.array(list(map(_less, side, sums))) for side in (rows.low, rows.high))
-    return Rows(matrix.tocsr(), low, high, rows.quadratics)
+    return ExplicitConstraints(matrix.tocsr(), low, high, rows.quadratics)
 
 
 def _less(side: float, amount: Fraction) -> float:

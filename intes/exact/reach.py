@@ -11,8 +11,8 @@ from scipy import sparse
 from intes.arrays import Floats
 from intes.exact.polynomial import Polynomial
 from intes.exact.programs import Minimization, row_sums
-from intes.feasibility import Rows
-from intes.kernels.rows import TOLERANCE
+from intes.feasibility import ExplicitConstraints
+from intes.kernels.constraints import TOLERANCE
 from intes.space import LIMIT
 
 MAX_DENSE = 2000
@@ -94,9 +94,9 @@ def ray_problems(problem: Minimization, x: Floats) -> Iterator[Minimization]:
     # Directions without curvature: those of the kernel, and those that move no term twice.
     matrix = local.rounded(1 / (max(abs(local.weights), default=1) * local.unit))[0]
     sides = np.zeros(len(x))
-    rows = cone.rows or Rows(matrix[:0], sides[:0], sides[:0])
+    rows = cone.rows or ExplicitConstraints(matrix[:0], sides[:0], sides[:0])
     stacked = sparse.csr_array(sparse.vstack([rows.matrix, matrix]))
-    kernel = Rows(stacked, np.append(rows.low, sides), np.append(rows.high, sides))
+    kernel = ExplicitConstraints(stacked, np.append(rows.low, sides), np.append(rows.high, sides))
     yield replace(cone, objective=slope, rows=kernel)
     if len(local.weights):
         straight = local.squares == 0
@@ -126,7 +126,7 @@ def _cone(problem: Minimization) -> Minimization:
         low, high = (
             np.where(np.isinf(side), side, 0) for side in (problem.rows.low, problem.rows.high)
         )
-        rows = Rows(problem.rows.matrix, low, high)
+        rows = ExplicitConstraints(problem.rows.matrix, low, high)
     low = np.where(moving & (problem.low <= -LIMIT), -_LONGEST_RAY, 0)
     high = np.where(moving & (problem.high >= LIMIT), _LONGEST_RAY, 0)
     return Minimization(problem.objective, low, high, np.ones(len(low), bool), rows)

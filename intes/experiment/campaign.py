@@ -21,7 +21,7 @@ from intes.experiment.store.provenance import describe
 from intes.experiment.workers import cluster, local
 from intes.experiment.workers.execute import Outcome, execute
 from intes.inputs.values import at
-from intes.strategies.rows.start import check_rows
+from intes.strategies.linear_constraints.start import check_linear_constraints
 
 _WORKER_START_SECONDS = 1.0  # less work than this is done sooner without workers
 
@@ -81,7 +81,7 @@ def check_feasible(experiment: Experiment, folder: Path) -> None:
     for setting in experiment.settings:
         if begun.get(setting.info.name) != setting.definition:
             with at(f"problem {setting.info.name}"):
-                check_rows(setting.space)
+                check_linear_constraints(setting.space)
 
 
 def find_work(

@@ -7,7 +7,7 @@ from dataclasses import replace
 from intes.experiment.campaign import Work
 from intes.experiment.plan import Task
 from intes.experiment.records import Failure
-from intes.experiment.workers.parcel import Packer
+from intes.experiment.workers.serialising import Packer
 from intes.experiment.workers.worker import TIMED_OUT, Worker
 from intes.strategies.registry import BuiltinStrategy
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from intes.arrays import Floats, Points
 from intes.kernels.compiling.jit import vector_inline, vector_kernel
-from intes.kernels.rows import Sparse as Sparse
-from intes.kernels.rows import Terms
+from intes.kernels.constraints import Sparse as Sparse
+from intes.kernels.constraints import Terms
 from intes.kernels.vectors import simd
 from intes.kernels.vectors.simd import LANES, convert, fma, load, store
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from intes.arrays import Floats, Ints, Points
 from intes.kernels.compiling.jit import vector_inline, vector_kernel
+from intes.kernels.constraints import excess_at
 from intes.kernels.quadratic import INFEASIBLE, Form, value_at
-from intes.kernels.rows import excess_at
 
 EVALUATIONS, ROWS, FINISHED = range(3)
 BEST, LAST, KEPT, VIOLATION = range(4)  # the last two: at `best_point`

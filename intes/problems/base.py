@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import BeforeValidator, Field
 
 from intes.arrays import Mask
-from intes.feasibility import Rows
+from intes.feasibility import ExplicitConstraints
 from intes.inputs.labels import Name
 from intes.inputs.user_code import UserCode
 from intes.inputs.values import OneOrMore, Real, Settings
@@ -73,7 +73,7 @@ class Problem(ABC):
         """Which variables are integers, if the problem itself has real ones."""
         return None
 
-    def own_rows(self, dimension: int) -> Rows | None:
+    def explicit_constraints(self, dimension: int) -> ExplicitConstraints | None:
         """Its rows. Strategies may read the linear ones."""
         return None
 

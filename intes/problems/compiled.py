@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 
 from intes.arrays import Floats, Mask, Points
 from intes.errors import InputError
-from intes.feasibility import Rows, by_rows
+from intes.feasibility import ExplicitConstraints, by_rows
 from intes.kernels import quadratic as kernels
 from intes.kernels.vectors.buffers import aligned, pad
 
@@ -23,7 +23,7 @@ _EXACT_BELOW = 2.0**50  # sums of quarters are exact up to here
 class Quadratic:
     """A compiled objective: f(x) for x of shape (n,) or (k, n). Not for two threads."""
 
-    rows: Rows | None = None
+    rows: ExplicitConstraints | None = None
     integrality: Mask | None = None  # which variables are integers; None if all are
 
     def __init__(self, form: kernels.Form, dimension: int) -> None:
@@ -55,7 +55,7 @@ class Quadratic:
             weights=pad(np.empty(0) if weights is None else weights, np.float64),
             constant=float(constant),
             divisor=float(divisor),
-            rows=Rows(sparse, np.empty(0), np.empty(0)).terms,
+            rows=ExplicitConstraints(sparse, np.empty(0), np.empty(0)).terms,
             work=aligned((2, max(len(origin), len(shift))), np.float64),
         )
         return cls(form, n)
@@ -94,7 +94,7 @@ class Quadratic:
             divisor=-1 if maximize else 1,
         )
 
-    def subject_to(self, rows: Rows, penalty: float) -> Self:
+    def subject_to(self, rows: ExplicitConstraints, penalty: float) -> Self:
         changed = self._with(rows=rows.terms._replace(penalty=float(penalty)))
         changed.rows = rows if len(rows) else None
         return changed

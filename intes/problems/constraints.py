@@ -9,7 +9,7 @@ from scipy import sparse
 
 from intes.arrays import Floats, Points
 from intes.errors import InputError, suggest
-from intes.feasibility import Rows
+from intes.feasibility import ExplicitConstraints
 from intes.inputs.returned import ConstraintValues
 from intes.inputs.values import shown
 
@@ -47,27 +47,27 @@ class BlackBox:
         return np.hstack([low[below] - values[:, below], values[:, above] - high[above]])
 
 
-def parse_constraints(given: object, n: int) -> tuple[Rows | None, BlackBox | None]:
+def parse_constraints(given: object, n: int) -> tuple[ExplicitConstraints | None, BlackBox | None]:
     """`LinearConstraint`, `NonlinearConstraint`, `Bounds` and dictionaries, alone or in a list."""
     items = list(given) if isinstance(given, list | tuple) else [] if given is None else [given]
     parsed = [
         _parse(item, f"constraint {at}" if len(items) > 1 else "the constraint", n)
         for at, item in enumerate(items, start=1)
     ]
-    linear = [part for part in parsed if isinstance(part, Rows) and len(part)]
+    linear = [part for part in parsed if isinstance(part, ExplicitConstraints) and len(part)]
     others = [part for part in parsed if isinstance(part, Between)]
     return _stacked(linear) if linear else None, BlackBox(others) if others else None
 
 
-def _stacked(parts: list[Rows]) -> Rows:
-    return Rows(
+def _stacked(parts: list[ExplicitConstraints]) -> ExplicitConstraints:
+    return ExplicitConstraints(
         sparse.csr_array(sparse.vstack([part.matrix for part in parts])),
         np.concatenate([part.low for part in parts]),
         np.concatenate([part.high for part in parts]),
     )
 
 
-def _parse(item: Any, name: str, n: int) -> Rows | Between:
+def _parse(item: Any, name: str, n: int) -> ExplicitConstraints | Between:
     if isinstance(item, Mapping):
         return _parse_dictionary(item, name)
     if not (hasattr(item, "lb") and hasattr(item, "ub")):
@@ -87,7 +87,7 @@ def _parse(item: Any, name: str, n: int) -> Rows | Between:
         raise InputError(f"{name} has {len(low)} limits for {count} rows")
     if not np.isfinite(matrix.data).all():
         raise InputError(f"{name} has a coefficient that is NaN or infinite")
-    return Rows(matrix, np.resize(low, count), np.resize(high, count))
+    return ExplicitConstraints(matrix, np.resize(low, count), np.resize(high, count))
 
 
 def _parse_dictionary(item: Mapping[str, Any], name: str) -> Between:

@@ -9,7 +9,7 @@ from scipy import linalg, sparse
 from intes.arrays import Floats, Ints
 from intes.exact.polynomial import Polynomial
 from intes.exact.programs import rows_about
-from intes.feasibility import Rows
+from intes.feasibility import ExplicitConstraints
 from intes.inputs.program import Program
 from intes.kernels import quadratic as kernels
 from intes.problems.compiled import Quadratic
@@ -38,7 +38,9 @@ def expand(f: Quadratic, bounds: Box) -> tuple[Program, Ints]:
         offset = origin - f.optimum
         hessian, linear = (matrix + matrix.T) / 2, shift + matrix.T @ offset
         constant = shift @ offset
-    rows = f.rows or Rows(sparse.csr_array((0, f.dimension)), np.empty(0), np.empty(0))
+    rows = f.rows or ExplicitConstraints(
+        sparse.csr_array((0, f.dimension)), np.empty(0), np.empty(0)
+    )
     rows, scale = rows_about(rows, origin.astype(np.float64)), abs(form.divisor)
     program = Program(
         quadratic=sparse.csr_array(hessian / scale),

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from intes.arrays import Floats, Points
-from intes.feasibility import Rows, tolerated
+from intes.feasibility import ExplicitConstraints, tolerated
 from intes.inputs.returned import ConstraintValues, real_values
 from intes.inputs.values import shown
 
@@ -27,7 +27,7 @@ class Objective:
     vectorized: bool = False
     maximize: bool = False
     constraints: Callable[[Points], Any] | None = None
-    rows: Rows | None = None
+    rows: ExplicitConstraints | None = None
     evaluations: int = 0
 
     @property

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from intes.arrays import Floats, Mask
-from intes.feasibility import Rows
+from intes.feasibility import ExplicitConstraints
 from intes.inputs.program import Program
 from intes.problems.base import Facts, Problem
 from intes.problems.compiled import Matrix, Quadratic
@@ -42,7 +42,7 @@ class StatedQuadratic(Problem):
         content: dict[str, object] = {"file": _content_of_program(program), "maximize": maximize}
         if penalty:
             content["penalty"] = penalty
-        function = function.subject_to(Rows.of(program), penalty)
+        function = function.subject_to(ExplicitConstraints.of(program), penalty)
         sides = np.abs([program.low, program.high])
         far = bool((np.isfinite(sides) & (sides >= LIMIT)).any())
         return cls(content, function, _bounds_of(program), far_bounds=far)
@@ -71,7 +71,7 @@ class StatedQuadratic(Problem):
     def own_integrality(self, dimension: int) -> Mask | None:
         return self.function.integrality
 
-    def own_rows(self, dimension: int) -> Rows | None:
+    def explicit_constraints(self, dimension: int) -> ExplicitConstraints | None:
         return self.function.rows
 
     def own_bounds(self, dimension: int) -> Box | None:

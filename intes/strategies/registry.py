@@ -17,12 +17,12 @@ from intes.strategies.paper.mies import Mies
 from intes.strategies.paper.one_plus_one import OnePlusOne
 from intes.strategies.paper.steps import StepOptions
 from intes.strategies.paper.uncorrelated import Uncorrelated
-from intes.strategies.peers.cma_ih import CmaIh
-from intes.strategies.peers.cma_margin import CmaMargin
-from intes.strategies.peers.de import DifferentialEvolution
-from intes.strategies.peers.ines import Ines
-from intes.strategies.peers.nomad import Nomad
 from intes.strategies.revisions import FIRST_REVISION
+from intes.strategies.third_party.cma_ih import CmaIh
+from intes.strategies.third_party.cma_margin import CmaMargin
+from intes.strategies.third_party.de import DifferentialEvolution
+from intes.strategies.third_party.ines import Ines
+from intes.strategies.third_party.nomad import Nomad
 
 # Each name's class, and the step law that the name stands for.
 STRATEGIES: dict[str, tuple[type[Strategy[Any]], str | None]] = {

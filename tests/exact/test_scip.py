@@ -8,7 +8,7 @@ from scipy.sparse import csr_array
 
 from intes import InputError
 from intes.exact import scip
-from intes.feasibility import Rows
+from intes.feasibility import ExplicitConstraints
 
 pytest.importorskip("pyscipopt")
 
@@ -91,7 +91,7 @@ def test_a_proof_with_reals_holds_within_its_gap(kind):
         judge = Judge(given := draw(kind, seed, n=4, reals=2))
         result, least = scip.solve_program(given, node_limit=100), judge.least()
         assert result.proven != bool(result.reason)
-        assert Rows.of(given).hold(result.x)
+        assert ExplicitConstraints.of(given).hold(result.x)
         if result.proven:
             proofs += 1
             assert result.gap <= 1e-6 * max(abs(least), 1)

@@ -233,7 +233,7 @@ def test_the_search_for_a_feasible_start_keeps_within_max_time(monkeypatch):
         limits.append(options["time_limit"])
         return milp(*arguments, options=options, **keywords)
 
-    monkeypatch.setattr("intes.strategies.rows.start.milp", solve)
+    monkeypatch.setattr("intes.strategies.linear_constraints.start.milp", solve)
     keywords = {"constraints": LinearConstraint([1, 1, 1], 4, 4), "budget": 5, "seed": 1}
     intes.minimize(distance, [0, 0, 0], "random-search", max_time=8, **keywords)
     intes.minimize(distance, [0, 0, 0], "random-search", **keywords)

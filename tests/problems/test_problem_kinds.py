@@ -123,7 +123,9 @@ def test_files_run_from_a_pattern_and_an_infeasible_one_says_so(project, monkeyp
     }
     assert "problem b: no point" in project.run(code=2, **keys).stderr
     with monkeypatch.context() as as_released:  # whose folders must go on
-        as_released.setattr("intes.experiment.campaign.check_rows", lambda space: None)
+        as_released.setattr(
+            "intes.experiment.campaign.check_linear_constraints", lambda space: None
+        )
         project.run(**keys)
     runs = intes.load("out").runs.groupby("problem")
     assert runs["best_f"].max().to_dict() == {"a": best, "b": -np.inf}

@@ -8,12 +8,12 @@ from scipy.optimize import linprog, nnls
 from scipy.sparse import csr_array
 
 from intes.errors import InputError
-from intes.feasibility import Rows
+from intes.feasibility import ExplicitConstraints
 from intes.space import Space
-from intes.strategies.rows.box import tightened
-from intes.strategies.rows.equalities import Chart, kernel_vectors
-from intes.strategies.rows.region import Region
-from intes.strategies.rows.start import check_rows
+from intes.strategies.linear_constraints.box import tightened
+from intes.strategies.linear_constraints.equalities import Chart, kernel_vectors
+from intes.strategies.linear_constraints.region import Region
+from intes.strategies.linear_constraints.start import check_linear_constraints
 
 INF = np.inf
 
@@ -21,7 +21,7 @@ INF = np.inf
 def space_of(matrix, low, high, bounds=None, integrality=None):
     matrix = np.array(matrix, float, ndmin=2)
     sides = (np.broadcast_to(side, len(matrix)).astype(float) for side in (low, high))
-    rows = Rows(csr_array(matrix), *sides)
+    rows = ExplicitConstraints(csr_array(matrix), *sides)
     return Space.create(matrix.shape[1], None, bounds, integrality, rows)
 
 
@@ -37,9 +37,9 @@ def test_small_integer_problems_agree_with_enumeration():
         if not len(met):
             refused += 1
             with pytest.raises(InputError, match="no point within the bounds meets"):
-                check_rows(space)
+                check_linear_constraints(space)
             continue
-        check_rows(space)
+        check_linear_constraints(space)
         region = Region.of(space, rng)
         assert ((region.space.bounds[0] <= met) & (met <= region.space.bounds[1])).all()
         points, repaired = region.repair(grid)
@@ -58,7 +58,7 @@ def test_small_integer_problems_agree_with_enumeration():
     ],
 )
 def test_rows_of_extreme_numbers_are_not_falsely_refused(matrix, low, high, bounds):
-    assert check_rows(space_of(matrix, low, high, bounds)) is None
+    assert check_linear_constraints(space_of(matrix, low, high, bounds)) is None
 
 
 @pytest.mark.parametrize(
@@ -71,7 +71,7 @@ def test_rows_of_extreme_numbers_are_not_falsely_refused(matrix, low, high, boun
 )
 def test_a_refusal_says_whether_fractions_would_do(matrix, low, high, integrality, fractions):
     with pytest.raises(InputError) as refusal:
-        check_rows(space_of(matrix, low, high, None, integrality))
+        check_linear_constraints(space_of(matrix, low, high, None, integrality))
     assert ("fractions" in str(refusal.value)) == fractions
 
 

@@ -11,7 +11,7 @@ from scipy.sparse import csr_array
 
 import intes
 from intes.engine.search import search
-from intes.feasibility import Rows
+from intes.feasibility import ExplicitConstraints
 from intes.problems.compiled import Quadratic
 
 both = pytest.mark.parametrize("name", ["anneal", "lattice"])
@@ -173,7 +173,7 @@ def test_the_compiled_loop_gives_the_trace_of_ask_and_tell(name, bounds):
 def test_the_compiled_loop_gives_that_trace_within_rows():
     rows = LinearConstraint(WEIGHTS, 131, 131)
     f = Quadratic.of_matrix(COUPLINGS * 1.0, np.zeros(16), np.zeros(16))
-    f = f.subject_to(Rows(csr_array(rows.A), rows.lb, rows.ub), 0.0)
+    f = f.subject_to(ExplicitConstraints(csr_array(rows.A), rows.lb, rows.ub), 0.0)
     assert_compiled_as_asked("lattice", f, bounds=(0, 3), constraints=rows)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from intes.arrays import Floats
 from intes.exact.integers import Whole, from_floats
 from intes.exact.polynomial import Polynomial
-from intes.kernels.rows import TOLERANCE
+from intes.kernels.constraints import TOLERANCE
 
 NEAR = 200  # SCIP is at ease within this distance of its origin
 WIDEST_SPAN = 1e6  # of a row's coefficients, in its smallest step: 1 over SCIP's tolerance

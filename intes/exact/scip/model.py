@@ -16,8 +16,8 @@ from intes.exact.polynomial import nearest_float
 from intes.exact.programs import Minimization, rows_about
 from intes.exact.reach import MAX_DENSE
 from intes.exact.scip.margins import NEAR, is_plain, margin, scale_of
-from intes.feasibility import Rows
-from intes.kernels.rows import TOLERANCE
+from intes.feasibility import ExplicitConstraints
+from intes.kernels.constraints import TOLERANCE
 from intes.space import LIMIT
 
 _INTEGER_TOLERANCE, _MIXED_TOLERANCE = 1e-6, 1e-7
@@ -90,7 +90,7 @@ class Run:
         terms = quicksum(q * steps[i] * steps[j] for q, i, j in entries)
         return terms, float(self._reach @ abs(matrix) @ self._reach)
 
-    def _add_rows(self, rows: Rows, loose: bool) -> None:
+    def _add_rows(self, rows: ExplicitConstraints, loose: bool) -> None:
         for i, weights in enumerate(weights_by_row(rows)):
             scale = min(nearest_float(scale_of(*from_floats(weights))), 1e300)
             part = slice(*rows.matrix.indptr[i : i + 2])
@@ -213,7 +213,7 @@ def _muted() -> Iterator[None]:
         os.close(kept)
 
 
-def weights_by_row(rows: Rows) -> Iterator[Floats]:
+def weights_by_row(rows: ExplicitConstraints) -> Iterator[Floats]:
     for i in range(len(rows)):
         linear = rows.matrix.data[slice(*rows.matrix.indptr[i : i + 2])]
         yield np.append(linear, rows.quadratics[i].data) if i in rows.quadratics else linear

@@ -158,7 +158,7 @@ def _space(problem: Problem, n: int, start: object, bounds: object, integrality:
             raise FieldError(("bounds",), cause)
         low, high = low.clip(*limits), high.clip(*limits)
     first = problem.own_start((low, high)) if start is None else asked.start
-    return Space.create(n, first, (low, high), integrality, problem.own_rows(n))
+    return Space.create(n, first, (low, high), integrality, problem.explicit_constraints(n))
 
 
 def _check_names(settings: list[Setting]) -> None:

@@ -15,7 +15,7 @@ from intes.errors import CampaignError, InputError, InputWarning
 from intes.experiment.plan import Task
 from intes.experiment.records import Failure
 from intes.experiment.workers.execute import Outcome
-from intes.experiment.workers.parcel import Packer
+from intes.experiment.workers.serialising import Packer
 from intes.experiment.workers.versions import Versions, installed
 
 CONNECT_SECONDS = 10

@@ -10,7 +10,7 @@ import loky
 from intes.experiment.plan import Task
 from intes.experiment.records import RunKey
 from intes.experiment.workers.execute import Outcome
-from intes.experiment.workers.parcel import Packer, Parcel
+from intes.experiment.workers.serialising import Packer, Parcel
 from intes.experiment.workers.worker import Worker
 
 

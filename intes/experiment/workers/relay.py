@@ -10,7 +10,7 @@ from collections import Counter, deque
 from concurrent.futures import wait
 
 from intes.experiment.records import Failure, RunKey, RunRecord
-from intes.experiment.workers.parcel import Parcel
+from intes.experiment.workers.serialising import Parcel
 from intes.experiment.workers.worker import Worker
 
 _IDLE_SECONDS = 120  # frees the memory if the campaign was killed before it could say so

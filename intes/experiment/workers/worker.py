@@ -9,7 +9,7 @@ from typing import Any
 
 from intes.engine.processes import interrupts_held, new_pool
 from intes.experiment.records import Failure, RunKey, RunRecord
-from intes.experiment.workers.parcel import Parcel, Parts
+from intes.experiment.workers.serialising import Parcel, Parts
 from intes.experiment.workers.versions import OtherVersionError, require
 from intes.experiment.workers.watchdog import Watchdog, limited
 

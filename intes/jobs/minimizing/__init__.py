@@ -36,7 +36,7 @@ from intes.problems.constraints import BlackBox, parse_constraints
 from intes.problems.objective import Objective
 from intes.space import Space, parse_dimension
 from intes.strategies.base import Strategy
-from intes.strategies.rows.start import check_rows, solving_before
+from intes.strategies.linear_constraints.start import check_linear_constraints, solving_before
 
 
 def create_strategy(
@@ -62,7 +62,7 @@ def create_strategy(
     if black_box:
         raise InputError(f"a strategy cannot call nonlinear constraints itself: {advice}")
     space = Space.create(dimension, start, bounds, integrality, rows)
-    check_rows(space)
+    check_linear_constraints(space)
     strategy = parse_strategy(name, options).create(space, parse_seed(seed))
     if rows and not strategy.keeps_rows:
         raise InputError(f"{name} does not use linear rows: {advice}")
@@ -110,7 +110,7 @@ def minimize(
     rows, black_box = parse_constraints(constraints, len(point))
     space = space_around(point, bounds, integrality, rows)
     with solving_before(deadline):
-        check_rows(space)
+        check_linear_constraints(space)
         objective = _objective(f, args, vectorized, space, black_box)
         searcher = chosen.create(space, parse_seed(seed))
     if vectorized and workers != 1:

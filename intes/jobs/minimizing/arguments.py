@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from intes.arrays import Points
 from intes.errors import InputError
-from intes.feasibility import Rows
+from intes.feasibility import ExplicitConstraints
 from intes.inputs.values import FieldError, at, fold, parse_integer, parse_real, shown
 from intes.space import LIMIT, REALS_HINT, Space, parse_integrality, plain, plain_box
 from intes.strategies.registry import BuiltinStrategy
@@ -86,7 +86,9 @@ def start_point(x0: ArrayLike, integrality: object) -> Points:
     return point.astype(np.int64) if integer is None else point
 
 
-def space_around(point: Points, bounds: object, integrality: object, rows: Rows | None) -> Space:
+def space_around(
+    point: Points, bounds: object, integrality: object, rows: ExplicitConstraints | None
+) -> Space:
     bounds = plain_box(bounds)
     try:
         return Space.create(len(point), (point, point), bounds, integrality, rows)

@@ -10,7 +10,7 @@ import numpy as np
 
 from intes.arrays import Floats, Ints, Mask, Points
 from intes.kernels.compiling.jit import vector_function, vector_inline
-from intes.kernels.rows import Sparse
+from intes.kernels.constraints import Sparse
 from intes.kernels.walks.repair import Repairer, repair
 
 # A direction's reach, its longest step, changes so that a third of its moves are accepted.

@@ -11,7 +11,7 @@ import numpy as np
 
 from intes.arrays import Floats, Ints
 from intes.kernels.compiling.jit import vector_function, vector_inline
-from intes.kernels.rows import ROUNDING, TOLERANCE, Sparse
+from intes.kernels.constraints import ROUNDING, TOLERANCE, Sparse
 
 # Far within the tolerance of feasibility, so that no search gains from that tolerance.
 ACCURACY = 1e-4 * TOLERANCE

@@ -11,7 +11,7 @@ import numpy as np
 
 from intes.arrays import Floats, Mask
 from intes.kernels.compiling.jit import vector_function, vector_inline, vector_kernel
-from intes.kernels.rows import Sparse, Terms, excess_at
+from intes.kernels.constraints import Sparse, Terms, excess_at
 from intes.kernels.walks.projection import Projector, aim, project
 
 CARELESS = 0.1  # the share of a random repair's steps that take any integer that helps

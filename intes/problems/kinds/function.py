@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from intes.errors import InputError
-from intes.feasibility import Rows
+from intes.feasibility import ExplicitConstraints
 from intes.inputs.user_code import UserCode
 from intes.inputs.values import Flag, at
 from intes.inputs.yaml_reader import Unquoted, with_types
@@ -57,10 +57,12 @@ class CallableProblem(Problem):
     def facts(self, space: Space) -> Facts:
         return Facts(maximize=self.maximize, constrained=self.constraints is not None)
 
-    def own_rows(self, dimension: int) -> Rows | None:
+    def explicit_constraints(self, dimension: int) -> ExplicitConstraints | None:
         return self._constraints(dimension)[0]
 
-    def _constraints(self, dimension: int) -> tuple[Rows | None, Callable[..., Any] | None]:
+    def _constraints(
+        self, dimension: int
+    ) -> tuple[ExplicitConstraints | None, Callable[..., Any] | None]:
         found = self.constraints.load() if self.constraints else None
         with at("constraints"):
             return (None, found) if callable(found) else parse_constraints(found, dimension)

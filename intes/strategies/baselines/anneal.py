@@ -25,8 +25,7 @@ from intes.kernels.walks.annealing import (
 )
 from intes.space import Space
 from intes.strategies.base import CompiledRun, Strategy
-from intes.strategies.revisions import FIRST_REVISION, revision_field
-from intes.strategies.rows.moves import (
+from intes.strategies.linear_constraints.moves import (
     DESCENT_SWEEPS,
     grains,
     mean_step,
@@ -34,7 +33,8 @@ from intes.strategies.rows.moves import (
     patience,
     place,
 )
-from intes.strategies.rows.region import Region
+from intes.strategies.linear_constraints.region import Region
+from intes.strategies.revisions import FIRST_REVISION, revision_field
 
 FIRST_SWEEPS = 20  # of all coordinates, in the first cooling
 # The last temperature, as `HOT` is the first. Near a smooth minimum Δf falls with the square of

@@ -26,8 +26,8 @@ from intes.strategies.lattice.phases.walk import Walks
 from intes.strategies.lattice.portfolio import Portfolio
 from intes.strategies.lattice.sampling import Sampler
 from intes.strategies.lattice.within_rows import WithinRows
+from intes.strategies.linear_constraints.region import Region
 from intes.strategies.revisions import revision_field
-from intes.strategies.rows.region import Region
 
 MAX_DIMENSION = 2048
 LULL_PER_DIMENSION = 0.8  # in few dimensions a descent ends a quench more cheaply

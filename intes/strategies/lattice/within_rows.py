@@ -12,8 +12,8 @@ from intes.strategies.lattice.phases.common import Ground
 from intes.strategies.lattice.phases.gaussian import Search
 from intes.strategies.lattice.phases.sinking import SinkingWalks
 from intes.strategies.lattice.rivalry import LEADERS_SHARE, Rivalry
-from intes.strategies.rows.region import Region
-from intes.strategies.rows.repaired import Repaired
+from intes.strategies.linear_constraints.region import Region
+from intes.strategies.linear_constraints.repaired import Repaired
 
 FRUITLESS_TURN = 20  # what the walks get when none of the search's points can be repaired
 MOST_STEERED = 100  # variables; with more, the Lagrangian takes ten times the search's own time

@@ -19,8 +19,14 @@ from intes.kernels.walks.sinking import (
 from intes.kernels.walks.turns import OVER, RECORD
 from intes.strategies.base import CompiledRun
 from intes.strategies.lattice.rivalry import new_turn, take_turn
-from intes.strategies.rows.moves import DESCENT_SWEEPS, grains, new_mover, patience, place
-from intes.strategies.rows.region import Region
+from intes.strategies.linear_constraints.moves import (
+    DESCENT_SWEEPS,
+    grains,
+    new_mover,
+    patience,
+    place,
+)
+from intes.strategies.linear_constraints.region import Region
 
 FIRST_STAGE, GROWTH = 4, 1.2  # the length of a walk's stages, in sweeps of all directions
 HASTE = 0.5  # the sweeps that a move counts for if it changes the value, so hot stages are short

@@ -12,9 +12,9 @@ from scipy.sparse import diags_array
 
 from intes.arrays import Floats
 from intes.errors import InputError
-from intes.kernels.rows import TOLERANCE
+from intes.kernels.constraints import TOLERANCE
 from intes.space import Space
-from intes.strategies.rows.box import open_bounds, tidy_matrix
+from intes.strategies.linear_constraints.box import open_bounds, tidy_matrix
 
 NODES, SECONDS = 20_000, 30  # the nodes end nearly every hard search first, so that runs repeat
 TRUSTED_RANGE = 1e8  # of the numbers in a row, beyond which the solver may miss a point
@@ -33,7 +33,7 @@ def solving_before(deadline: float | None) -> Iterator[None]:
         _deadline.reset(token)
 
 
-def check_rows(space: Space) -> None:
+def check_linear_constraints(space: Space) -> None:
     """Refuse rows that certainly no point meets. In any doubt the search gets its chance."""
     if space.rows is None or not _trusted(space):
         return

@@ -10,7 +10,7 @@ from intes.feasibility import by_rows
 from intes.kernels.vectors.buffers import pad
 from intes.kernels.walks.moves import FIRST, POINT, REACH, SHRINKING, TRIAL, Mover
 from intes.space import Space
-from intes.strategies.rows.region import Region
+from intes.strategies.linear_constraints.region import Region
 
 REAL_GRAINS = 50  # in a real's first reach, where a schedule counts steps
 DESCENT_SWEEPS = 200  # reals can gain for ever, so their descent needs a limit

@@ -121,7 +121,9 @@ def test_nomad_says_why_it_did_not_start(monkeypatch):
     strategy = intes.create_strategy("nomad", 3, seed=1, quadratic_models=False)
     point = strategy.ask()[0]
     with monkeypatch.context() as patch:
-        patch.setattr("intes.strategies.peers.nomad._WITHOUT_MODELS", ["DIRECTION_TYPE askew"])
+        patch.setattr(
+            "intes.strategies.third_party.nomad._WITHOUT_MODELS", ["DIRECTION_TYPE askew"]
+        )
         with pytest.raises(RuntimeError, match=r"(?s)NOMAD did not start.*DIRECTION_TYPE"):
             strategy.tell([f(point)])
     assert (strategy.ask() == point).all()  # and nothing is lost

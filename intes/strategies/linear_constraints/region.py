@@ -8,14 +8,19 @@ from scipy.sparse import csr_array, eye_array, vstack
 from intes.arrays import Floats, Mask, Points
 from intes.feasibility import by_rows
 from intes.kernels.compiling.calling import Caller
-from intes.kernels.rows import TOLERANCE
+from intes.kernels.constraints import TOLERANCE
 from intes.kernels.walks.projection import PUSHES, Projector
 from intes.kernels.walks.repair import Repairer, repair_all
 from intes.space import Space
 from intes.strategies.base import check_memory
-from intes.strategies.rows.box import only_columns, open_bounds, tidy_matrix, tightened
-from intes.strategies.rows.equalities import kernel_vectors
-from intes.strategies.rows.start import solver_point
+from intes.strategies.linear_constraints.box import (
+    only_columns,
+    open_bounds,
+    tidy_matrix,
+    tightened,
+)
+from intes.strategies.linear_constraints.equalities import kernel_vectors
+from intes.strategies.linear_constraints.start import solver_point
 
 RANDOM_REPAIRS = 20  # of a start, before the solver is asked
 SCALE_RANGE = 1e3  # of a real's scale, to either side of the median one

@@ -9,7 +9,7 @@ from scipy.sparse import csr_array, vstack
 from intes.arrays import Floats, Ints, Points
 from intes.kernels.lattice.reduction import reduce_basis
 from intes.space import LIMIT, Space
-from intes.strategies.rows.box import only_columns, tidy_matrix
+from intes.strategies.linear_constraints.box import only_columns, tidy_matrix
 
 MOST_VARIABLES = 256  # a reduction's time grows with their fourth power
 WEIGHTS = 1e3, 1e6, 1e9  # of a miss of the rows against a step's length; raised by stages

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from intes.arrays import Floats, Mask
-from intes.kernels.rows import ROUNDING, TOLERANCE
+from intes.kernels.constraints import ROUNDING, TOLERANCE
 from intes.space import LIMIT, Space
 
 ROUNDS = 10  # each carries a bound on through one more row

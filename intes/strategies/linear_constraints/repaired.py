@@ -8,8 +8,8 @@ import numpy as np
 from intes.arrays import Floats, Points
 from intes.space import Space
 from intes.strategies.base import Strategy
-from intes.strategies.rows.equalities import Chart
-from intes.strategies.rows.region import Region
+from intes.strategies.linear_constraints.equalities import Chart
+from intes.strategies.linear_constraints.region import Region
 
 Inner = TypeVar("Inner", bound=Strategy[Any])
 
