@@ -30,6 +30,7 @@ _RENAMED = {
     "intes.experiment.workers.parcel": "intes.experiment.workers.serialising",
     "intes.kernels.rows": "intes.kernels.constraints",
     "intes.strategies.peers": "intes.strategies.third_party",
+    "intes.strategies.peers.peer": "intes.strategies.third_party.base",
     "intes.strategies.rows": "intes.strategies.linear_constraints",
 }
 MOVED = _RENAMED | {
@@ -54,7 +55,7 @@ def outdated(name: str) -> ImportError:
 
 def _new_name(old: str) -> str | None:
     folder, _, module = old.rpartition(".")
-    return f"{MOVED[folder]}.{module}" if folder in MOVED else MOVED.get(old)
+    return MOVED.get(old) or (f"{MOVED[folder]}.{module}" if folder in MOVED else None)
 
 
 class _OldNames:

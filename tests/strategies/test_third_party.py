@@ -1,5 +1,7 @@
 import re
 import sys
+import warnings
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -14,22 +16,24 @@ PACKAGES = {"cma-ih": "cma", "cma-margin": "cmaes"}
 
 
 @pytest.fixture(params=["ines", *PACKAGES])
-def peer(request):
+def optimiser(request):
     if request.param in PACKAGES:
         pytest.importorskip(PACKAGES[request.param])
     return request.param
 
 
-def test_each_solves_a_separable_problem_to_the_edge_of_its_bounds(peer):
+def test_each_solves_a_separable_problem_to_the_edge_of_its_bounds(optimiser):
     f = intes.quadratic("H-1", dimension=6, condition=100)
     bounds = ([-50, -7, 7, -50, -50, -50], [7, 50, 7, 50, 50, 50])
-    result = intes.minimize(f, [0, 0, 7, 0, 0, 0], strategy=peer, bounds=bounds, target=0, seed=1)
+    result = intes.minimize(
+        f, [0, 0, 7, 0, 0, 0], strategy=optimiser, bounds=bounds, target=0, seed=1
+    )
     assert result.x.tolist() == [7, -7] * 3
     assert result.nfev < 10_000
 
 
-def test_a_stall_restarts_with_twice_the_population(peer):
-    strategy = intes.create_strategy(peer, dimension=3, seed=1)
+def test_a_stall_restarts_with_twice_the_population(optimiser):
+    strategy = intes.create_strategy(optimiser, dimension=3, seed=1)
     sizes = [len(strategy.ask())]
     for _ in range(400):
         points = strategy.ask()
@@ -41,12 +45,12 @@ def test_a_stall_restarts_with_twice_the_population(peer):
     assert sizes == [sizes[0], 2 * sizes[0], 4 * sizes[0]]
 
 
-def test_the_global_generator_is_neither_used_nor_disturbed(peer):
+def test_the_global_generator_is_neither_used_nor_disturbed(optimiser):
     f = intes.quadratic("sphere", dimension=4)
 
     def last_points(global_seed):
         np.random.seed(global_seed)  # noqa: NPY002
-        strategy = intes.create_strategy(peer, dimension=4, bounds=(-7, 7), seed=1)
+        strategy = intes.create_strategy(optimiser, dimension=4, bounds=(-7, 7), seed=1)
         for _ in range(40):
             strategy.tell(f(strategy.ask()))
         assert np.random.rand() == np.random.RandomState(global_seed).rand()  # noqa: NPY002
@@ -193,3 +197,36 @@ def test_the_manual_says_what_each_strategy_takes():
         strategy = intes.create_strategy(name, 2)
         takes = [strategy.takes_reals, strategy.keeps_rows, strategy.takes_constraints]
         assert takes == [answer == "yes" for answer in answers], name
+
+
+def test_threads_with_cma_ih_leave_the_filters_and_the_global_generator_alone():
+    pytest.importorskip("cma")
+
+    def search(seed):
+        f = intes.quadratic("sphere", dimension=4)
+        result = intes.minimize(f, [0] * 4, "cma-ih", bounds=(-7, 7), budget=300, seed=seed)
+        return result.trace.best_values.tolist()
+
+    alone = list(map(search, range(4)))
+    np.random.seed(5)  # noqa: NPY002
+    filters, interval = list(warnings.filters), sys.getswitchinterval()
+    sys.setswitchinterval(1e-5)
+    try:
+        with ThreadPoolExecutor(4) as pool:
+            assert list(pool.map(search, range(4))) == alone
+    finally:
+        sys.setswitchinterval(interval)
+    assert warnings.filters == filters
+    assert np.random.rand() == np.random.RandomState(5).rand()  # noqa: NPY002
+
+
+def test_a_cma_without_the_private_switch_for_its_loggers_still_searches(project, monkeypatch):
+    cma = pytest.importorskip("cma")
+    usual, changed = (intes.create_strategy("cma-ih", 3, seed=1) for _ in range(2))
+    x = usual.ask()
+    usual.tell(x.sum(axis=1), -x[:, :1])
+    monkeypatch.delattr(cma.logger, "LoggerDummy")
+    changed.ask()
+    with pytest.warns(RuntimeWarning, match="cannot switch off the loggers of cma 4"):
+        changed.tell(x.sum(axis=1), -x[:, :1])
+    np.testing.assert_array_equal(usual.ask(), changed.ask())

@@ -1,6 +1,7 @@
 """`de` and `nomad` against their packages, and what they leave behind."""
 
 import gc
+import signal
 import subprocess
 import sys
 import threading
@@ -32,7 +33,7 @@ def first_points(name, count, constrained):
 
 
 @pytest.fixture(params=["de", "nomad"])
-def peer(request):
+def optimiser(request):
     if request.param == "nomad":
         pytest.importorskip("PyNomad")
     return request.param
@@ -81,7 +82,7 @@ PyNomad.optimize(evaluate, {ours[0].tolist()}, *{np.transpose(BOUNDS).tolist()},
 
 
 @pytest.mark.parametrize("error", [None, ZeroDivisionError, KeyboardInterrupt])
-def test_nothing_is_left_behind(peer, error, project, capfd):
+def test_nothing_is_left_behind(optimiser, error, project, capfd):
     def alive():
         return set(threading.enumerate()), set(psutil.Process().children())
 
@@ -95,25 +96,26 @@ def test_nothing_is_left_behind(peer, error, project, capfd):
     before, calls = alive(), []
     if error:
         with pytest.raises(error):
-            intes.minimize(objective, [0, 0, 0], peer, budget=8, seed=1)
+            intes.minimize(objective, [0, 0, 0], optimiser, budget=8, seed=1)
     else:
-        intes.minimize(objective, [0, 0, 0], peer, budget=8, seed=1)
+        intes.minimize(objective, [0, 0, 0], optimiser, budget=8, seed=1)
     assert all(now <= earlier for now, earlier in zip(alive(), before, strict=True))
     assert not list(project.path.iterdir())
     assert capfd.readouterr() == ("", "")
 
 
-def test_a_tiny_space_without_a_feasible_point_uses_up_the_budget(peer):
-    never, budget = NonlinearConstraint(lambda x: x.sum(), 5, 6), 300 if peer == "de" else 12
-    result = intes.minimize(sum, [0, 0], peer, bounds=(0, 1), constraints=never, budget=budget)
+@pytest.mark.filterwarnings("ignore:NOMAD crashed")  # as version 4.6 does here
+def test_a_tiny_space_without_a_feasible_point_uses_up_the_budget(optimiser):
+    never, budget = NonlinearConstraint(lambda x: x.sum(), 5, 6), 300 if optimiser == "de" else 12
+    result = intes.minimize(sum, [0, 0], optimiser, bounds=(0, 1), constraints=never, budget=budget)
     assert (result.nfev, result.x.tolist(), result.maxcv) == (budget, [1, 1], 3)
 
 
-def test_an_undefined_start_is_left(peer):
+def test_an_undefined_start_is_left(optimiser):
     def holed(x):
         return np.nan if x[0] == 0 else float(x @ x)
 
-    assert intes.minimize(holed, [0, 0], peer, bounds=(-3, 3), target=1, seed=1).success
+    assert intes.minimize(holed, [0, 0], optimiser, bounds=(-3, 3), target=1, seed=1).success
 
 
 def test_nomad_says_why_it_did_not_start(monkeypatch):
@@ -129,3 +131,43 @@ def test_nomad_says_why_it_did_not_start(monkeypatch):
     assert (strategy.ask() == point).all()  # and nothing is lost
     strategy.tell([f(point)])
     assert (strategy.ask() != point).any()
+
+
+def search_while_nomad_gets(number):
+    before, calls = set(psutil.Process().children()), []
+
+    def objective(x):
+        calls.append(x)
+        if len(calls) == 5:
+            (process,) = set(psutil.Process().children()) - before
+            process.send_signal(number)
+        return f(x)
+
+    return intes.minimize(objective, [0, 0, 0], "nomad", budget=10, seed=1)
+
+
+def test_a_killed_nomad_ends_the_search_and_keeps_its_result():
+    pytest.importorskip("PyNomad")
+    with pytest.raises(RuntimeError, match="NOMAD's process was killed") as raised:
+        search_while_nomad_gets(signal.SIGKILL)
+    assert (raised.value.result.nfev, raised.value.result.success) == (5, False)
+
+
+def test_a_crash_of_nomad_is_reported_before_the_restart():
+    pytest.importorskip("PyNomad")
+    with pytest.warns(RuntimeWarning, match="NOMAD crashed before it had converged"):
+        assert search_while_nomad_gets(signal.SIGUSR1).nfev == 10
+
+
+def test_on_windows_nomad_gets_a_process_group_that_ctrl_c_does_not_reach(monkeypatch):
+    pytest.importorskip("PyNomad")
+    start, flags = subprocess.Popen, []
+
+    def spy(*arguments, creationflags=0, **keywords):
+        flags.append(creationflags)
+        return start(*arguments, **keywords)
+
+    monkeypatch.setattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0x200, raising=False)
+    monkeypatch.setattr(subprocess, "Popen", spy)
+    intes.minimize(f, [0, 0, 0], "nomad", budget=4, seed=1)
+    assert flags == [0x200]
