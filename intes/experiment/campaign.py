@@ -90,12 +90,11 @@ def find_work(
     folder: Path,
     shard: Shard,
     redo: Sequence[str] = (),
-    jobs: int | None = None,
 ) -> Work:
     """Compare the experiment with the store, and change nothing.
 
     The stored runs of the strategies and problems that `redo` names count as missing. Any
-    kernels that the runs need are compiled, on `jobs` cores.
+    kernels that the runs need are compiled.
     """
     stored = store.finished()
     named = cells_to_redo(experiment, {key.cell for key in stored}, redo)
@@ -119,7 +118,7 @@ def find_work(
         for record in store.records(cell)
     }
     untimed = dict.fromkeys(users_cells - measured.keys(), "it has not run yet")
-    seconds = worst_case_seconds(tasks, measured, jobs)
+    seconds = worst_case_seconds(tasks, measured)
     order = sorted(range(len(tasks)), key=lambda place: -seconds[place])
     others = len(finished) - (len(planned) - len(tasks))
     tasks, seconds = [tasks[i] for i in order], [seconds[i] for i in order]

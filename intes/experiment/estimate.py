@@ -1,21 +1,27 @@
-"""How long runs will take, from brief trials. The trials also compile the kernels, once, before
-any worker needs them. They run none of the user's code: `own_time.py` times that."""
+"""Estimates how long runs will take, from brief trial runs on cheap problems.
+
+The trial runs also compile the kernels, once, before any worker needs them. They run none of the
+user's code, which `own_time.py` times.
+"""
 
 import time
-import warnings
 
 import numpy as np
 from numba.core import event
+from scipy.sparse import csr_array
 from threadpoolctl import threadpool_limits
 
 from intes.engine.recorder import Recorder
-from intes.engine.rehearsal import compiling_ahead, stand_in
 from intes.engine.search import pursue
-from intes.errors import InputWarning
+from intes.errors import InputWarning, warnings_ignored
 from intes.experiment.plan import Task
 from intes.experiment.records import Cell
+from intes.feasibility import ExplicitConstraints
+from intes.problems.compiled import Quadratic
 from intes.problems.objective import Objective
+from intes.problems.quadratics import quadratic
 from intes.problems.stated import StatedQuadratic
+from intes.space import Space
 from intes.strategies.registry import BuiltinStrategy
 
 _TRIAL_SECONDS, _LONGEST_TRIAL_SECONDS = 0.01, 0.5
@@ -24,38 +30,27 @@ _ENTRY_SECONDS = 1e-9  # of a sparse matrix's entry; eight dense ones take as lo
 _LEAST_SECONDS = 1e-6  # of any call of the user's code
 
 
-def worst_case_seconds(
-    tasks: list[Task], measured: dict[Cell, float], cores: int | None = None
-) -> list[float]:
+def worst_case_seconds(tasks: list[Task], measured: dict[Cell, float]) -> list[float]:
     """Each task's time if it uses its whole budget. `measured` is the time per evaluation of
     those cells with the user's code that have finished a run."""
     cells = {task.key.cell: task for task in tasks}
-    trials = {_trial(task): task for task in cells.values()}
+    trials = {_trial_key(task): task for task in cells.values()}
     problems = {cell[1:]: task for cell, task in cells.items()}
-    searches = (
-        (task.strategy, task.setting.space, task.setting.problem.quadratic)
-        for task in trials.values()
-        if isinstance(task.strategy, BuiltinStrategy)
-    )
-    with (
-        threadpool_limits(1),
-        compiling_ahead(searches, cores),
-        warnings.catch_warnings(action="ignore", category=InputWarning),  # said with the spec
-    ):
+    with threadpool_limits(1), warnings_ignored(InputWarning):  # reading the spec has warned
         in_strategy = {trial: _seconds_in_strategy(task) for trial, task in trials.items()}
         in_objective = {name: _seconds_in_objective(task) for name, task in problems.items()}
-    rates = {cell: in_strategy[_trial(t)] + in_objective[cell[1:]] for cell, t in cells.items()}
+    rates = {cell: in_strategy[_trial_key(t)] + in_objective[cell[1:]] for cell, t in cells.items()}
     return [(measured.get(task.key.cell) or rates[task.key.cell]) * task.budget for task in tasks]
 
 
-def _trial(task: Task) -> object:
-    """Alike for tasks whose strategy does the same work."""
+def _trial_key(task: Task) -> object:
+    """A key that is equal for tasks whose strategy does the same work."""
     info, room = task.setting.info, int(task.setting.space.widths.max()).bit_length()
     return task.label, info.dimension, info.quadratic, info.mixed, info.has_rows, room
 
 
 def _seconds_in_objective(task: Task) -> float:
-    """Per evaluation. A built-in quadratic is already counted in the strategy's trial."""
+    """The objective's time per evaluation. A built-in quadratic counts as the strategy's time."""
     problem = task.setting.problem
     if isinstance(problem, StatedQuadratic):
         form = problem.function.form
@@ -74,14 +69,14 @@ def _seconds_in_objective(task: Task) -> float:
 
 
 def _seconds_in_strategy(task: Task) -> float:
-    """Per evaluation, on a cheap objective."""
+    """The strategy's time per evaluation, on a cheap objective."""
     strategy, space = task.strategy, task.setting.space
     if not isinstance(strategy, BuiltinStrategy):
         return _LEAST_SECONDS
 
     def timed(n: int, budget: int) -> tuple[float, int]:
         """The seconds and evaluations of a trial. One that mostly loaded kernels is repeated."""
-        small, objective = stand_in(space, n, task.setting.problem.quadratic)
+        small, objective = _cheap_problem(space, n, task.setting.problem.quadratic)
         for _ in range(_REPEATS):
             recorder = Recorder(n, budget, None, maximize=False, dtype=small.dtype)
             searcher, loading = strategy.create(small, 0), list[float]()
@@ -99,3 +94,19 @@ def _seconds_in_strategy(task: Task) -> float:
     while seconds < _TRIAL_SECONDS and budget < task.budget:
         seconds, evaluations = timed(n, budget := min(4 * budget, task.budget))
     return float(seconds / evaluations * (space.dimension / n) ** strategy.kind.time_exponent)
+
+
+def _cheap_problem(space: Space, n: int, compiled: bool) -> tuple[Space, Objective | Quadratic]:
+    """A cheap problem on n of the variables, which needs the same kernels."""
+    # Both kinds are kept, since each end of this order has one.
+    kept = space.integer.argsort(kind="stable")[np.linspace(0, space.dimension - 1, n, dtype=int)]
+    start, bounds = ((low[kept], high[kept]) for low, high in (space.start, space.bounds))
+    rows = None
+    if space.rows:
+        most = np.add(*start, dtype=float).sum(keepdims=True) / 2
+        rows = ExplicitConstraints(csr_array(np.ones((1, n))), np.array([-np.inf]), most)
+    small = Space(start, bounds, space.integer[kept] if space.mixed else None, rows)
+    if not compiled:
+        return small, Objective(lambda x: np.square(x, dtype=float).sum(), rows=rows)
+    f = quadratic("H-2", n, 1e6, integrality=small.integrality)
+    return small, f.subject_to(rows, 0.0) if rows else f

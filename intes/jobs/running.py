@@ -55,7 +55,7 @@ def run(
         cluster.connect(scheduler) if scheduler else contextlib.nullcontext() as client,
         writing(folder) as store,
     ):
-        work = find_work(experiment, store, folder, part, as_list(redo), jobs)
+        work = find_work(experiment, store, folder, part, as_list(redo))
         if work.tasks:
             remove_report(folder)
         carry_out(work, store, folder, jobs or usable_cores(), client, progress)

@@ -9,11 +9,10 @@ another, and none branches on a cost, which no processor could predict.
 """
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from intes.arrays import Floats, Ints
 from intes.kernels.compiling.jit import vector_inline, vector_kernel
-from intes.kernels.vectors.simd import LANES, fma, load, store
+from intes.kernels.vectors.simd import LANES, fma, load, store, trailing_zeros
 
 BATCH = 64  # a bit for each node in one word
 # The columns of `terms`, a row for each coordinate. The cheapest real z is PULL·centre + SHIFT.

@@ -1,134 +1,183 @@
-"""The first run: each kernel is compiled once, on some core, and a terminal is told."""
+"""Kernels compile with plain numba and with the shortcuts, and are cached safely either way."""
 
 import contextlib
+import errno
 import io
 import signal
 import subprocess
 import sys
-import time
+import tempfile
 
 import numba
 import numpy as np
 import pytest
-from numba.core.codegen import JITCodeLibrary
+from conftest import ROOT
+from numba.core import event
 
-from intes.kernels.compiling import ahead, jit
-from intes.kernels.lattice.nearest_plane import equalise_lengths
-from intes.kernels.vectors.simd import load, store
+from intes.kernels.compiling import cache, jit
 
 
-@pytest.fixture
-def cache(tmp_path, monkeypatch):
+@jit.inline
+def doubled(value):
+    return 2 * value
+
+
+def double_first(values):
+    values[0] = doubled(values[0])
+
+
+double_first.__module__ = "intes.arrays"  # only functions of intes are cached and announced
+
+
+@pytest.fixture(params=["plain", "shortcuts"])
+def folder(request, tmp_path, monkeypatch):
+    """An empty cache, and one of the two ways to compile."""
+    if request.param == "shortcuts" and not jit.Helper.with_shortcuts:
+        pytest.skip("the shortcuts are not used with this numba")
+    monkeypatch.setattr(jit.Helper, "with_shortcuts", request.param == "shortcuts")
     monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
     monkeypatch.setattr(numba.config, "reload_config", lambda: None)
     return tmp_path
 
 
-def fresh(kernel):
-    """The kernel as a new process has it."""
-    return jit.kernel(kernel.py_func)
+with_shortcuts = pytest.mark.parametrize("folder", ["shortcuts"], indirect=True)
 
 
-@jit.vector_kernel
-def _copy(source, target):
-    store(target, 0, load(source, 0))
+def had_to_compile(dtype=float):
+    """Call a small kernel as a new process would."""
+    values, announced = np.array([3], dtype), []
+    with jit.on_first_compilation(announced.append):
+        jit.kernel(double_first)(values)
+    assert values[0] == 6
+    return bool(announced)
 
 
-def test_a_rehearsal_lists_kernels_in_order_and_compiles_none(cache):
-    first, second, rows = (
-        fresh(equalise_lengths),
-        fresh(equalise_lengths),
-        np.array([[3.0, 0, 0, 0]]),
+def fail(*arguments, **keywords):
+    raise TypeError("numba has changed")
+
+
+def full_disk(*arguments, **keywords):
+    raise OSError(errno.ENOSPC, "No space left on device")
+
+
+SEARCH = """
+import sys, numba
+numba.__version__ = sys.argv[1]
+import intes
+f = intes.quadratic("H-4", dimension=4, condition=100)
+trace = intes.minimize(f, [90] * 4, budget=300, seed=1).trace
+print(trace.improved_at.tolist(), trace.best_values.tolist(), trace.step_sizes.tolist())
+print("intes.kernels.compiling.shortcuts" in sys.modules)
+"""
+
+
+def test_an_untested_numba_gets_no_shortcuts_and_gives_the_same_traces():
+    usual, untested = (
+        subprocess.check_output(
+            [sys.executable, "-W", "error", "-c", SEARCH, version], text=True
+        ).splitlines()
+        for version in (numba.__version__, "0.999.0")
     )
-
-    def rehearsal():
-        first(rows)
-        second(rows)
-        first(rows)
-        _copy(np.zeros(16), np.zeros(16))
-        fresh(equalise_lengths)(rows)
-
-    jobs = ahead.missing_kernels(rehearsal)
-    assert [kernel for kernel, _ in jobs] == [first, second, _copy]
-    assert jobs[0][1] == (numba.typeof(rows),)
-    assert rows.tolist() == [[2, 0, 0, 0]]
-    assert not (first.overloads or list(cache.rglob("*.kernel")))
+    assert (usual.pop(), untested.pop()) == (str(jit.Helper.with_shortcuts), "False")
+    assert usual == untested
+    assert usual[0].count(",") > 20
 
 
-def test_another_process_compiles_what_is_needed_later(cache):
-    rows = np.array([[3, 0, 0, 0]], np.float32)  # a type that no search uses
-    later = equalise_lengths, (numba.typeof(rows),)
-    with ahead.compiling_in_parallel(lambda: [later], lambda: 2):
-        fresh(equalise_lengths)(np.ones((1, 4)))
-        deadline = time.monotonic() + 120
-        while len(list(cache.rglob("*.kernel"))) < 2 and time.monotonic() < deadline:
-            time.sleep(0.05)
-        equalise_lengths(rows)
-    assert rows.tolist() == [[2, 0, 0, 0]]
-    assert equalise_lengths.stats.cache_hits[later[1]] == 1
+@with_shortcuts
+@pytest.mark.parametrize(
+    "part", ["kernel", "helper", "_HelperCode.add_ir_module", "_KernelCode._optimize_final_module"]
+)
+def test_plain_numba_takes_over_when_a_shortcut_fails(folder, part, monkeypatch):
+    monkeypatch.setattr(doubled, "_callees", {})
+    monkeypatch.setattr(f"intes.kernels.compiling.shortcuts.{part}", fail)
+    with pytest.warns(RuntimeWarning, match="so intes uses plain numba"):
+        assert had_to_compile()
+    assert not had_to_compile()
 
 
-@pytest.mark.parametrize("python", ["no such program", "false"])
-def test_the_caller_compiles_what_no_other_process_can(cache, monkeypatch, python):
-    monkeypatch.setattr(sys, "executable", python)
-    first, later, rows = fresh(equalise_lengths), fresh(equalise_lengths), np.ones((1, 4))
-    singles = np.array([[3, 0, 0, 0]], np.float32)
-    job = later, (numba.typeof(singles),)
-    with ahead.compiling_in_parallel(lambda: [job], lambda: 2):
-        first(rows)
-        later(singles)
-    assert singles.tolist() == [[2, 0, 0, 0]]
+@with_shortcuts
+def test_plain_numba_takes_over_when_the_shortcuts_cannot_be_imported(folder, monkeypatch):
+    monkeypatch.delattr("intes.kernels.compiling.shortcuts", raising=False)
+    monkeypatch.setitem(sys.modules, "intes.kernels.compiling.shortcuts", None)
+    with pytest.warns(RuntimeWarning, match="ModuleNotFoundError"):
+        assert had_to_compile()
 
 
-def test_a_full_cache_starts_nothing_and_says_nothing(cache, monkeypatch):
-    terminal = io.StringIO()
-    terminal.isatty = lambda: True
-    monkeypatch.setattr(sys, "stderr", terminal)
-    with jit.on_first_compilation():
-        fresh(equalise_lengths)(np.ones((1, 4)))
-    monkeypatch.setattr(subprocess, "Popen", pytest.fail)
-    with jit.on_first_compilation(), ahead.compiling_in_parallel(pytest.fail, lambda: 2):
-        fresh(equalise_lengths)(np.ones((1, 4)))
-    assert terminal.getvalue().count("Compiling") == 1
+@with_shortcuts
+def test_a_wrong_call_is_not_blamed_on_the_shortcuts(folder):
+    with pytest.raises(numba.TypingError):
+        jit.kernel(double_first)(3.0)
+    assert jit.Helper.with_shortcuts
 
 
-def test_ctrl_c_is_not_lost_while_machine_code_is_made(cache, monkeypatch):
-    finalize = JITCodeLibrary._finalize_specific
+def test_each_signature_is_compiled_once(folder):
+    kernel = jit.kernel(double_first)
+    for dtype in (float, int):
+        kernel(np.ones(1, dtype))
+    assert [had_to_compile(dtype) for dtype in (int, float, np.int32)] == [False, False, True]
 
-    def swallow_an_interrupt(library):
-        with contextlib.suppress(KeyboardInterrupt):  # as a callback from LLVM does
-            signal.raise_signal(signal.SIGINT)
-        finalize(library)
 
-    monkeypatch.setattr(JITCodeLibrary, "_finalize_specific", swallow_an_interrupt)
+def test_a_damaged_or_unwritable_cache_costs_a_compilation(folder, monkeypatch):
+    assert [had_to_compile(), had_to_compile()] == [True, False]
+    (file,) = folder.rglob("*.kernel")
+    flipped = bytearray(file.read_bytes())
+    flipped[len(flipped) // 2] ^= 1
+    for damaged in (b"", flipped):
+        file.write_bytes(damaged)
+        assert [had_to_compile(), had_to_compile()] == [True, False]
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(file))  # no folder can be made there
+    assert [had_to_compile(), had_to_compile()] == [True, True]
+    assert not list((ROOT / "tests").rglob("*.nbi"))
+
+
+@pytest.mark.parametrize(
+    ("part", "fault"),
+    [
+        ("tempfile.TemporaryDirectory", full_disk),
+        ("numba.core.caching.IndexDataCacheFile._open_for_write", full_disk),
+        ("numba.core.dispatcher.Dispatcher.enable_caching", fail),
+    ],
+)
+def test_a_kernel_runs_when_numba_cannot_cache_it(folder, part, fault, monkeypatch):
+    monkeypatch.setattr(tempfile, "tempdir", str(folder))
+    monkeypatch.setattr(part, fault)
+    assert had_to_compile()
+    assert not list(folder.glob("tmp*"))
+
+
+def test_an_edit_to_an_inlined_helper_gives_another_cache_file(monkeypatch):
+    digest, source = cache._sources_digest.__wrapped__, cache._source
+    before = {
+        name: digest(f"intes.kernels.{name}") for name in ("paper.loops", "lattice.reduction")
+    }
+    edited = {"intes.kernels.vectors.simd": "# edited"}
+    monkeypatch.setattr(cache, "_source", lambda name: source(name) + edited.get(name, ""))
+    assert digest("intes.kernels.paper.loops") != before["paper.loops"]
+    assert digest("intes.kernels.lattice.reduction") == before["lattice.reduction"]
+
+
+def test_ctrl_c_is_not_lost_while_machine_code_is_made(folder):
+    class Swallower(event.Listener):
+        def on_start(self, started):
+            with contextlib.suppress(KeyboardInterrupt):  # as a callback from LLVM does
+                signal.raise_signal(signal.SIGINT)
+
+        def on_end(self, ended):
+            pass
+
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
-        with pytest.raises(KeyboardInterrupt):
-            fresh(_copy)(np.zeros(16), np.zeros(16))
+        with event.install_listener("numba:compile", Swallower()), pytest.raises(KeyboardInterrupt):
+            had_to_compile()
         assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
     finally:
         signal.signal(signal.SIGINT, before)
 
 
-def test_a_pipe_is_not_told(capsys):
+@pytest.mark.parametrize("is_terminal", [True, False])
+def test_only_a_terminal_is_told(is_terminal, monkeypatch):
+    stream = io.StringIO()
+    stream.isatty = lambda: is_terminal
+    monkeypatch.setattr(sys, "stderr", stream)
     jit.tell_terminal("Compiling")
-    assert not capsys.readouterr().err
-
-
-REHEARSALS = """
-from intes.engine import rehearsal
-from intes.space import Space
-from intes.strategies.registry import BuiltinStrategy
-rehearsal._SECONDS = 60  # a busy machine must not cut it short
-for name in "lattice", "correlatedDG":
-    jobs = rehearsal.needed_kernels([(BuiltinStrategy.parse(name, {}), Space.create(32), True)])
-    print(*(kernel.__name__ for kernel, _ in jobs))
-"""
-
-
-def test_the_rehearsals_of_the_quickstart_find_its_kernels_and_no_others(cache, monkeypatch):
-    monkeypatch.setenv("NUMBA_CACHE_DIR", str(cache))
-    lines = subprocess.check_output([sys.executable, "-c", REHEARSALS], text=True).splitlines()
-    assert {"score", "learn_shape", "reduce_basis"} <= set(lines[0].split())
-    assert lines[1] == "evolve"
-    assert not list(cache.rglob("*.kernel"))
+    assert stream.getvalue() == "intes: Compiling\n" * is_terminal

@@ -1,4 +1,4 @@
-"""Damaged caches, narrow terminals, odd file systems: none may cost more than time."""
+"""Machines without a home folder, Unicode or file locks, and what differs on Windows."""
 
 import errno
 import os
@@ -6,46 +6,9 @@ import subprocess
 import sys
 from pathlib import Path
 
-import numba
-import numpy as np
 import pytest
-from conftest import ROOT
 
 from intes.experiment.store.provenance import moved
-from intes.kernels.compiling import cache, jit
-from intes.kernels.lattice.nearest_plane import equalise_lengths
-
-
-def fresh_kernel():
-    """A small kernel as a new process has it. Returns whether it had to be compiled."""
-    kernel, rows = jit.kernel(equalise_lengths.py_func), np.array([[3.0, 0.0, 0.0, 0.0]])
-    kernel(rows)
-    assert rows.tolist() == [[2, 0, 0, 0]]
-    return bool(kernel.stats.cache_misses)
-
-
-def test_a_damaged_or_unwritable_cache_costs_a_compilation(tmp_path, monkeypatch):
-    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
-    monkeypatch.setattr(numba.config, "reload_config", lambda: None)
-    assert [fresh_kernel(), fresh_kernel()] == [True, False]
-    (file,) = tmp_path.rglob("*.kernel")
-    for damaged in (b"", file.read_bytes()[:-1] + b"?"):
-        file.write_bytes(damaged)
-        assert [fresh_kernel(), fresh_kernel()] == [True, False]
-    monkeypatch.setattr(numba.config, "CACHE_DIR", str(file))  # no folder can be made there
-    assert [fresh_kernel(), fresh_kernel()] == [True, True]
-    assert not list((ROOT / "intes").rglob("*.nbi"))
-
-
-def test_an_edit_to_an_inlined_helper_gives_another_cache_file(monkeypatch):
-    digest, source = cache._sources_digest.__wrapped__, cache._source
-    before = {
-        name: digest(f"intes.kernels.{name}") for name in ("paper.loops", "lattice.reduction")
-    }
-    edited = {"intes.kernels.vectors.simd": "# edited"}
-    monkeypatch.setattr(cache, "_source", lambda name: source(name) + edited.get(name, ""))
-    assert digest("intes.kernels.paper.loops") != before["paper.loops"]
-    assert digest("intes.kernels.lattice.reduction") == before["lattice.reduction"]
 
 
 def test_results_open_without_a_home_a_compiler_or_unicode(project):

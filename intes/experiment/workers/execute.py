@@ -3,7 +3,6 @@
 import random
 import time
 import traceback
-import warnings
 from functools import partial
 
 import numpy as np
@@ -13,7 +12,7 @@ from intes.engine.own_loop import drive
 from intes.engine.recorder import Recorder
 from intes.engine.search import pursue
 from intes.engine.trace import Trace
-from intes.errors import InputWarning
+from intes.errors import InputWarning, warnings_ignored
 from intes.experiment.plan import Task
 from intes.experiment.records import Failure, RunRecord
 from intes.strategies.own.algorithm import OwnLoop
@@ -47,7 +46,7 @@ def _trace(task: Task, seed: int) -> Trace:
     if isinstance(task.strategy, OwnLoop):
         drive(partial(task.strategy.solve, space), objective, space, recorder, seed)
     else:
-        with warnings.catch_warnings(action="ignore", category=InputWarning):  # said with the spec
+        with warnings_ignored(InputWarning):  # reading the spec has warned
             strategy = task.strategy.create(space, seed)
         pursue(strategy, objective, recorder)
     return recorder.trace()

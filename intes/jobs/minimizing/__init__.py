@@ -16,7 +16,6 @@ from intes.engine.cache import Cache
 from intes.engine.evaluation import Wanted, evaluator
 from intes.engine.parallel import mapping
 from intes.engine.recorder import Recorder
-from intes.engine.rehearsal import compiling_ahead
 from intes.engine.search import advance, parse_budget, pursue
 from intes.engine.watching import as_stop_test, progress_bar
 from intes.errors import InputError
@@ -126,7 +125,6 @@ def minimize(
         with (
             solving_before(deadline),
             on_first_compilation(),
-            compiling_ahead([(chosen, space, isinstance(objective, Quadratic))]),
             mapping(objective.call if isinstance(objective, Objective) else f, workers) as mapper,
             contextlib.closing(searcher),
             progress_bar(recorder) if progress else contextlib.nullcontext(),

@@ -1,33 +1,31 @@
-"""Keeps compiled kernels on disk. Whatever is wrong with the cache costs a compilation only.
+"""Keeps compiled kernels on disk. Whatever is wrong with the cache only costs a compilation.
 
-numba's own cache misses edits to inlined helpers, falls back to `__pycache__`, numbers its files
-so that two machines can race for one, and fails on a damaged file or a full disk. Here a file's
-name is a digest of all that the machine code depends on, and its content carries a checksum.
+numba's own cache misses edits to inlined helpers, numbers its files so that two processes can
+race for one, and fails on a damaged file or a full disk. So numba gets a temporary folder for each
+compilation, and what it writes there is kept as one zip file. That file is replaced in one step,
+has checksums, and is named by a digest of all that the machine code depends on.
 """
 
 import contextlib
 import functools
 import hashlib
-import os
-import pickle
 import re
+import shutil
 import sys
+import tempfile
 import uuid
+import zipfile
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-import llvmlite
+import llvmlite.binding
 import numba
 import numpy as np
 import platformdirs
-from numba.core.caching import NullCache
-from numba.core.compiler import CompileResult
-from numba.core.serialize import dumps
 
 _ROOT = Path(__file__).parents[3]
 _IMPORT = re.compile(r"^from (intes[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
-_CHECKSUM_BYTES = 32
 
 
 def _digest(*parts: object) -> str:
@@ -54,54 +52,77 @@ def _sources_digest(module: str) -> str:
     return _digest(*map(_source, reached))
 
 
-class KernelCache(NullCache):  # type: ignore[misc]
-    """What a numba dispatcher asks for one kernel's machine code."""
+class KernelCache:
+    """The stored machine code of one function, with a file for each signature."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self._name, self._module = function.__name__, function.__module__
         self._sources = _sources_digest(self._module)  # now, since the files may be edited later
 
-    def holds(self, signature: Any, context: Any) -> bool:
-        with contextlib.suppress(OSError):
-            return self._path(signature, context).exists()
-        return False
+    def compile(self, dispatcher: Any, signature: object, variant: str) -> Any:
+        """Have numba's dispatcher load or compile this signature, and return the entry point.
 
-    def can_save(self, signature: Any, context: Any) -> bool:
-        with contextlib.suppress(OSError):
-            folder = self._path(signature, context).parent
-            folder.mkdir(parents=True, exist_ok=True)
-            return os.access(folder, os.W_OK)
-        return False
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        context.refresh()
-        with contextlib.suppress(Exception):
-            content = self._path(signature, context).read_bytes()
-            checksum, payload = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
-            if checksum == hashlib.sha256(payload).digest():
-                return CompileResult._rebuild(context, *pickle.loads(payload))
-        return None
-
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        if compiled.library.has_dynamic_globals:  # addresses that hold only in this process
-            return
-        payload = dumps(compiled._reduce())
-        with contextlib.suppress(OSError):
-            path = self._path(signature, compiled.target_context)
-            path.parent.mkdir(parents=True, exist_ok=True)
-            draft = path.with_suffix(f".{uuid.uuid4().hex}")
+        `variant` keeps apart the code that different ways of compiling give.
+        """
+        load_or_compile = functools.partial(type(dispatcher).compile, dispatcher, signature)
+        with contextlib.ExitStack() as cleanup:
             try:
-                draft.write_bytes(hashlib.sha256(payload).digest() + payload)
-                draft.replace(path)
-            finally:
-                draft.unlink(missing_ok=True)
+                archive = self._path(signature, variant)
+                temporary = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
+                folder = _enable_caching(dispatcher, cleanup.enter_context(temporary))
+            except Exception:  # such as no folder to write in, or a numba that caches otherwise
+                return load_or_compile()
+            _unpack(archive, folder)
+            misses = dispatcher.stats.cache_misses.total()
+            try:
+                entry = load_or_compile()
+            except Exception:  # if numba failed to read or write its files, a second try succeeds
+                shutil.rmtree(folder, ignore_errors=True)
+                entry = load_or_compile()
+            if dispatcher.stats.cache_misses.total() > misses:
+                _pack(folder, archive)
+            return entry
 
-    def _path(self, signature: Any, context: Any) -> Path:
+    def _path(self, signature: object, variant: str) -> Path:
         chosen = numba.config.CACHE_DIR
         root = Path(chosen, "intes") if chosen else platformdirs.user_cache_path("intes", False)
         if not (chosen or root.is_absolute()) or not _source(self._module):
             raise OSError("there is no home folder, or no source to tell stale code by")
-        processor = context.codegen().magic_tuple()
+        # numba checks the processor itself. This name keeps machines from replacing each other's.
+        processor = numba.config.CPU_NAME or llvmlite.binding.get_host_cpu_name()
         versions = sys.version, numba.__version__, llvmlite.__version__, np.__version__
-        folder = f"{processor[1] or 'generic'}-{_digest(processor, versions)}"
-        return root / folder / f"{self._name}-{_digest(self._sources, str(signature))}.kernel"
+        code = _digest(self._sources, str(signature), variant)
+        return root / f"{processor}-{_digest(versions)}" / f"{self._name}-{code}.kernel"
+
+
+def _enable_caching(dispatcher: Any, temporary: str) -> Path:
+    """Make numba cache this function somewhere in the temporary folder, and return where."""
+    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, temporary
+    try:
+        dispatcher.enable_caching()
+    finally:
+        numba.config.CACHE_DIR = usual
+    folder = Path(dispatcher.stats.cache_path)
+    if not folder.is_relative_to(temporary):
+        raise OSError(f"numba chose the cache folder {folder}")
+    return folder
+
+
+def _unpack(archive: Path, folder: Path) -> None:
+    """Extract all files, or none if the archive is missing or damaged."""
+    with contextlib.suppress(Exception), zipfile.ZipFile(archive) as files:
+        if files.testzip() is None:
+            files.extractall(folder)
+
+
+def _pack(folder: Path, archive: Path) -> None:
+    draft = archive.with_suffix(f".{uuid.uuid4().hex}")
+    with contextlib.suppress(OSError):
+        archive.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            with zipfile.ZipFile(draft, "w") as files:
+                for file in folder.iterdir():
+                    files.write(file, file.name)
+            draft.replace(archive)
+        finally:
+            draft.unlink(missing_ok=True)

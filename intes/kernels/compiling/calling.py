@@ -16,9 +16,7 @@ class Caller:
 
     def __call__(self, kernel: Callable[..., Result], *arguments: object) -> Result:
         if (entry := self._entries.get(kernel)) is None:
-            entry = kernel
-            if not numba.config.DISABLE_JIT:
-                entry = kernel.compile(tuple(map(numba.typeof, arguments)))  # type: ignore[attr-defined]
+            entry = kernel.compile(tuple(map(numba.typeof, arguments)))  # type: ignore[attr-defined]
             self._entries[kernel] = entry
         result: Result = entry(*arguments)
         return result

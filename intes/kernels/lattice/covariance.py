@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 
 from intes.arrays import Floats, Ints
-from intes.kernels.compiling.blas import product
 from intes.kernels.compiling.jit import inline, kernel
 
 # Rows of the array of vectors. The step path is whitened; the rest are in lattice coordinates.
@@ -120,13 +119,13 @@ def learn_shape(
         for i in range(n):
             rows[k, i] = normals[k, i]
             weighted[k, i] = rates.full_rank_mu * weights[k] * normals[k, i]
-    change = product(weighted.T, rows)
+    change = np.dot(weighted.T, rows)
     for i in range(n):
         for j in range(n):
             pending[i, j] += change[i, j]
         pending[i, i] -= rates.full_rank_one
 
-    steps, duals = product(rows, factor), product(rows, inverse.T)
+    steps, duals = np.dot(rows, factor), np.dot(rows, inverse.T)
     scale = np.empty(n)
     for i in range(n):
         scale[i] = rates.diagonal_rank_one * (steps[count + 1, i] * duals[count + 1, i] - 1)

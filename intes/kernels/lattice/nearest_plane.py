@@ -8,7 +8,6 @@ import math
 import numpy as np
 
 from intes.arrays import Floats, Ints
-from intes.kernels.compiling.blas import product
 from intes.kernels.compiling.jit import kernel
 
 # A step this long and an anchor within one period of the bounds add up without overflow.
@@ -83,7 +82,7 @@ def round_by_planes(steps: Floats, factor: Floats, mean: Floats, reals: int) -> 
 @kernel
 def place(coordinates: Floats, basis: Floats, anchor: Ints, low: Ints, high: Ints) -> Ints:
     """The points anchor + coordinates·basis, mirrored into the bounds."""
-    offsets = product(coordinates, basis)
+    offsets = np.dot(coordinates, basis)
     count, n = offsets.shape
     points = np.empty((count, n), dtype=np.int64)
     for k in range(count):

@@ -25,7 +25,7 @@ def _fit(
 
 
 _SIN = _fit(lambda square: TURN * np.sinc(2 * np.sqrt(square)), 5, 0, 0.25)
-# The constant term is exactly 1, so that an angle of 0 turns nothing.
+# The constant term is exactly 1, so that an angle of 0 rotates nothing.
 _COS = (1.0, *_fit(lambda square: (np.cos(TURN * np.sqrt(square)) - 1) / square, 5, 0, 0.25))
 _LOG = _fit(lambda offset: np.log1p(offset) / offset, 7, math.sqrt(0.5) - 1, math.sqrt(2) - 1)
 _EXP2 = _fit(lambda fraction: 2**fraction, 5, -0.5, 0.5)

@@ -3,6 +3,8 @@
 LLVM's auto-vectoriser gives up on random streams, lane shuffles and rare branches, so the kernels
 state their vectors. Only portable LLVM operations appear here: a vector is one register with
 AVX-512, two with AVX2, and four with SSE2 or NEON. A scalar operand takes the vector's type.
+
+It is built on `numba.extending` and llvmlite's IR builder, which are numba's way to add a type.
 """
 
 import operator
@@ -11,7 +13,6 @@ from typing import Any, TypeAlias
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 LANES = 16
@@ -77,12 +78,15 @@ class _Code:
 
     def call(self, name: str, *vectors: Any) -> Any:
         kind = vectors[0].type
-        function = cgutils.get_or_insert_function(
-            self.builder.module,
-            ir.FunctionType(kind, [kind] * len(vectors)),
+        function = self.builder.module.declare_intrinsic(
             f"llvm.{name}.v{LANES}{kind.element.intrinsic_name}",
+            fnty=ir.FunctionType(kind, [kind] * len(vectors)),
         )
         return self.builder.call(function, vectors)
+
+
+def _members(builder: Any, packed: Any) -> list[Any]:
+    return [builder.extract_value(packed, index) for index in range(len(packed.type))]
 
 
 def _lowering(emit: Emit) -> Emit:
@@ -97,7 +101,7 @@ def _operation(result: Callable[..., Any]) -> Callable[[Emit], Emit]:
     def define(emit: Emit) -> Emit:
         def typer(context: Any, *arguments: Any) -> Any:
             def unpack(context: Any, builder: Any, signature: Any, packed: Any) -> Any:
-                values = cgutils.unpack_tuple(builder, packed[0])
+                values = _members(builder, packed[0])
                 return _lowering(emit)(context, builder, signature.return_type(*arguments), values)
 
             return result(*arguments)(types.StarArgTuple(arguments)), unpack
@@ -211,7 +215,7 @@ def view(code: _Code) -> Any:
 @_operation(lambda like: types.boolean)
 def is_double(code: _Code) -> Any:
     """is_double(array or vector): a constant, so the branch not taken costs nothing."""
-    return cgutils.true_bit if code.types[0].dtype == types.float64 else cgutils.false_bit
+    return ir.IntType(1)(int(code.types[0].dtype == types.float64))
 
 
 @_operation(lambda mask, *choices: _first_vector(*choices))
@@ -223,6 +227,12 @@ def where(code: _Code) -> Any:
 def any_lane(code: _Code) -> Any:
     bits = code.builder.bitcast(code.values[0], ir.IntType(LANES))
     return code.builder.icmp_unsigned("!=", bits, bits.type(0))
+
+
+@_operation(lambda word: word)
+def trailing_zeros(code: _Code) -> Any:
+    """trailing_zeros(integer): the position of its lowest set bit."""
+    return code.builder.cttz(code.values[0], ir.IntType(1)(0))
 
 
 @_operation(lambda vector: vector.dtype)
@@ -297,7 +307,7 @@ def polynomial(code: _Code) -> Any:
     """polynomial(x, coefficients): Horner's rule, the constant term first in the tuple."""
     terms = [
         code.repeat(code.context.cast(code.builder, term, code.types[1].dtype, code.result.dtype))
-        for term in cgutils.unpack_tuple(code.builder, code.values[1])
+        for term in _members(code.builder, code.values[1])
     ]
     result = terms.pop()
     for term in reversed(terms):

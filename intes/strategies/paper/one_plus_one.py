@@ -64,7 +64,7 @@ class OnePlusOne(Strategy[StepOptions]):
         """`mutate` and `accept`, typed once: to type the state takes far longer than a step."""
         signature = (numba.typeof(self.state),)
         kernels: list[Any] = [mutate, accept]
-        return kernels if numba.config.DISABLE_JIT else [k.compile(signature) for k in kernels]
+        return [kernel.compile(signature) for kernel in kernels]
 
     def __getstate__(self) -> dict[str, object]:
         return {name: value for name, value in vars(self).items() if name != "_kernels"}

@@ -1,14 +1,13 @@
-"""Makes numba optimise each kernel once, as a whole.
+"""Makes numba optimise each kernel once, as a whole, through its private interfaces.
 
 Left alone, numba optimises every function and turns it into machine code, and then does both
 again within each of its callers. With helpers six deep, that is most of the time to compile.
 Here a helper only becomes LLVM's intermediate code, which the kernels that reach it take in.
+
+`jit.py` imports this module only on tested versions of numba, and survives any error from it.
 """
 
-import contextlib
-import signal
-import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any
 
 from llvmlite.binding import Linkage
@@ -33,27 +32,6 @@ class _KernelCode(JITCodeLibrary):  # type: ignore[misc]
         passes, builder = self._codegen._module_pass_manager(opt=2)
         passes.run(self._final_module, builder)
 
-    def _finalize_specific(self) -> None:
-        with _interrupt_put_off():
-            super()._finalize_specific()
-
-
-@contextlib.contextmanager
-def _interrupt_put_off() -> Iterator[None]:
-    """LLVM hands over its machine code through a callback, which Ctrl-C would break silently."""
-    handler = signal.getsignal(signal.SIGINT)
-    if threading.current_thread() is not threading.main_thread() or not callable(handler):
-        yield
-        return
-    heard: list[Any] = []
-    signal.signal(signal.SIGINT, lambda *arguments: heard.append(arguments))
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, handler)
-        if heard:
-            handler(*heard[0])
-
 
 class _HelperCode(_KernelCode):
     def add_ir_module(self, module: Any) -> None:
@@ -67,7 +45,7 @@ class _HelperCode(_KernelCode):
         self._finalized = True
 
 
-class KernelCompiler(Compiler):  # type: ignore[misc]
+class _KernelCompiler(Compiler):  # type: ignore[misc]
     code = _KernelCode
 
     def compile_extra(self, function: Callable[..., Any]) -> Any:
@@ -76,7 +54,7 @@ class KernelCompiler(Compiler):  # type: ignore[misc]
         return super().compile_extra(function)
 
 
-class _HelperCompiler(KernelCompiler):
+class _HelperCompiler(_KernelCompiler):
     code = _HelperCode
 
     def compile_extra(self, function: Callable[..., Any]) -> Any:
@@ -88,30 +66,28 @@ class _HelperCompiler(KernelCompiler):
         return result._replace(entry_point=key)
 
 
-class Compiled(CPUDispatcher):  # type: ignore[misc]
-    """A function that one of the compilers above translates on first use."""
-
-    def __init__(self, function: Callable[..., Any], compiler: type, **options: bool) -> None:
-        shared = {"nopython": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-        super().__init__(function, {}, shared | options, compiler)
-
-    def __reduce__(self) -> str:
-        """Pickled by name, as a plain function is."""
-        return str(self.__qualname__)
-
-
-class Helper(Compiled):
-    """A function as compiled code calls it. Called from Python, it runs as plain Python."""
-
-    def __init__(self, function: Callable[..., Any], **options: bool) -> None:
-        super().__init__(function, _HelperCompiler, no_cpython_wrapper=True, **options)
-
-    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
-        return self.py_func(*arguments, **keywords)
-
+class _HelperDispatcher(CPUDispatcher):  # type: ignore[misc]
     def get_call_template(self, arguments: Any, keywords: Any) -> Any:
         """One version serves all constants of a type. LLVM folds them in all the same."""
         return super().get_call_template(list(map(types.unliteral, arguments)), keywords)
 
     def add_overload(self, result: Any) -> None:
         self.overloads[tuple(result.signature.args)] = result
+
+
+def kernel(function: Callable[..., Any], allocates: bool) -> Any:
+    """The dispatcher of a function that Python calls."""
+    return CPUDispatcher(function, {}, _options(allocates, nogil=True), _KernelCompiler)
+
+
+def helper(function: Callable[..., Any], inlined: bool, allocates: bool) -> Any:
+    """The dispatcher of a function that only compiled code calls."""
+    options = _options(allocates, forceinline=inlined, no_cpython_wrapper=True)
+    return _HelperDispatcher(function, {}, options, _HelperCompiler)
+
+
+def _options(allocates: bool, **more: bool) -> dict[str, object]:
+    options: dict[str, object] = {"nopython": True, "error_model": "numpy", **more}
+    if not allocates:
+        options["_nrt"] = False  # no atomic reference counts, which slow the inner loops down
+    return options | {"no_cfunc_wrapper": True}
