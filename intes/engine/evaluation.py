@@ -8,7 +8,7 @@ import numpy as np
 
 from intes.arrays import Floats, Mask, Points
 from intes.engine.recorder import Recorder
-from intes.feasibility import ExplicitConstraints, ranked_last
+from intes.feasibility import ExplicitConstraints, ranked_last, tolerated
 from intes.problems.compiled import Quadratic
 from intes.problems.objective import Objective
 
@@ -96,6 +96,7 @@ class _BlackBox:
         objective, recorder, rows = self._objective, self._recorder, self._objective.rows
         points = points[: recorder.left]
         of_rows = np.empty((len(points), 0)) if rows is None else rows.overshoots(points)
+        row_units = np.empty(0) if rows is None else rows.side_units
         size = len(points) if objective.vectorized else 1
         calls = [objective.call(points.copy())] if objective.vectorized else self._calls(points)
         values, overshoots = [], []
@@ -103,8 +104,11 @@ class _BlackBox:
             part = slice(first, first + size)
             costs, own = objective.outcome(returned, size)
             values.append(costs)
-            overshoots.append(np.hstack([of_rows[part], own]))
-            recorder.record(points[part], costs, overshoots[-1].max(axis=1, initial=0))
+            overshoots.append(np.hstack([of_rows[part], tolerated(own.amounts)]))
+            violations = overshoots[-1] * np.append(row_units, own.units)
+            recorder.record(points[part], costs, violations.max(axis=1, initial=0))
+            if own.units.size:
+                recorder.tolerance_audit.note(points[part], costs, own, recorder.log.best_point)
             if recorder.finished:
                 break
         return _table(np.concatenate(values), np.concatenate(overshoots), rows, self._wanted)

@@ -9,6 +9,7 @@ from numpy.typing import DTypeLike
 
 from intes.arrays import Floats, Points
 from intes.engine.trace import Trace
+from intes.feasibility import ToleranceAudit
 from intes.kernels.recording import (
     BEST,
     EVALUATIONS,
@@ -45,6 +46,7 @@ class Recorder:
         self.next_sample = 1
         self.evaluations, self.finished = 0, False
         self.deadline: float | None = None  # on the monotonic clock; the run ends after it
+        self.tolerance_audit = ToleranceAudit()
         self.log = Log(
             budget=budget,
             target=math.nan if target is None else self._sign * target,

@@ -10,7 +10,7 @@ from typing import Self
 import numpy as np
 from scipy.sparse import csr_array
 
-from intes.arrays import Floats
+from intes.arrays import Floats, tidied
 from intes.errors import InputError
 from intes.inputs.lines import MAX_DENSE, MAX_MIB, MAX_ROWS, MAX_VARIABLES
 from intes.inputs.matrices import excel, layout, market, matlab, stored
@@ -141,9 +141,7 @@ def _checked(source: Source, array: Stored) -> Floats | csr_array:
     if is_sparse and max(array.shape) > MAX_ROWS:
         raise InputError(f"{source}: {_shape(array)} is beyond the limit of {MAX_ROWS:,} rows")
     if is_sparse and array.ndim == 2:
-        matrix: csr_array = csr_array(array).astype(np.float64)
-        matrix.sum_duplicates()
-        matrix.eliminate_zeros()
+        matrix = tidied(array)
         if np.isfinite(matrix.data).all():
             return matrix
     elif np.isfinite(dense := _dense(source, array)).all():

@@ -1,4 +1,4 @@
-"""Whether a point meets a row. This is the one definition; `intes.feasibility` states it."""
+"""Whether a point meets a linear or quadratic constraint, as `intes.feasibility` defines it."""
 
 import math
 from typing import NamedTuple
@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from intes.arrays import Floats, Points
 from intes.kernels.compiling.jit import vector_function, vector_inline, vector_kernel
 
-TOLERANCE = 1e-9
+TOLERANCE = 1e-9  # in units of the constraint
 ROUNDING = 1e-15  # of the terms that are not whole numbers, such as 0.1·x
 LINEAR = 2**32 - 1  # the partner of a term that has only one variable
 _SPLITTER = 2.0**27 + 1
@@ -24,17 +24,18 @@ class Sparse(NamedTuple):
 
 
 class Terms(NamedTuple):
-    """Rows of terms entry·x[column]·x[partner], with limits[0] ≤ their sum ≤ limits[1]."""
+    """Constraints limits[0] ≤ Σ entry·x[column]·x[partner] ≤ limits[1], one in each matrix row."""
 
     matrix: Sparse
     limits: Floats
     penalty: float  # if positive, an infeasible point has the value f + penalty·Σ excess²
-    partners: NDArray[np.uint32] = np.empty(0, np.uint32)  # empty if all rows are linear
+    partners: NDArray[np.uint32] = np.empty(0, np.uint32)  # empty if all are linear
+    units: Floats = np.empty(0)  # of each constraint; empty in older pickles, where all are 1
 
 
 @vector_kernel
 def overshoots(terms: Terms, points: Points, sides: Floats) -> None:
-    """Fills sides[point, row, lower or upper]."""
+    """Fill sides[point, constraint, lower or upper] with the distance beyond that limit."""
     for at in range(len(points)):
         for row in range(terms.limits.shape[1]):
             sides[at, row, 0], sides[at, row, 1] = _overshoot(terms, row, points[at])
@@ -42,16 +43,21 @@ def overshoots(terms: Terms, points: Points, sides: Floats) -> None:
 
 @vector_inline
 def excess_at(terms: Terms, point: Points) -> tuple[float, float, float]:
-    """By how much the point misses the rows: the sum, the sum of squares and the largest."""
+    """The point's violations: their sum in each one's unit, their sum of squares, the largest."""
     total = squares = largest = 0.0
     for row in range(terms.limits.shape[1]):
         below, above = _overshoot(terms, row, point)
         excess = below if below > above else above
         if excess > 0:
-            total += excess
+            total += excess / _unit(terms, row)
             squares += excess * excess
             largest = excess if excess > largest else largest
     return total, squares, largest
+
+
+@vector_inline
+def _unit(terms: Terms, row: int) -> float:
+    return terms.units[row] if len(terms.units) else 1.0
 
 
 @vector_inline
@@ -67,7 +73,7 @@ def _overshoot(terms: Terms, row: int, point: Points) -> tuple[float, float]:
         size += math.fabs(term)
     if not size < math.inf:
         return math.inf, math.inf
-    low, high, room = terms.limits[0, row], terms.limits[1, row], TOLERANCE
+    low, high, room = terms.limits[0, row], terms.limits[1, row], TOLERANCE * _unit(terms, row)
     below, above, doubt = low - activity, activity - high, ROUNDING * size * (last - first + 1)
     if math.fabs(below - room) <= doubt or math.fabs(above - room) <= doubt:
         activity, rest, fractional = _exact_sum(terms, row, point)

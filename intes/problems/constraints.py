@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from scipy import sparse
 
 from intes.arrays import Floats, Points
 from intes.errors import InputError, suggest
-from intes.feasibility import ExplicitConstraints
+from intes.feasibility import ExplicitConstraints, Overshoots, units_of
 from intes.inputs.returned import ConstraintValues
 from intes.inputs.values import shown
 
@@ -26,25 +27,34 @@ class Between:
     high: Floats
     args: tuple[object, ...] = ()
 
+    @cached_property
+    def units(self) -> Floats:
+        return units_of(self.low, self.high)
+
 
 @dataclass(frozen=True)
 class BlackBox:
-    """For a point or a batch: a row of numbers for each point, that must be at most 0."""
+    """Tells how far a point, or each point of a batch, lies beyond the limits of the parts."""
 
     parts: list[Between]
     _readers: dict[str, ConstraintValues] = field(default_factory=dict)
 
-    def __call__(self, x: Points) -> Floats:
-        return np.hstack([self._overshoots(part, x) for part in self.parts])
+    def __call__(self, x: Points) -> Overshoots:
+        amounts, units = zip(*(self._overshoots(part, x) for part in self.parts), strict=True)
+        return Overshoots(np.hstack(amounts), np.hstack(units))
 
-    def _overshoots(self, part: Between, x: Points) -> Floats:
+    def _overshoots(self, part: Between, x: Points) -> Overshoots:
         reader = self._readers.setdefault(part.name, ConstraintValues(part.name))
         values = reader.read(part.function(x.copy(), *part.args), len(x) if x.ndim == 2 else 1)
         if len(part.low) not in (1, width := values.shape[1]):
             raise InputError(f"{part.name} has {len(part.low)} limits, but gave {width} values")
         low, high = np.resize(part.low, width), np.resize(part.high, width)
         below, above = low > -np.inf, high < np.inf
-        return np.hstack([low[below] - values[:, below], values[:, above] - high[above]])
+        amounts = np.hstack([low[below] - values[:, below], values[:, above] - high[above]])
+        units = np.resize(part.units, width)
+        units = np.append(units[below], units[above])
+        with np.errstate(over="ignore"):
+            return Overshoots(amounts / units, units)
 
 
 def parse_constraints(given: object, n: int) -> tuple[ExplicitConstraints | None, BlackBox | None]:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from intes.arrays import Floats, Points
-from intes.feasibility import ExplicitConstraints, tolerated
+from intes.feasibility import ExplicitConstraints, Overshoots
 from intes.inputs.returned import ConstraintValues, real_values
 from intes.inputs.values import shown
 
@@ -39,11 +39,15 @@ class Objective:
         """One evaluation, for whichever process. `outcome` reads what it returns."""
         return _Both(self.function, self.constraints) if self.constraints else self.function
 
-    def outcome(self, returned: Any, count: int) -> tuple[Floats, Floats]:
-        """The costs of `count` points, and a row of constraints' values for each."""
+    def outcome(self, returned: Any, count: int) -> tuple[Floats, Overshoots]:
+        """The costs of `count` points, and how far they lie beyond the limits of `constraints`."""
         if self.constraints is None:
-            return self.costs(returned, count), np.empty((count, 0))
-        return self.costs(returned[0], count), tolerated(self._table.read(returned[1], count))
+            return self.costs(returned, count), Overshoots(np.empty((count, 0)), np.empty(0))
+        costs, given = self.costs(returned[0], count), returned[1]
+        if isinstance(given, Overshoots):
+            return costs, given
+        amounts = self._table.read(given, count)
+        return costs, Overshoots(amounts, np.ones(amounts.shape[1]))
 
     def cost(self, returned: Any) -> float:
         """What the function returned for one point, as a value to be minimised."""

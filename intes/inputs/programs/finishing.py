@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 from scipy.sparse import csr_array
 
-from intes.arrays import Floats, Ints, Mask
+from intes.arrays import Floats, Ints, Mask, tidied
 from intes.errors import InputError
 from intes.inputs.program import Program
 from intes.inputs.programs.auxiliaries import eliminate
@@ -29,7 +29,7 @@ def finish(draft: Draft, path: Path) -> Program:
 
 def _program(draft: Draft) -> Program:
     _settle_limits(draft)
-    draft.quadratic, draft.rows = _tidy(symmetric(draft.quadratic)), _tidy(draft.rows)
+    draft.quadratic, draft.rows = tidied(symmetric(draft.quadratic)), tidied(draft.rows)
     _require_finite(draft)
     kept, kept_rows = eliminate(draft)
     _require_finite(draft)
@@ -37,13 +37,13 @@ def _program(draft: Draft) -> Program:
         raise InputError("the file has no variable to search")
     variables, rows = np.flatnonzero(kept), np.flatnonzero(kept_rows)
     return Program(
-        quadratic=_tidy(draft.quadratic[variables][:, variables]),
+        quadratic=tidied(draft.quadratic[variables][:, variables]),
         linear=draft.linear[kept],
         constant=float(draft.constant),
         maximize=draft.maximize,
         low=draft.low[kept],
         high=draft.high[kept],
-        rows=_tidy(draft.rows[rows][:, variables]),
+        rows=tidied(draft.rows[rows][:, variables]),
         row_low=draft.row_low[kept_rows],
         row_high=draft.row_high[kept_rows],
         integrality=None if draft.integer[kept].all() else draft.integer[kept],
@@ -85,7 +85,7 @@ def _row_quadratics(products: Products, kept: Mask, kept_rows: Mask) -> dict[int
             f"{len(rows):,} quadratic rows are more than the limit, "
             f"which is {_MAX_ROW_POINTERS // n:,} with {n:,} variables"
         )
-    matrices = (_tidy(moved.where(terms).matrix(n)) for terms in np.split(order, starts)[1:])
+    matrices = (tidied(moved.where(terms).matrix(n)) for terms in np.split(order, starts)[1:])
     return {row: matrix for row, matrix in zip(rows.tolist(), matrices, strict=True) if matrix.nnz}
 
 
@@ -102,10 +102,3 @@ def _named(what: str, places: Ints, names: Mapping[int, str]) -> str:
     listed = ", ".join(shown(names[i]) if i in names else str(i + 1) for i in places[:3].tolist())
     more = f" and {places.size - 3:,} more" if places.size > 3 else ""
     return f"{what}{'s' if places.size > 1 else ''} {listed}{more}"
-
-
-def _tidy(matrix: csr_array) -> csr_array:
-    """One layout for equal matrices, whichever format they came from."""
-    matrix.sum_duplicates()
-    matrix.eliminate_zeros()
-    return matrix

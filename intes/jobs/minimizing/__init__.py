@@ -120,7 +120,7 @@ def minimize(
     recorder = Recorder(len(point), parse_budget(budget), end, False, dtype=space.dtype)
     recorder.deadline = deadline
     wants_to_stop = None if callback is None else as_stop_test(callback, recorder.log.budget)
-    outcome = Outcome(recorder, objective, goal)
+    outcome = Outcome(recorder, objective, goal, space.widths)
     try:
         with (
             solving_before(deadline),

@@ -8,10 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import OptimizeResult
 
+from intes.arrays import Floats
 from intes.engine.audit import Audit
 from intes.engine.cache import PATIENCE, Cache
 from intes.engine.recorder import Recorder
 from intes.errors import InputWarning
+from intes.feasibility import doubt_about
 from intes.problems.compiled import Quadratic
 from intes.problems.objective import Objective
 from intes.space import LIMIT
@@ -24,6 +26,7 @@ class Outcome:
     recorder: Recorder
     objective: Objective | Quadratic
     target: float | None
+    widths: Floats  # of the search in each coordinate
     audit: Audit | None = None
     cache: Cache | None = None
     stopped: bool = False
@@ -32,12 +35,15 @@ class Outcome:
         recorder, objective = self.recorder, self.objective
         nfev = objective.evaluations if isinstance(objective, Objective) else recorder.evaluations
         x, fun = recorder.log.best_point.copy(), recorder.kept_value
-        return OptimizeResult(x=x, fun=fun, maxcv=recorder.violation, nfev=nfev, **more)  # type: ignore[call-arg]
+        return OptimizeResult(x=x, fun=fun, maxcv=self._maxcv(), nfev=nfev, **more)  # type: ignore[call-arg]
 
     def result(self) -> OptimizeResult:
         (status, message), trace = self._verdict(), self.recorder.trace()
         # With constraints, a constant f is the usual way to ask for any feasible point.
         if self.audit and (doubt := self.audit.doubt(may_be_flat=self.objective.constrained)):
+            message += f"; {doubt}"
+            warnings.warn(doubt, InputWarning, stacklevel=3)
+        if doubt := self._doubt_of_feasibility():
             message += f"; {doubt}"
             warnings.warn(doubt, InputWarning, stacklevel=3)
         return self.so_far(success=status == SUCCESS, status=status, message=message, trace=trace)
@@ -55,6 +61,19 @@ class Outcome:
                     f"The best of {trace.evaluations:,} evaluations was {result.fun!r}, "
                     f"at x = {result.x.tolist()}{missed}. This exception's `result` holds it."
                 )
+
+    def _maxcv(self) -> float:
+        """The largest violation at the best point, even if that is within the tolerance."""
+        recorder, rows = self.recorder, self.objective.rows
+        explicit = rows.violations(recorder.log.best_point).max() if rows else 0.0
+        return max(recorder.violation, recorder.tolerance_audit.largest_miss, float(explicit))
+
+    def _doubt_of_feasibility(self) -> str | None:
+        x, rows = self.recorder.log.best_point, self.objective.rows
+        if self.recorder.violation:
+            return None
+        explicit = doubt_about(rows, x, np.abs(x) + self.widths) if rows else None
+        return explicit or self.recorder.tolerance_audit.doubt()
 
     def _verdict(self) -> tuple[int, str]:
         best, point = self.recorder.best_value, self.recorder.log.best_point

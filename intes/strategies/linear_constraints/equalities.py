@@ -9,7 +9,7 @@ from scipy.sparse import csr_array, vstack
 from intes.arrays import Floats, Ints, Points
 from intes.kernels.lattice.reduction import reduce_basis
 from intes.space import LIMIT, Space
-from intes.strategies.linear_constraints.box import only_columns, tidy_matrix
+from intes.strategies.linear_constraints.box import only_columns
 
 MOST_VARIABLES = 256  # a reduction's time grows with their fourth power
 WEIGHTS = 1e3, 1e6, 1e9  # of a miss of the rows against a step's length; raised by stages
@@ -42,7 +42,7 @@ def kernel_vectors(space: Space) -> Ints:
 def _among_integers(space: Space) -> csr_array:
     """The equalities without reals, and the sums of the others in which the reals cancel."""
     assert space.rows is not None
-    matrix, free = tidy_matrix(space)[space.rows.low == space.rows.high], space.widths > 0
+    matrix, free = space.rows.in_units.matrix[space.rows.low == space.rows.high], space.widths > 0
     integers, reals = (
         only_columns(matrix, free & kind) for kind in (space.integer, ~space.integer)
     )

@@ -16,7 +16,6 @@ from intes.strategies.base import check_memory
 from intes.strategies.linear_constraints.box import (
     only_columns,
     open_bounds,
-    tidy_matrix,
     tightened,
 )
 from intes.strategies.linear_constraints.equalities import kernel_vectors
@@ -77,7 +76,8 @@ class Region:
 
 def _repairer(space: Space, rng: np.random.Generator) -> Repairer:
     assert space.rows is not None
-    matrix, limits = tidy_matrix(space), np.array([space.rows.low, space.rows.high])
+    scaled = space.rows.in_units
+    matrix, limits = scaled.matrix, np.array([scaled.low, scaled.high])
     of_integers, of_reals = (only_columns(matrix, kind) for kind in (space.integer, ~space.integer))
     # The reals' part of each row lies between these.
     rising, falling = of_reals.maximum(0), of_reals.minimum(0)

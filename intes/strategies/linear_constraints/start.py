@@ -10,11 +10,11 @@ import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, OptimizeResult, milp
 from scipy.sparse import diags_array
 
-from intes.arrays import Floats
+from intes.arrays import Floats, tidied
 from intes.errors import InputError
 from intes.kernels.constraints import TOLERANCE
 from intes.space import Space
-from intes.strategies.linear_constraints.box import open_bounds, tidy_matrix
+from intes.strategies.linear_constraints.box import open_bounds
 
 NODES, SECONDS = 20_000, 30  # the nodes end nearly every hard search first, so that runs repeat
 TRUSTED_RANGE = 1e8  # of the numbers in a row, beyond which the solver may miss a point
@@ -60,12 +60,13 @@ def _solve(
     relaxed: bool = False,
 ) -> OptimizeResult:
     assert space.rows is not None
-    matrix = tidy_matrix(space)
+    scaled = space.rows.in_units
+    matrix = scaled.matrix
     largest = abs(matrix).max(axis=1).toarray().ravel()
     scales = 2.0 ** -np.rint(np.log2(np.where(largest > 0, largest, 1)))
     # In a row of small numbers, our tolerance is wider than the solver's.
     slack = np.where(scales > 10, TOLERANCE / 2, 0)
-    low, high = scales * (space.rows.low - slack), scales * (space.rows.high + slack)
+    low, high = scales * (scaled.low - slack), scales * (scaled.high + slack)
     share = _SHARE * (_deadline.get() - time.monotonic())
     return milp(
         np.zeros(space.dimension) if slope is None else slope,
@@ -83,7 +84,7 @@ def _solve(
 
 def _trusted(space: Space) -> bool:
     assert space.rows is not None
-    terms = abs(tidy_matrix(space)).tocoo()
+    terms = abs(tidied(space.rows.matrix)).tocoo()
     limits = np.nan_to_num(np.abs([space.rows.low, space.rows.high]), posinf=0).max(axis=0)
     largest = np.zeros(len(limits))
     # A variable that must be huge makes its terms huge.

@@ -1,0 +1,102 @@
+"""Constraints whose numbers are far below the usual tolerance."""
+
+import warnings
+
+import numpy as np
+import pytest
+from scipy.optimize import LinearConstraint, NonlinearConstraint
+from scipy.sparse import csr_array
+
+import intes
+from intes.errors import InputWarning
+from intes.feasibility import ExplicitConstraints
+
+UNITS = [1e-6, 1e-12, 1e-30]
+
+
+def explicit(weights, high):
+    return ExplicitConstraints(csr_array([weights]), np.array([-np.inf]), np.array([high]))
+
+
+@pytest.mark.parametrize("unit", [1, *UNITS])
+def test_the_unit_of_a_constraint_does_not_change_which_points_meet_it(unit):
+    points = np.indices((12, 12)).reshape(2, -1).T
+    for weights, limit in ([0.3, 0.1], 1.5), ([1, -1e9], 0), ([1e7 + 1, 1e7], 3e7 + 1):
+        met = explicit(unit * np.array(weights), unit * limit).overshoots(points)[:, 0] <= 0
+        assert np.array_equal(met, np.rint(10 * points @ weights) <= 10 * limit)
+
+
+def test_the_rounding_error_of_a_zero_coefficient_shows_no_scale():
+    assert explicit([np.cos(np.pi / 2), 1], 3).hold([5, 3])
+
+
+@pytest.mark.parametrize("strategy", ["lattice", "de"])
+def test_a_tiny_limit_sets_the_tolerance_of_a_black_box(strategy):
+    risk = NonlinearConstraint(lambda x: 0.25 ** x[0], -np.inf, 1e-15)
+    result = intes.minimize(
+        sum, [70], strategy, bounds=[1, 90], constraints=risk, budget=900, seed=1
+    )
+    assert (result.x.tolist(), result.maxcv, result.success) == ([25], 0, True)
+
+
+@pytest.mark.parametrize("unit", UNITS)
+@pytest.mark.parametrize("linear", [True, False])
+def test_a_mixed_search_keeps_a_constraint_in_small_units(unit, linear):
+    """The most of 3a + 2y with 2a + 4y ≤ 11 is 15.5, at a = 5."""
+    weights = unit * np.array([2, 4])
+    limit = LinearConstraint(weights, ub=11 * unit)
+    result = intes.minimize(
+        lambda x: -(3 * x[0] + 2 * x[1]),
+        [20, 20],
+        bounds=[0, 20],
+        integrality=[1, 0],
+        constraints=limit if linear else NonlinearConstraint(weights.dot, -np.inf, 11 * unit),
+        budget=2000,
+        seed=1,
+    )
+    assert result.fun == pytest.approx(-15.5, abs=1e-3)
+    assert weights @ result.x <= 11 * unit * (1 + 1e-9)
+
+
+def test_an_infeasible_result_has_its_true_violation():
+    options = {"bounds": [3, 9], "budget": 50, "seed": 1}
+    limit = NonlinearConstraint(np.sum, -np.inf, 1e-12)
+    result = intes.minimize(sum, [5], constraints=limit, **options)
+    assert (result.maxcv, result.success) == (3 - 1e-12, False)
+    with pytest.raises(intes.InputError, match="no point"):
+        intes.minimize(sum, [5], constraints=LinearConstraint([1e-12], ub=1e-12), **options)
+
+
+@pytest.mark.parametrize(
+    "g", [lambda x: 1e-15 - 0.25 ** x[0], lambda x: 1e-20 * (x[0] - 25)], ids=["risk", "line"]
+)
+def test_an_answer_that_only_the_tolerance_allows_gets_a_warning(g):
+    options = {"bounds": [1, 90], "budget": 300, "seed": 1}
+    with pytest.warns(InputWarning, match="feasible only through the tolerance"):
+        result = intes.minimize(sum, [70], constraints={"type": "ineq", "fun": g}, **options)
+    assert result.maxcv == -g(result.x) > 0
+
+
+def test_tiny_variables_in_a_linear_constraint_get_that_warning_too():
+    with pytest.warns(InputWarning, match="feasible only through the tolerance"):
+        result = intes.minimize(
+            lambda x: x[1] - x[0],
+            [0, 0],
+            "random-search",
+            bounds=[0, 1e-14],
+            integrality=0,
+            constraints=LinearConstraint([1, -1], ub=0),
+            budget=50,
+            seed=1,
+        )
+    assert result.maxcv == result.x[0] - result.x[1] > 0
+
+
+@pytest.mark.parametrize("integrality", [1, 0])
+def test_rounding_and_an_ordinary_boundary_get_no_warning(integrality):
+    limit = NonlinearConstraint(lambda x: 0.1 * x[0] - 0.3, -np.inf, 0)
+    options = {"bounds": [0, 9], "integrality": integrality, "budget": 2000, "seed": 1}
+    with warnings.catch_warnings(action="error"):
+        result = intes.minimize(lambda x: -x[0], [0], constraints=limit, **options)
+    assert result.x[0] == pytest.approx(3)
+    assert result.maxcv == max(limit.fun(result.x), 0)
