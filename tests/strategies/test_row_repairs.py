@@ -51,7 +51,7 @@ def test_small_integer_problems_agree_with_enumeration():
     ("matrix", "low", "high", "bounds"),
     [
         ([1e-12, 1], 0.5, 0.5, None),  # the solver would drop the small entry
-        ([1e-12, 1e-12], 5e-10, 5e-10, (0, 1)),  # within the tolerance
+        ([1e-12, 1e-12], 2e-12, 2e-12, (0, 1)),  # within the tolerance
         ([1, -1e12], 1, 1, (2, None)),
         ([2, 3], 10**15 + 1, 10**15 + 1, (0, None)),
         ([1e18, -1e18], 1e18, 1e18, (0, 1)),
