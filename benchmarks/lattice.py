@@ -16,7 +16,7 @@ from benchmarks.experiments import publish, run_all
 from benchmarks.markdown import table
 
 KINDS = ["separable", "rotated", "narrow", "boxed", "fractional", "binary", "bbob"]
-PEERS = {
+THIRD_PARTY = {
     "cma-ih": ["cma-ih", "cma-ih-plain"],
     "cma-margin": ["cma-margin"],
     "ines": ["ines", "ines-short"],
@@ -58,17 +58,17 @@ def groups(runs, key):
 
 
 def at_its_best(runs):
-    """The runs by strategy, each peer at its setting with the most successes and lowest ERT."""
+    """The runs by strategy, each rival at its setting with most successes and lowest ERT."""
     labelled = groups(runs, "strategy")
-    for peer, labels in PEERS.items():
+    for rival, labels in THIRD_PARTY.items():
         if settings := [labelled.pop(label) for label in labels if label in labelled]:
-            labelled[peer] = min(settings, key=lambda runs: (-runs.solved.sum(), ert(runs)))
+            labelled[rival] = min(settings, key=lambda runs: (-runs.solved.sum(), ert(runs)))
     return labelled
 
 
 def overview(results):
     columns = [at_its_best(results[kind]) for kind in KINDS]
-    first = ["lattice", "model", "lattice-1", *PEERS, "anneal", "random-search"]
+    first = ["lattice", "model", "lattice-1", *THIRD_PARTY, "anneal", "random-search"]
 
     def entry(runs):
         if runs.solved.all():
@@ -90,9 +90,9 @@ def comparison(runs, strategies=None, ratio=False):
         rows.append([f"{name}, n = {n}" if several else name])
         rows[-1] += [outcome(cell[strategy]) for strategy in strategies]
         if ratio:
-            best = min(ert(cell[peer]) for peer in strategies if peer != "lattice")
+            best = min(ert(cell[rival]) for rival in strategies if rival != "lattice")
             rows[-1].append(f"{ert(cell['lattice']) / best:.2f}" if best < math.inf else "")
-    return table(["problem", *strategies, *["lattice / best peer"] * ratio], rows)
+    return table(["problem", *strategies, *["lattice / best rival"] * ratio], rows)
 
 
 def by_condition(runs):
@@ -136,10 +136,10 @@ def tables(results):
     def joined(*names):
         return pd.concat([results[name] for name in names])
 
-    peers = [label for labels in PEERS.values() for label in labels]
+    rivals = [label for labels in THIRD_PARTY.values() for label in labels]
     yield overview(results)
-    yield comparison(joined("separable", "rotated", "narrow"), ["lattice", *peers], ratio=True)
-    yield comparison(joined("ines-ground", "pbo", "slope"), ["lattice", *PEERS], ratio=True)
+    yield comparison(joined("separable", "rotated", "narrow"), ["lattice", *rivals], ratio=True)
+    yield comparison(joined("ines-ground", "pbo", "slope"), ["lattice", *THIRD_PARTY], ratio=True)
     yield by_condition(joined("n32", "n64", "n128"))
     for name in ("n32", "n64", "n128"):
         yield f"{name}, {ert_ratios(results[name], 'lattice-1')}"

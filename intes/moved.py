@@ -1,7 +1,8 @@
-"""What programs and pickles from intes 0.2.0 and earlier need: old names, and new fields."""
+"""What programs and pickles from earlier releases need: old names, new fields, or a refusal."""
 
 import dataclasses
 import importlib
+import pickle
 import sys
 from importlib.machinery import ModuleSpec
 from types import ModuleType
@@ -16,7 +17,7 @@ _REGROUPED = {
     "intes.jobs": "reporting solving",
     "intes.kernels.paper": "one_plus_one population rotation sampling stepping",
     "intes.kernels.vectors": "streams",
-    "intes.strategies.paper": "correlated one_plus_one steps uncorrelated",
+    "intes.strategies.paper": "correlated one_plus_one uncorrelated",
     "intes.strategies.own": "algorithm custom",
     "intes.experiment.spec": "budget contenders resolve",
     "intes.experiment.store": "continuation folder ioh_logs manifest merge provenance",
@@ -29,6 +30,9 @@ _RENAMED = {
     "intes.experiment.parcel": "intes.experiment.workers.serialising",
     "intes.experiment.workers.parcel": "intes.experiment.workers.serialising",
     "intes.kernels.rows": "intes.kernels.constraints",
+    "intes.strategies.paper.selection": "intes.strategies.paper.options",
+    "intes.strategies.paper.steps": "intes.strategies.paper.options",
+    "intes.strategies.steps": "intes.strategies.paper.options",
     "intes.strategies.peers": "intes.strategies.third_party",
     "intes.strategies.peers.peer": "intes.strategies.third_party.base",
     "intes.strategies.rows": "intes.strategies.linear_constraints",
@@ -79,11 +83,25 @@ def keep_old_names() -> None:
     sys.meta_path.insert(0, _OldNames())
 
 
-def refuse_old_classes(name: str) -> object:
-    """The `__getattr__` of a strategy's folder that was once a module."""
-    if name[0].isupper():
-        raise outdated(f"This {name}")
-    raise AttributeError(name)
+@dataclasses.dataclass(frozen=True)
+class PickledBy:
+    """The argument that a strategy's pickle passes to `__new__`, to tell which version wrote it."""
+
+    version: str = dataclasses.field(default_factory=lambda: intes.__version__)
+
+
+def check_pickle(name: str, arguments: tuple[object, ...]) -> None:
+    """Refuse a call of a strategy's `__new__` that comes from the pickle of another version."""
+    if not arguments:
+        writer = "0.3.0 or earlier"  # whose pickles pass no argument
+    elif isinstance(arguments[0], PickledBy) and arguments[0] != PickledBy():
+        writer = arguments[0].version
+    else:
+        return
+    raise pickle.UnpicklingError(
+        f"this {name} strategy was pickled by intes {writer}, and this is intes "
+        f"{intes.__version__}. Its state loads only in the version that wrote it"
+    )
 
 
 def fills_new_fields(kind: Kind) -> Kind:

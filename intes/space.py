@@ -1,4 +1,4 @@
-"""What a point may be: the kind of each variable, the bounds and the linear rows."""
+"""What a point may be: the kind of each variable, the bounds and the linear constraints."""
 
 import contextlib
 import warnings
@@ -33,7 +33,7 @@ class Space:
     start: Box
     bounds: Box
     integrality: Mask | None = None  # which variables are integers; None if all are
-    rows: ExplicitConstraints | None = None  # linear ones only
+    rows: ExplicitConstraints | None = None  # the linear constraints
 
     @classmethod
     def create(

@@ -27,6 +27,18 @@ SMALL = {
 }
 
 
+def count_asked(strategy):
+    """A list that gets the size of each batch that goes through `ask`, not a compiled loop."""
+    sizes, ask = [], strategy.ask
+
+    def counted():
+        sizes.append(len(points := ask()))
+        return points
+
+    strategy.ask = counted
+    return sizes
+
+
 class Project:
     """A temporary folder in which a test works as a user would."""
 

@@ -1,4 +1,4 @@
-# lattice on the BBOB functions, with more runs than the peers can have.
+# lattice on the BBOB functions, with more runs than third-party optimisers can have.
 name: lattice-bbob-10
 problem: {bbob: all}
 dimension: 10

@@ -1,4 +1,4 @@
-# The ground of INES's authors: their start box, and their sphere, discus, cigar and ellipse (H-3, not turned).
+# The test problems of INES's authors: their start box, and their sphere, discus, cigar and ellipse (H-3, not rotated).
 name: lattice-ines-ground
 hessian: [sphere, H-1, H-2, H-3]
 condition: 1e8

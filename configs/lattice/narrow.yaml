@@ -1,4 +1,4 @@
-# All strategies in narrow rotated valleys.
+# All strategies on ill-conditioned rotated problems.
 name: lattice-narrow
 hessian: [H-3, H-4]
 condition: 1e4

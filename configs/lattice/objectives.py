@@ -17,7 +17,7 @@ def max_distance(x):
 
 
 def rosenbrock(x):
-    """A curved valley, narrower than the lattice's grain."""
+    """A curved valley, narrower than the lattice's spacing."""
     y = _offset(x) + 1
     return (100 * (y[:, 1:] - y[:, :-1] ** 2) ** 2 + (y[:, :-1] - 1) ** 2).sum(axis=1)
 

@@ -1,4 +1,4 @@
-# Public files without rows. Binary ones have their published optima or best known values as
+# Public files without constraints. Binary ones have their published optima or best known values as
 # targets, and those of satellite navigation their proven minima.
 name: model-files
 problem:

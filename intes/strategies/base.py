@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import Any, ClassVar, Generic, Protocol, TypeVar
+from typing import Any, ClassVar, Generic, Protocol, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,6 +13,7 @@ from intes.errors import InputError
 from intes.feasibility import ranked_last, tolerated
 from intes.inputs.returned import ConstraintValues, real_values
 from intes.inputs.values import Settings, shown
+from intes.moved import PickledBy, check_pickle
 from intes.space import Space
 
 OptionsT = TypeVar("OptionsT", bound=Settings)
@@ -65,7 +66,17 @@ class Strategy(ABC, Generic[OptionsT]):
     takes_reals: ClassVar[bool] = False
     time_exponent: ClassVar[int] = 2  # its time per evaluation grows with this power of n
     takes_constraints = False  # it implements `_update_constrained`
+    reads_old_pickles: ClassVar[bool] = False  # those that other versions of intes wrote
     _constraints: ConstraintValues | None = None
+
+    def __new__(cls, *arguments: object, **keywords: object) -> Self:
+        """Pickle calls this before it reads any state, so another version's is refused in time."""
+        if cls.__module__.startswith("intes.") and not (cls.reads_old_pickles or keywords):
+            check_pickle(cls.__name__, arguments)
+        return super().__new__(cls)
+
+    def __getnewargs__(self) -> tuple[object, ...]:
+        return () if self.reads_old_pickles else (PickledBy(),)
 
     def __init__(self, space: Space, seed: int | None, options: OptionsT) -> None:
         self.space = space
@@ -84,11 +95,12 @@ class Strategy(ABC, Generic[OptionsT]):
 
     @classmethod
     def uses_rows(cls, options: OptionsT) -> bool:
-        """Whether it reads the space's linear rows, and proposes points that meet them."""
+        """Whether it reads the space's linear constraints, and proposes points that meet them."""
         return False
 
     @property
     def keeps_rows(self) -> bool:
+        """`uses_rows`, for the options of this instance."""
         return self.uses_rows(self.options)
 
     def run_compiled(self, run: CompiledRun) -> bool:

@@ -15,7 +15,7 @@ from intes.strategies.model.strategy import Model
 from intes.strategies.paper.correlated import Correlated
 from intes.strategies.paper.mies import Mies
 from intes.strategies.paper.one_plus_one import OnePlusOne
-from intes.strategies.paper.steps import StepOptions
+from intes.strategies.paper.options import StepOptions
 from intes.strategies.paper.uncorrelated import Uncorrelated
 from intes.strategies.revisions import FIRST_REVISION
 from intes.strategies.third_party.cma_ih import CmaIh
@@ -24,11 +24,14 @@ from intes.strategies.third_party.de import DifferentialEvolution
 from intes.strategies.third_party.ines import Ines
 from intes.strategies.third_party.nomad import Nomad
 
-# Each name's class, and the step law that the name stands for.
+# Each name's class, and the step distribution that the name stands for.
 STRATEGIES: dict[str, tuple[type[Strategy[Any]], str | None]] = {
-    **{f"(1+1)-{law}": (OnePlusOne, law) for law in DISTRIBUTIONS},
-    **{f"uncorrelated{law}": (Uncorrelated, law) for law in DISTRIBUTIONS},
-    **{f"correlated{law}": (Correlated, law) for law in ("DG", "TN")},
+    **{f"(1+1)-{distribution}": (OnePlusOne, distribution) for distribution in DISTRIBUTIONS},
+    **{
+        f"uncorrelated{distribution}": (Uncorrelated, distribution)
+        for distribution in DISTRIBUTIONS
+    },
+    **{f"correlated{distribution}": (Correlated, distribution) for distribution in ("DG", "TN")},
     "mies": (Mies, None),
     "lattice": (Lattice, None),
     "model": (Model, None),
@@ -57,12 +60,14 @@ class BuiltinStrategy:
     @classmethod
     def parse(cls, name: object, options: Mapping[str, object]) -> Self:
         canonical = match_name(name, _SPELLINGS, "strategy")
-        kind, law = STRATEGIES[canonical]
-        if law and not any(fold(key).removesuffix("s") == "distribution" for key in options):
-            options = {"distribution": law, **options}
+        kind, distribution = STRATEGIES[canonical]
+        if distribution and not any(
+            fold(key).removesuffix("s") == "distribution" for key in options
+        ):
+            options = {"distribution": distribution, **options}
         parsed = kind.Options.parse(options)
-        if law:  # the name always tells the truth about the law
-            canonical = canonical.removesuffix(law) + parsed.model_dump()["distribution"]
+        if distribution:  # the name always tells the truth about the distribution
+            canonical = canonical.removesuffix(distribution) + parsed.model_dump()["distribution"]
         return cls(canonical, parsed)
 
     @property

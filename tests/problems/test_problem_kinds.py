@@ -7,6 +7,7 @@ from fractions import Fraction
 import numpy as np
 import pandas as pd
 import pytest
+from conftest import count_asked
 from scipy import sparse
 
 import intes
@@ -81,9 +82,10 @@ def test_the_compiled_loop_gives_the_trace_of_ask_and_tell():
     a = RNG.integers(-3, 4, (9, 9))
     f = task_of({"matrix": a.T @ a, "linear": a[0], "bounds": [-50, 50]}).objective()
     plain = Objective(lambda x: (a @ x) @ (a @ x) + a[0] @ x)
-    compiled, asked = (
-        search(intes.create_strategy("(1+1)-DG", 9, seed=1), g, 9, 2000) for g in (f, plain)
-    )
+    one, other = (intes.create_strategy("(1+1)-DG", 9, seed=1) for _ in range(2))
+    through_ask = count_asked(one)
+    compiled, asked = search(one, f, 9, 2000), search(other, plain, 9, 2000)
+    assert not through_ask
     assert compiled.best_values.tolist() == asked.best_values.tolist()
 
 

@@ -97,11 +97,11 @@ def test_a_plateau_does_not_make_an_int64_square_wrap(name):
     assert intes.minimize(capped, [0, 0, 0], name, budget=5000, seed=1).fun >= 0
 
 
-@pytest.mark.parametrize("law", ["TN", "DG", "DU", "SB"])
-def test_the_stall_in_a_binary_box_is_announced_with_the_option_that_cures_it(law):
+@pytest.mark.parametrize("steps", ["TN", "DG", "DU", "SB"])
+def test_the_stall_in_a_binary_box_is_announced_with_the_option_that_cures_it(steps):
     def zeros(**options):
         settings = {"bounds": (0, 1), "budget": 4000, "target": 0, "seed": 1}
-        return intes.minimize(np.sum, [1] * 100, f"(1+1)-{law}", **settings, **options).fun
+        return intes.minimize(np.sum, [1] * 100, f"(1+1)-{steps}", **settings, **options).fun
 
     with pytest.warns(InputWarning, match="cannot move.*redraw_zero") as caught:
         assert zeros() > 0

@@ -10,10 +10,9 @@ from intes.errors import InputError
 from intes.kernels.lattice.covariance import DIAGONAL_PATH, FULL_PATH, weigh
 from intes.kernels.lattice.nearest_plane import place
 from intes.space import LIMIT
-from intes.strategies.lattice.distribution import LatticeModel
-from intes.strategies.lattice.fold import Fold
-from intes.strategies.lattice.parameters import Parameters
-from intes.strategies.lattice.sampling import double_geometric_steps
+from intes.strategies.lattice.cma import Parameters
+from intes.strategies.lattice.distribution import LatticeGaussian, double_geometric_steps
+from intes.strategies.lattice.variables import BoundaryTransformation
 
 
 def best_value(f, n, budget, target=0.0, seed=1, **settings):
@@ -42,7 +41,7 @@ def test_it_finds_the_exact_optimum_at_the_highest_condition(hessian):
 def test_a_random_ellipse_in_64_dimensions_needs_reduction_and_the_floor():
     f = intes.quadratic("random-ellipse", dimension=64, condition=1e6, optimum="random", seed=5)
     assert best_value(f, 64, 150_000) == 0
-    # Later revisions have a survey, which makes up for either.
+    # Later revisions have a surrogate, which makes up for either.
     assert best_value(f, 64, 150_000, revision=1, reduction=False) > 0
     assert best_value(f, 64, 150_000, revision=1, floor=False) > 0
 
@@ -128,7 +127,9 @@ def test_the_state_stays_sound_without_a_reachable_target(f):
 
 def fresh_model(n):
     bounds = np.full(n, -LIMIT), np.full(n, LIMIT)
-    return LatticeModel(np.zeros(n, np.int64), np.ones(n), bounds, Fold(*np.empty((3, 0))))
+    return LatticeGaussian(
+        np.zeros(n, np.int64), np.ones(n), bounds, BoundaryTransformation(*np.empty((3, 0)))
+    )
 
 
 def test_a_change_of_basis_keeps_the_distribution_of_x():
@@ -157,8 +158,9 @@ def test_the_covariance_update_is_that_of_an_active_cma_es():
     normals, values = rng.normal(size=(8, 5)), rng.permutation(8).astype(float)
     steps, covariance = (normals @ model.factor)[values.argsort()], model.factor.T @ model.factor
 
-    parameters = Parameters(8, usual.weights, rates, 1)
-    model.learn(normals, normals @ model.factor, values, values.argsort(), parameters, 1.0)
+    model.learn(
+        normals, normals @ model.factor, values, values.argsort(), usual.weights, rates, 1.0
+    )
     model.refactor(reduce=False)
 
     better, signed = usual.weights
@@ -182,14 +184,14 @@ def test_points_are_mirrored_into_the_bounds():
 
 
 @pytest.mark.parametrize("deviation", [0.1, 1.0, 30.0])
-def test_dg_steps_follow_the_discrete_laplace_law(deviation):
+def test_dg_steps_follow_the_discrete_laplace_distribution(deviation):
     count = 200_000
     normals = stats.norm.ppf((np.arange(count) + 0.5) / count)
     steps = double_geometric_steps(normals, np.array([deviation]))
-    law = stats.dlaplace(np.arccosh(1 + 1 / deviation**2))
-    assert law.std() == pytest.approx(deviation)
+    laplace = stats.dlaplace(np.arccosh(1 + 1 / deviation**2))
+    assert laplace.std() == pytest.approx(deviation)
     values, counts = np.unique(steps, return_counts=True)
-    np.testing.assert_allclose(counts / count, law.pmf(values), atol=2 / count)
+    np.testing.assert_allclose(counts / count, laplace.pmf(values), atol=2 / count)
 
 
 def test_an_absurd_dimension_is_refused():

@@ -91,14 +91,14 @@ def test_constraints_that_contradict_each_other_do_no_harm():
 
 def test_the_merits_cancel_the_slope_and_are_lowest_at_the_constrained_optimum():
     # f falls toward the corner (1, 2) of two constraints, and a third is far away.
-    rng, guide = np.random.default_rng(1), Lagrangian(np.ones(2))
+    rng, lagrangian = np.random.default_rng(1), Lagrangian(np.ones(2))
     for _ in range(12):
         points = rng.normal([1.05, 2.05], 0.1, size=(30, 2))
         limits = np.column_stack([points - [1, 2], points[:, 0] - 50])
-        merits = guide.merits(points, points @ [-3.0, -500.0], limits)
+        merits = lagrangian.merits(points, points @ [-3.0, -500.0], limits)
     np.testing.assert_allclose(merits, -1003, atol=0.05)  # f itself varies by 50
     np.testing.assert_allclose(points[merits.argmin()], [1, 2], atol=0.07)
-    assert guide.pressing and not guide.remote
+    assert lagrangian.active and not lagrangian.remote
 
 
 def test_revision_2_still_ranks_infeasible_points_last():

@@ -10,10 +10,9 @@ from test_lattice import best_value
 
 import intes
 from intes.space import LIMIT
-from intes.strategies.lattice.distribution import LatticeModel
-from intes.strategies.lattice.fold import Fold
-from intes.strategies.lattice.phases.minima import Bowl
-from intes.strategies.lattice.sampling import Sampler
+from intes.strategies.lattice.distribution import LatticeGaussian, OffspringSampler
+from intes.strategies.lattice.rank_fit import ReducedQuadratic
+from intes.strategies.lattice.variables import BoundaryTransformation
 
 
 def ellipse(n, condition, seed):
@@ -122,15 +121,23 @@ def test_with_reals_too_only_ranks_matter_and_every_phase_can_be_copied():
             bent = pickle.loads(pickle.dumps(copy.deepcopy(bent)))
         plain.tell(values := np.ceil(1e6 * (f(points) + np.abs(points).max(axis=1))))
         bent.tell(np.log(values) - 50)
-    assert met >= {"Edges", "Warm", "Surveys", "Quench", "Polish", "Descent", "Lines"}
+    assert met >= {
+        "BoundSearch",
+        "CmaWithFloor",
+        "SurrogateSearch",
+        "CmaWithoutFloor",
+        "CmaOnReals",
+        "Descent",
+        "CoordinateSearch",
+    }
 
 
 def model_of(hessian, reals):
     """A model whose covariance is the Hessian's inverse."""
     n = len(hessian)
     bounds = np.full(n, -1e9), np.full(n, 1e9)
-    fold = Fold(bounds[0][:reals], bounds[1][:reals], np.ones(reals))
-    model = LatticeModel(np.zeros(n), np.ones(n), bounds, fold)
+    transformation = BoundaryTransformation(bounds[0][:reals], bounds[1][:reals], np.ones(reals))
+    model = LatticeGaussian(np.zeros(n), np.ones(n), bounds, transformation)
     model.factor = np.linalg.inv(np.linalg.cholesky(hessian))
     model.refactor(reduce=True)
     return model
@@ -150,28 +157,32 @@ def test_the_reals_make_up_for_the_rounding():
     hessian, centre = ellipse(7, 1e6, 2)
     model = model_of(hessian, reals=2)
     model.vectors[:2] = np.linalg.solve(model.basis.T, centre)
-    point = model.points(Sampler(5, np.random.default_rng(1), False, True).decode(model))[0]
+    point = model.points(
+        OffspringSampler(5, np.random.default_rng(1), False, True).rounded_mean(model)
+    )[0]
     assert not (point[2:] % 1).any()
     np.testing.assert_allclose(((point - centre) @ hessian)[:2], 0, atol=1e-12)
 
 
-def test_a_bowl_finds_the_mixed_minimum_and_its_runner_up():
+def test_a_reduced_quadratic_gives_the_mixed_minimum_and_its_runner_up():
     (hessian, centre), endless = ellipse(5, 100, 4), np.full(5, np.inf)
     factor = np.linalg.cholesky(hessian).T
-    found = Bowl(factor, factor @ centre, -endless, endless, reals=2).closest(10_000, slack=3.0)
+    found = ReducedQuadratic(factor, factor @ centre, -endless, endless, reals=2).closest(
+        10_000, slack=3.0
+    )
     np.testing.assert_allclose(found[0], brute_force(hessian, centre, np.arange(5) >= 2))
     best, second = form(hessian, centre)(np.array(found[:2]))
     assert best < second <= 4 * best
 
 
-def test_the_fold_is_smooth_keeps_the_bounds_and_can_be_undone():
-    fold = Fold(np.array([1.0]), np.array([3.0]), np.array([2.0]))
+def test_the_boundary_transformation_is_smooth_keeps_the_bounds_and_can_be_undone():
+    transformation = BoundaryTransformation(np.array([1.0]), np.array([3.0]), np.array([2.0]))
     line = np.linspace(-9, 9, 18_001)
-    x = fold(line[:, None])[:, 0]
+    x = transformation(line[:, None])[:, 0]
     assert (x.min(), x.max()) == (1, 3)
     assert np.abs(np.diff(x, 2)).max() < 1e-5
-    assert np.mean(np.sign(np.gradient(x)) == fold.directions(line)) > 0.999
-    np.testing.assert_allclose(fold(fold.unfold(x)[:, None])[:, 0], x)
+    assert np.mean(np.sign(np.gradient(x)) == transformation.directions(line)) > 0.999
+    np.testing.assert_allclose(transformation(transformation.inverse(x)[:, None])[:, 0], x)
 
 
 def test_earlier_revisions_refuse_reals():

@@ -4,7 +4,7 @@ import pickle
 
 import numpy as np
 import pytest
-from conftest import ROOT
+from conftest import ROOT, count_asked
 from scipy import stats
 
 import intes
@@ -38,10 +38,11 @@ def test_progress_matches_plain_numpy(name, options, plain_options):
 @pytest.mark.parametrize("options", [{}, {"redraw_zero": True, "initial_step": 1e6}])
 def test_the_compiled_loop_gives_the_trace_of_ask_and_tell(name, options):
     f = intes.quadratic("H-3", 20, 100)
-    compiled, stepwise = (
-        search(intes.create_strategy(name, 20, seed=1, **options), objective, 20, 3456, 0)
-        for objective in (f, Objective(f, vectorized=True))
-    )
+    one, other = (intes.create_strategy(name, 20, seed=1, **options) for _ in range(2))
+    through_ask = count_asked(one)
+    compiled = search(one, f, 20, 3456, 0)
+    stepwise = search(other, Objective(f, vectorized=True), 20, 3456, 0)
+    assert not through_ask
     np.testing.assert_equal(dataclasses.asdict(compiled), dataclasses.asdict(stepwise))
 
 
@@ -106,13 +107,13 @@ def test_names(typed, options, name):
     assert BuiltinStrategy.parse(typed, options).definition == {"name": name}
 
 
-@pytest.mark.parametrize("release", ["0.1.0", "0.2.0"])
+@pytest.mark.parametrize("release", ["0.1.0", "0.2.0", "0.3.0"])
 def test_a_pickle_of_a_release_continues_as_it_did_there(release):
     """The file holds pickles from before and after an `ask`, and the points that followed."""
     stored = (ROOT / f"tests/stored/paper-strategies/{release}.pickle.gz").read_bytes()
     for pickled, later in pickle.loads(gzip.decompress(stored)):
         strategy, asked = pickle.loads(pickled), []
-        assert strategy.options.boundary == "clip"
+        assert getattr(strategy.options, "boundary", "clip") == "clip"
         while len(asked) < len(later):
             asked += strategy.ask().tolist()
             strategy.tell(np.square(strategy.ask() - 7.0).sum(axis=1))

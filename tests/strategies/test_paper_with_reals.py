@@ -4,6 +4,7 @@ import dataclasses
 
 import numpy as np
 import pytest
+from conftest import count_asked
 from scipy import stats
 
 import intes
@@ -27,12 +28,16 @@ def children(name, kinds, count, mean_step, **options):
     return np.vstack([strategy._propose().copy() for _ in range(count)])
 
 
-@pytest.mark.parametrize("law", ["DG", "TN", "DU", "SB"])
+@pytest.mark.parametrize("distribution", ["DG", "TN", "DU", "SB"])
 @pytest.mark.parametrize("mean_step", [1e-12, 0.3, 1e6])
-def test_reals_take_normal_steps_of_the_mean_length_under_every_law(law, mean_step):
+def test_reals_take_normal_steps_of_the_mean_length_under_every_distribution(
+    distribution, mean_step
+):
     kinds = np.arange(40) % 3 > 0
     kinds[16:32] = True  # a whole vector without a real
-    steps = children(f"(1+1)-{law}", kinds, 500, mean_step, calibration="exact", step_floor=0)
+    steps = children(
+        f"(1+1)-{distribution}", kinds, 500, mean_step, calibration="exact", step_floor=0
+    )
     standard = steps[:, ~kinds] / (mean_step * np.sqrt(np.pi / 2))
     assert stats.kstest(standard.ravel(), "norm").pvalue > 1e-4
     assert (steps[:, kinds] % 1 == 0).all()
@@ -49,34 +54,38 @@ def test_integers_keep_their_law_and_their_floor_beside_reals():
     assert 0 < abs(steps[:, 1::2]).max() < 1e-8
 
 
-def turned_steps(law, kinds, mean_steps, angles, count=20_000, **options):
+def rotated_steps(distribution, kinds, mean_steps, angles, count=20_000, **options):
     """Steps with these mean lengths and angles, neither of which mutates."""
-    strategy = at_origin(f"correlated{law}", kinds, 1, mu=1, lambda_=count, beta=0, **options)
+    strategy = at_origin(
+        f"correlated{distribution}", kinds, 1, mu=1, lambda_=count, beta=0, **options
+    )
     state = strategy.state = strategy.state._replace(global_rate=0.0, local_rate=0.0)
     state.means[:, : len(kinds)] = mean_steps
     state.stepper.angles.values[:] = np.reshape(angles, (-1, 1)) / (2 * np.pi)
     return strategy.ask()
 
 
-@pytest.mark.parametrize("law", ["DG", "TN"])
+@pytest.mark.parametrize("distribution", ["DG", "TN"])
 @pytest.mark.parametrize(
-    ("planes", "turned"), [("all", (1, 1, 1)), ("within", (0, 1, 0)), ("across", (1, 0, 1))]
+    ("planes", "rotated"), [("all", (1, 1, 1)), ("within", (0, 1, 0)), ("across", (1, 0, 1))]
 )
-def test_the_rotation_turns_the_chosen_planes(law, planes, turned):
+def test_the_rotation_acts_in_the_chosen_planes(distribution, planes, rotated):
     means, angles, rotation = np.array([30.0, 10.0, 20.0]), np.array([0.5, -0.8, 1.1]), np.eye(3)
-    for (i, j), angle in zip([(0, 1), (0, 2), (1, 2)], angles * turned, strict=True):
+    for (i, j), angle in zip([(0, 1), (0, 2), (1, 2)], angles * rotated, strict=True):
         plane = np.eye(3)
         plane[[i, j], [i, j]] = np.cos(angle)
         plane[i, j], plane[j, i] = -np.sin(angle), np.sin(angle)
         rotation = rotation @ plane
-    variances = means**2 * np.where([law == "DG", False, law == "DG"], 2, np.pi / 2)
-    steps = turned_steps(law, [1, 0, 1], means, angles, planes=planes)
+    variances = means**2 * np.where(
+        [distribution == "DG", False, distribution == "DG"], 2, np.pi / 2
+    )
+    steps = rotated_steps(distribution, [1, 0, 1], means, angles, planes=planes)
     assert np.cov(steps.T) == pytest.approx(rotation * variances @ rotation.T, abs=70)
     assert (steps[:, ::2] % 1 == 0).all()
 
 
 def test_a_turned_step_has_no_drift():
-    steps = turned_steps("DG", [1, 0], [1.0, 0.5], [1.2])
+    steps = rotated_steps("DG", [1, 0], [1.0, 0.5], [1.2])
     assert stats.ttest_1samp(steps, 0).pvalue.min() > 1e-4
 
 
@@ -105,11 +114,13 @@ def test_a_reflected_step_is_the_free_step_folded_into_the_bounds(kinds):
 def test_the_compiled_loop_gives_the_trace_of_ask_and_tell_with_reals(name, share, options):
     kinds = np.arange(20) >= 20 * share
     f = intes.quadratic("H-3", 20, 100, integrality=kinds)
-    strategies = (
+    one, other = (
         intes.create_strategy(name, 20, seed=1, integrality=kinds, **options) for _ in range(2)
     )
-    compiled = search(next(strategies), f, 20, 3456)
-    stepwise = search(next(strategies), Objective(f, vectorized=True), 20, 3456)
+    through_ask = count_asked(one)
+    compiled = search(one, f, 20, 3456)
+    stepwise = search(other, Objective(f, vectorized=True), 20, 3456)
+    assert not through_ask
     np.testing.assert_equal(dataclasses.asdict(compiled), dataclasses.asdict(stepwise))
 
 

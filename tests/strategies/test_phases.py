@@ -11,16 +11,22 @@ from test_lattice import best_value
 
 import intes
 from intes.space import Space
-from intes.strategies.lattice.phases.common import Best, Ground, Ration
-from intes.strategies.lattice.phases.funnel import Elite, Funnel
-from intes.strategies.lattice.phases.local import Descent, Edges, Lines
-from intes.strategies.lattice.phases.ordinal import fit_to_ranks
-from intes.strategies.lattice.phases.survey import Sample, Survey, sample_size
-from intes.strategies.lattice.phases.walk import Walk
+from intes.strategies.lattice.interfaces import Allowance, Best
+from intes.strategies.lattice.local_search import (
+    Archive,
+    BoundSearch,
+    CoordinateSearch,
+    Descent,
+    Extrapolation,
+)
+from intes.strategies.lattice.rank_fit import fit_to_ranks
+from intes.strategies.lattice.surrogate import SurrogateSample, SurrogateStep, sample_size
+from intes.strategies.lattice.variables import FreeVariables
+from intes.strategies.lattice.walks import RankAnnealing
 
 
-def ground_of(n, bounds=None):
-    return Ground(Space.create(n, None, bounds), np.random.default_rng(1))
+def variables_of(n, bounds=None):
+    return FreeVariables(Space.create(n, None, bounds), np.random.default_rng(1))
 
 
 def complete(phase, f):
@@ -42,13 +48,13 @@ def rastrigin(x):
 
 
 def test_one_scan_of_the_axes_solves_a_separable_problem_with_many_basins():
-    phase = Lines(ground_of(5, (-50, 50)), at(rastrigin, [37, -43, 7, 17, -50]))
+    phase = CoordinateSearch(variables_of(5, (-50, 50)), at(rastrigin, [37, -43, 7, 17, -50]))
     assert complete(phase, rastrigin) == (0, 5 * 100)
 
 
-def test_the_edges_solve_a_slope_in_two_evaluations_per_coordinate():
+def test_the_bound_search_solves_a_slope_in_two_evaluations_per_coordinate():
     slopes = np.array([3, -1, 0.5, -20])
-    phase = Edges(ground_of(4, (-50, 50)), Best(np.zeros(4, np.int64)))
+    phase = BoundSearch(variables_of(4, (-50, 50)), Best(np.zeros(4, np.int64)))
     assert complete(phase, lambda x: x @ slopes) == (-50 * np.abs(slopes).sum(), 8)
 
 
@@ -62,21 +68,21 @@ def test_a_descent_follows_a_valley_that_needs_two_moves_at_once():
         return 100 * (x[:, 0] - x[:, 1]) ** 2 + np.abs(x[:, 0] - 500)
 
     lowest, evaluations = complete(
-        Descent(ground_of(2), at(valley, [0, 0]), np.eye(2, dtype=int)), valley
+        Descent(variables_of(2), at(valley, [0, 0]), np.eye(2, dtype=int)), valley
     )
     assert lowest == 0
     assert evaluations < 250  # it lengthens its steps
 
 
-def test_a_funnel_leads_to_the_tip_of_a_cone_from_points_inside_it():
-    rng, tip, elite = np.random.default_rng(1), np.array([9, -4, 30, 0, 2]), Elite(5)
+def test_extrapolation_leads_to_the_tip_of_a_cone_from_points_inside_it():
+    rng, tip, archive = np.random.default_rng(1), np.array([9, -4, 30, 0, 2]), Archive(5)
     for _ in range(40):
         inside = rng.integers(1, 7, size=(100, 5))
-        elite.note(tip + inside, (inside**2).sum(axis=1).astype(float))
-    ranked = elite.ranked()
+        archive.note(tip + inside, (inside**2).sum(axis=1).astype(float))
+    ranked = archive.ranked()
     assert len(np.unique(ranked, axis=0)) == len(ranked) == 1500
     assert (np.diff(((ranked - tip) ** 2).sum(axis=1)) >= 0).all()
-    assert tip.tolist() in Funnel(ground_of(5), ranked).propose().tolist()
+    assert tip.tolist() in Extrapolation(variables_of(5), ranked).propose().tolist()
 
 
 def test_a_quadratic_is_recovered_from_ranks_up_to_its_scale():
@@ -89,42 +95,44 @@ def test_a_quadratic_is_recovered_from_ranks_up_to_its_scale():
     np.testing.assert_allclose(hessian / hessian.trace(), true / true.trace(), atol=1e-3)
 
 
-def survey_of(f, n, bounds, reach):
-    ground, origin = ground_of(n, bounds), np.zeros(n, np.int64)
-    values = ground.rng.integers(*reach, size=(sample_size(n), n), endpoint=True)
-    return Survey(ground, Best(origin), Sample.along_axes(ground, origin, np.arange(n), values))
+def surrogate_of(f, n, bounds, reach):
+    variables, origin = variables_of(n, bounds), np.zeros(n, np.int64)
+    values = variables.rng.integers(*reach, size=(sample_size(n), n), endpoint=True)
+    return SurrogateStep(
+        variables, Best(origin), SurrogateSample.along_axes(variables, origin, np.arange(n), values)
+    )
 
 
 @pytest.mark.parametrize("f", [rastrigin, lambda x: np.abs(x).max(axis=1) // 2])
-def test_a_survey_takes_neither_ripples_nor_ties_for_a_quadratic(f):
-    survey = survey_of(f, 6, None, (-9, 9))
-    complete(survey, f)
-    assert not survey.exact
+def test_a_surrogate_takes_neither_ripples_nor_ties_for_a_quadratic(f):
+    surrogate = surrogate_of(f, 6, None, (-9, 9))
+    complete(surrogate, f)
+    assert not surrogate.exact
 
 
-def test_a_survey_solves_a_binary_quadratic():
+def test_a_surrogate_solves_a_binary_quadratic():
     f, _, values = frustrated(16, seed=4)
-    assert complete(survey_of(f, 16, (0, 1), (0, 1)), f)[0] == values.min()
+    assert complete(surrogate_of(f, 16, (0, 1), (0, 1)), f)[0] == values.min()
 
 
-def test_a_survey_finds_a_minimum_that_presses_on_the_bounds():
+def test_a_surrogate_finds_a_minimum_that_presses_on_the_bounds():
     f = intes.quadratic("random-ellipse", 4, 10, optimum=[14.5, 3.2, -6.1, 4.7], seed=3)
     lowest = f(np.array(list(itertools.product(range(10), repeat=4)))).min()
-    assert complete(survey_of(f, 4, (0, 9), (0, 9)), f)[0] == lowest
+    assert complete(surrogate_of(f, 4, (0, 9), (0, 9)), f)[0] == lowest
 
 
 def test_a_walk_leaves_a_local_minimum_that_a_descent_stays_in():
     f, points, values = frustrated(16, seed=2)
     neighbours = values[np.arange(2**16)[:, None] ^ (1 << np.arange(16))].min(axis=1)
     traps = np.flatnonzero(values < neighbours)
-    trap, ground = traps[values[traps].argmax()], ground_of(16, (0, 1))
-    assert complete(Walk(ground, points[trap], length=1), f)[0] >= values[trap] - 1e-9
-    assert complete(Walk(ground, points[trap], length=3000), f)[0] == values.min()
+    trap, variables = traps[values[traps].argmax()], variables_of(16, (0, 1))
+    assert complete(RankAnnealing(variables, points[trap], length=1), f)[0] >= values[trap] - 1e-9
+    assert complete(RankAnnealing(variables, points[trap], length=3000), f)[0] == values.min()
 
 
-def test_a_ration_waits_ever_longer():
-    ration = Ration(share=2, growth=3)
-    assert [spent for spent in range(1000) if ration.grant(spent, 10)] == [20, 90, 280, 830]
+def test_an_allowance_waits_ever_longer():
+    allowance = Allowance(ratio=2, growth=3)
+    assert [spent for spent in range(1000) if allowance.grant(spent, 10)] == [20, 90, 280, 830]
 
 
 def hessian_of(f, n):
@@ -149,7 +157,7 @@ def test_a_rotated_valley_is_solved_in_a_tight_box():
 
 
 def test_the_parts_of_one_long_valley_are_not_taken_for_basins():
-    # As in GNSS: three directions are 1000 times as uncertain as the others. Quick restarts land
+    # As in GNSS: three directions are 1000 times as uncertain as the others. Small restarts land
     # elsewhere in the valley and are given up; with them, none of these runs is solved.
     rng = np.random.default_rng(1)
     along, centre = rng.normal(size=(12, 3)), rng.uniform(-1000, 1000, 12)
@@ -162,7 +170,7 @@ def test_the_parts_of_one_long_valley_are_not_taken_for_basins():
     assert sum(best_value(valley, 12, 15_000, target, seed) <= target for seed in range(8)) >= 4
 
 
-def test_quick_restarts_find_the_deepest_of_many_smooth_basins():
+def test_small_restarts_find_the_deepest_of_many_smooth_basins():
     centres = np.random.default_rng(7).integers(-45, 45, size=(12, 6))
 
     def basins(x):
@@ -193,10 +201,15 @@ RUNS = {
         terraces,
         4,
         {"start": (-90, -90), "bounds": (-99, 99)},
-        "Edges Plateau Funnel Lines",
+        "BoundSearch PlateauSearch Extrapolation CoordinateSearch",
     ),
-    "smooth": (bowl, 6, {}, "Warm Surveys Descent Scout"),
-    "binary": (lambda x: np.rint(100 * COUPLED(x)), 10, {"bounds": (0, 1)}, "Walk Survey"),
+    "smooth": (bowl, 6, {}, "CmaWithFloor SurrogateSearch Descent CmaUntilBasin"),
+    "binary": (
+        lambda x: np.rint(100 * COUPLED(x)),
+        10,
+        {"bounds": (0, 1)},
+        "RankAnnealing SurrogateStep",
+    ),
 }
 
 
@@ -205,7 +218,7 @@ def test_every_phase_sees_only_ranks_and_survives_pickling(f, n, settings, phase
     plain, bent = (intes.create_strategy("lattice", n, seed=1, **settings) for _ in range(2))
     met = set()
     for _ in range(500):
-        name = type(getattr(bent.schedule, "_walks", bent.schedule).phase).__name__
+        name = type(getattr(bent.schedule, "local", bent.schedule).phase).__name__
         points = plain.ask()
         np.testing.assert_array_equal(points, bent.ask())
         if name not in met:

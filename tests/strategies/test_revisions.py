@@ -29,7 +29,7 @@ def digest_of_points(name, f, n, generations, **settings):
     return digest.hexdigest()[:12]
 
 
-# Recorded with intes 0.1.0. The longer runs go through quenches and restarts.
+# Recorded with intes 0.1.0. The longer runs converge and restart.
 RELEASED = [
     ("lattice", valley, 3, 600, {}, "2269c8b07846"),
     ("lattice", leading_ones, 12, 400, {"bounds": (0, 1)}, "dca622e84861"),

@@ -1,5 +1,6 @@
 """One generation of an active CMA-ES with diagonal acceleration, on a triangular factor.
 
+The method is that of Akimoto and Hansen (2020).
 The covariance is C = FᵀF with F lower triangular, so a normal row z gives the step z·F.
 """
 
@@ -77,15 +78,15 @@ def move(
         length += vectors[STEP_PATH, i] ** 2
     excess = math.sqrt(length / n) / (1 - 1 / (4 * n) + 1 / (21 * n * n))
     # While σ is far too small, the paths would stretch C where σ should grow (h_σ = 0).
-    mass = 1 / squares if excess < 1.4 + 2 / (n + 1) else 0.0
-    _accumulate(vectors[FULL_PATH], step, rates.full_path, mass)
-    _accumulate(vectors[DIAGONAL_PATH], step, rates.diagonal_path, mass)
+    mu_eff = 1 / squares if excess < 1.4 + 2 / (n + 1) else 0.0
+    _accumulate(vectors[FULL_PATH], step, rates.full_path, mu_eff)
+    _accumulate(vectors[DIAGONAL_PATH], step, rates.diagonal_path, mu_eff)
     return min(1.0, rates.step_path / rates.step_damping * (excess - 1))
 
 
 @inline
-def _accumulate(path: Floats, step: Floats, rate: float, mass: float) -> None:
-    gain = math.sqrt(rate * (2 - rate) * mass)
+def _accumulate(path: Floats, step: Floats, rate: float, mu_eff: float) -> None:
+    gain = math.sqrt(rate * (2 - rate) * mu_eff)
     for i in range(len(path)):
         path[i] = (1 - rate) * path[i] + gain * step[i]
 

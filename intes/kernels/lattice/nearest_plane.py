@@ -54,7 +54,7 @@ def round_by_planes(steps: Floats, factor: Floats, mean: Floats, reals: int) -> 
 
     So later coordinates make up for the rounding of earlier ones, and the reals, which come last
     and are not rounded, for that of all integers. `factor` is the lower triangular F of the
-    covariance FᵀF. With zero steps this is Babai's nearest-plane algorithm.
+    covariance FᵀF. With zero steps this is the nearest-plane algorithm of Babai (1986).
     """
     count, n = steps.shape
     # Offspring run along the inner loop, where they do not wait for each other.
@@ -97,8 +97,11 @@ def place(coordinates: Floats, basis: Floats, anchor: Ints, low: Ints, high: Int
 
 
 @kernel
-def fold(coordinates: Floats, limits: Floats) -> Floats:
-    """The first coordinates, mirrored smoothly. `limits` has the rows low, high and margin."""
+def transform_reals(coordinates: Floats, limits: Floats) -> Floats:
+    """Map the first coordinates into the bounds, by a mirroring that is rounded within a margin.
+
+    `limits` has the rows low, high and margin, with a column for each real variable.
+    """
     points = np.empty((len(coordinates), limits.shape[1]))
     for i in range(limits.shape[1]):
         low, high, margin = limits[0, i], limits[1, i], limits[2, i]

@@ -1,5 +1,7 @@
 """Lattice basis reduction: LLL with deep insertions that lower the basis's potential.
 
+This is PotLLL (Fontein, Schneider and Wagner 2014).
+
 A basis is given by its upper triangular factor R, whose columns are the basis vectors in an
 orthonormal frame. |R_ii| is then the length of the i-th Gram-Schmidt vector. A reduced basis
 has short, nearly orthogonal vectors, so these lengths fall only slowly with i.
@@ -77,7 +79,7 @@ def _best_position(columns: Floats, k: int) -> int:
 
 @inline
 def _swap_with_previous(columns: Floats, basis: Ints, carried: Floats, k: int) -> None:
-    """Exchange vectors k - 1 and k, and turn the frame so that R is triangular again."""
+    """Exchange vectors k - 1 and k, and reflect the frame so that R is triangular again."""
     for i in range(k + 1):
         columns[k - 1, i], columns[k, i] = columns[k, i], columns[k - 1, i]
     for i in range(basis.shape[1]):

@@ -16,6 +16,8 @@ EVALUATIONS, SUCCESSES = 0, 1
 
 
 class Climber(NamedTuple):
+    """The state of the strategy: its parent, its child and its step size."""
+
     stepper: Stepper
     floor: float  # on the mean step s = S/n
     ceiling: float

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from intes.arrays import Floats, Ints, Points, Singles
 from intes.kernels.compiling.jit import long_vector_kernel, vector_inline
-from intes.kernels.paper.rotation import conceive, keep_angles
+from intes.kernels.paper.rotation import assign_parents, keep_angles
 from intes.kernels.paper.stepping import Stepper, add_steps
 from intes.kernels.vectors.elementary import clip, exp
 from intes.kernels.vectors.simd import LANES, Vector, convert, fma, load, store, where
@@ -15,7 +15,11 @@ from intes.kernels.vectors.streams import fill_normal, normal_pair, random_bits
 
 
 class Population(NamedTuple):
-    """Rows hold the offspring, then from `first_parent` on the parents, then μ spare rows."""
+    """The state of the strategy.
+
+    The rows of `points`, `means` and `values` hold the offspring, then from `first_parent` on the
+    parents, and then μ spare rows. `means` are the step sizes, as each coordinate's mean step.
+    """
 
     stepper: Stepper
     offspring: int
@@ -45,7 +49,7 @@ def breed(population: Population) -> tuple[int, int]:
     fill_normal(stepper.sampler.stream, population.global_noise, first_parent)
     angles: Any = stepper.angles  # never None, so that one kernel serves with and without rotation
     if angles.dimension:
-        conceive(angles, population.couples, stepper.sampler.stream)
+        assign_parents(angles, population.couples, stepper.sampler.stream)
     for first in range(0, population.offspring, LANES):
         last = min(first + LANES, population.offspring)
         for child in range(first, last, 2):

@@ -42,7 +42,7 @@ class Angles(NamedTuple):
     selected: Lineage
     streams: Words  # a working copy of one block's streams
     batch: Singles  # [angle, lane]
-    resting: Mask = _NO_ANGLES  # [angle]: which planes are never turned; empty if all are
+    fixed: Mask = _NO_ANGLES  # [angle]: which planes are never rotated in; empty if all are
 
 
 def new_angles(
@@ -52,7 +52,7 @@ def new_angles(
     offspring: int = 1,
     beta: float = 0.0,
     averaged: bool = False,
-    resting: Mask = _NO_ANGLES,
+    fixed: Mask = _NO_ANGLES,
 ) -> Angles:
     """Angles that are all 0, and that mutate with a standard deviation of `beta` radians."""
 
@@ -72,7 +72,7 @@ def new_angles(
         selected=selected,
         streams=new_streams(rng, 2),
         batch=aligned((max(dimension, _BATCH) + 1, LANES), np.float32),
-        resting=resting,
+        fixed=fixed,
     )
 
 
@@ -145,21 +145,21 @@ def _recombine(
 
 
 @vector_inline
-def _turn_row(row: Singles, columns: Vector, i: int, n: int, both_parts: bool) -> None:
+def _rotate_row(row: Singles, columns: Vector, i: int, n: int, both_parts: bool) -> None:
     second = columns.shape[1]
     first_i, second_i = load(columns, i * LANES), load(columns, second + i * LANES)
     for j in range(n - 1, i, -1):
         sin, cos = sin_cos(load(row, (j - i - 1) * LANES))
         sin, cos = convert(sin, columns), convert(cos, columns)
-        first_i = _turn(first_i, columns, j * LANES, sin, cos)
+        first_i = _rotate_plane(first_i, columns, j * LANES, sin, cos)
         if both_parts:
-            second_i = _turn(second_i, columns, second + j * LANES, sin, cos)
+            second_i = _rotate_plane(second_i, columns, second + j * LANES, sin, cos)
     store(columns, i * LANES, first_i)
     store(columns, second + i * LANES, second_i)
 
 
 @vector_inline
-def _turn(z_i: Vector, columns: Vector, at: int, sin: Vector, cos: Vector) -> Vector:
+def _rotate_plane(z_i: Vector, columns: Vector, at: int, sin: Vector, cos: Vector) -> Vector:
     z_j = load(columns, at)
     store(columns, at, fma(sin, z_i, cos * z_j))
     return fma(cos, z_i, sin * z_j * -1)
@@ -173,7 +173,7 @@ def _copy_streams(source: Words, target: Words) -> None:
 
 @vector_function
 def rotate_block(angles: Angles, block: int, columns: Vector, both_parts: bool) -> None:
-    """Turn `columns`, [part, coordinate·16 + lane], by the angles of one block of offspring."""
+    """Rotate `columns`, [part, coordinate·16 + lane], by the angles of one block of offspring."""
     _copy_streams(angles.offspring.streams[block], angles.streams)
     n = angles.dimension
     last_row = n - 1
@@ -181,11 +181,11 @@ def rotate_block(angles: Angles, block: int, columns: Vector, both_parts: bool) 
         first_row = _batch_start(n, last_row)
         start, stop = _row_start(n, first_row), _row_start(n, last_row)
         _inherit(angles, angles.offspring, block, start, angles.batch[: stop - start])
-        for angle in range(start, min(stop, len(angles.resting))):
-            if angles.resting[angle]:
+        for angle in range(start, min(stop, len(angles.fixed))):
+            if angles.fixed[angle]:
                 store(angles.batch, (angle - start) * LANES, 0)
         for i in range(last_row - 1, first_row - 1, -1):
-            _turn_row(angles.batch[_row_start(n, i) - start :], columns, i, n, both_parts)
+            _rotate_row(angles.batch[_row_start(n, i) - start :], columns, i, n, both_parts)
         last_row = first_row
 
 
@@ -196,7 +196,7 @@ def rotate_columns(angles: Angles, columns: Floats) -> None:
 
 
 @vector_function
-def conceive(angles: Angles, couples: NDArray[np.int32], stream: Words) -> None:
+def assign_parents(angles: Angles, couples: NDArray[np.int32], stream: Words) -> None:
     """Give the offspring their parents and fresh streams. Siblings share their coins and have
     their parents swapped, so each takes the angle that the other leaves."""
     lineage = angles.offspring

@@ -1,9 +1,9 @@
-"""Draws from the four step laws, each element with its own mean step s = E|z|.
+"""Draws from the four step distributions, each element with its own mean step s = E|z|.
 
 A draw has one or two real parts, which a correlated strategy rotates. The step is the rounded
 first part, minus the rounded second one for DG. Parts are float32 up to s = 1024, where
-they still resolve a unit step to about a thousandth, and float64 above. Under every law, a real
-coordinate gets a normal step with the mean length s.
+they still resolve a unit step to about a thousandth, and float64 above. A real coordinate always
+gets a normal step with the mean length s.
 """
 
 import math
@@ -29,7 +29,7 @@ _ASINH_SERIES = (1.0, -1 / 6, 3 / 40, -15 / 336, 105 / 3456)
 
 
 class Sampler(NamedTuple):
-    law: int
+    distribution: int
     stream: Words
     widening: Singles  # log(exact σ / the paper's σ) on the grid; empty for the paper's σ
 
@@ -40,12 +40,12 @@ def draw_parts(
 ) -> None:
     """Draw for the first `count` of `means` into the two rows of `parts`."""
     stream, second = sampler.stream, parts.shape[1]
-    if sampler.law == DG:
+    if sampler.distribution == DG:
         for at in range(0, count, LANES):
             up, down = _geometric_pair(stream, convert(load(means, at), parts), reals, at)
             store(parts, at, up)
             store(parts, second + at, down)
-    elif sampler.law == TN:
+    elif sampler.distribution == TN:
         fill_normal(stream, parts, count)
         for at in range(0, count, LANES):
             sigma = _normal_sigma(load(means, at), sampler.widening)
@@ -53,9 +53,9 @@ def draw_parts(
     else:
         for at in range(0, count, LANES):
             mean = convert(load(means, at), np.float64)
-            step = _uniform(stream, mean) if sampler.law == DU else _binomial(stream, mean)
+            step = _uniform(stream, mean) if sampler.distribution == DU else _binomial(stream, mean)
             store(parts, at, convert(step, parts))
-    if sampler.law >= DU or sampler.widening.size:
+    if sampler.distribution >= DU or sampler.widening.size:
         _redraw_reals(stream, means, reals, parts, count)
 
 
@@ -65,7 +65,7 @@ def _geometric_pair(
 ) -> tuple[Vector, Vector]:
     """For a real, the same two uniforms give two normals, each with half of the variance.
 
-    Were the parts unlike, turning and then rounding them would give the integers a drift.
+    Were the parts unlike, rotating and then rounding them would give the integers a drift.
     """
     scale = -1 / _geometric_rate(mean)
     logarithm, other = log(uniform(stream, mean)), uniform(stream, mean)

@@ -1,5 +1,7 @@
-"""Adds random steps to points, up to 16 points at a time. All strategies of the paper,
-and the public samplers, take their steps here."""
+"""Adds random steps to points, up to 16 points at a time.
+
+All strategies of the paper, and the public samplers, take their steps here.
+"""
 
 import math
 from typing import NamedTuple
@@ -22,13 +24,16 @@ from intes.kernels.vectors.buffers import aligned, pad
 from intes.kernels.vectors.elementary import clip
 from intes.kernels.vectors.simd import LANES, Vector, convert, load, store, view, where
 
-# Wider on every redraw, because a narrow TN, DU or SB would never leave zero.
+# Wider on every redraw, because TN, DU or SB with a small mean step would never leave zero.
 REDRAW_GROWTH = math.sqrt(2)
 _MAX_DRAWS = 160  # enough to grow from the smallest mean step; fixed points never move
 
 
 class Stepper(NamedTuple):
-    """Rows are padded to whole vectors. The padding's bounds are 0, so it never moves."""
+    """How steps are drawn, rotated and kept within the bounds, and the memory for doing so.
+
+    Each point is padded to whole SIMD vectors. The padding's bounds are 0, so it never moves.
+    """
 
     sampler: Sampler
     angles: Angles | None  # with None, the compiler drops the rotation
@@ -100,7 +105,7 @@ def _try_steps(
 ) -> int:
     """Step the points whose bit is set in `waiting`, and clear it for those that moved."""
     parts, width = work[0], points.shape[1]
-    both_parts = stepper.sampler.law == DG
+    both_parts = stepper.sampler.distribution == DG
     draw_parts(stepper.sampler, stepper.means, stepper.reals, parts, points.size)
     _rotate(stepper.angles, block, work, width, both_parts)
     for row in range(len(points)):

@@ -1,1 +1,1 @@
-"""Searches that hold one point, and the ways in which they stay within linear rows."""
+"""The inner loops of searches that hold one point, and their repairs for linear constraints."""

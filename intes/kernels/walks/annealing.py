@@ -1,4 +1,4 @@
-"""One step of `anneal`, and its compiled loop."""
+"""One step of the strategy `anneal`, and its compiled loop."""
 
 import math
 from typing import NamedTuple
@@ -17,8 +17,9 @@ HOT = 0.5
 # A larger value stands for "infeasible" or "undefined", and says nothing about the scale of f.
 PENALTY = 1e100
 
+# The entries of `numbers` and of `counts`. A cooling has LENGTH moves, and the descent after it
+# ends at the latest after LONGEST. TOTAL_CHANGE sums the first MEASURED values of |Δf|.
 VALUE, TOTAL_CHANGE = range(2)
-# A cooling has LENGTH moves, and its descent ends at the latest after LONGEST.
 UNDRAWN, LENGTH, LONGEST, MOVES, LAST_GAIN, MEASURED, OVER = range(7)
 
 
@@ -26,7 +27,7 @@ class Annealer(NamedTuple):
     mover: Mover
     repairer: Repairer | None
     cooling: float  # the last temperature, over the first
-    sample: int  # the changes that the temperature is measured on
+    sample: int  # how many changes of f the temperature is measured on
     patience: int  # moves without a gain that end the final descent
     numbers: Floats  # [VALUE or TOTAL_CHANGE]; the value is NaN until the start is evaluated
     counts: Ints
@@ -46,8 +47,8 @@ def anneal_step(annealer: Annealer) -> bool:
         if ordinary and value != before and counts[MEASURED] < annealer.sample:
             counts[MEASURED] += 1
             numbers[TOTAL_CHANGE] += math.fabs(value - before)
-        luck = -math.log1p(-_uniform(mover.rng, annealer.uniforms, counts))
-        tolerated = temperature(annealer.cooling, numbers, counts) * luck
+        exponential = -math.log1p(-_uniform(mover.rng, annealer.uniforms, counts))
+        tolerated = temperature(annealer.cooling, numbers, counts) * exponential
         accepted = value <= before or value - before < tolerated
         conclude(mover, accepted, value < before)
         counts[MOVES] += 1

@@ -1,6 +1,8 @@
 """The moves of a search that holds one point: a step along each direction in turn.
 
-Where there are rows, each step is repaired, and one that cannot be costs no evaluation.
+A direction's *reach* is its longest step, and adapts to how often its steps are accepted. The point
+that a move leads to is the *trial*. Under linear constraints each trial is repaired, and one that
+cannot be repaired costs no evaluation.
 """
 
 import math
@@ -13,11 +15,11 @@ from intes.kernels.compiling.jit import vector_function, vector_inline
 from intes.kernels.constraints import Sparse
 from intes.kernels.walks.repair import Repairer, repair
 
-# A direction's reach, its longest step, changes so that a third of its moves are accepted.
+# These factors hold a reach where a third of its moves are accepted.
 GROWTH, SHRINKING = 2.0, math.sqrt(0.5)
-FINEST = 1e-14  # of a real's reach, over the real
-MOST_FAILURES = 100  # of repairs in a row, before each costs an evaluation
-CHAIN = 12  # the most integers that follow a step
+FINEST = 1e-14  # the least reach of a real, relative to its value
+MOST_FAILURES = 100  # after this many failed repairs in a row, the point itself is the trial
+CHAIN = 12  # the most integers that a repair changes after one step
 UNDONE = 1e-3  # a step is no move if its repair leaves less of it than this
 
 POINT, TRIAL, LOW, HIGH = range(4)
@@ -26,6 +28,8 @@ TURN, FAILURES = range(2)
 
 
 class Mover(NamedTuple):
+    """The point, the trial and the reaches. TURN is the direction of the next move."""
+
     rng: np.random.Generator
     directions: Sparse
     whole: Mask  # [direction]: whether its steps are whole
@@ -41,7 +45,7 @@ def propose(mover: Mover, repairer: Repairer | None, uniform: float) -> None:
     """Make the next trial. `uniform` decides the length of its step."""
     while True:
         step = _step(mover, uniform)
-        if _keeps_rows(repairer, mover, step):
+        if _repair_move(repairer, mover, step):
             mover.counts[FAILURES] = 0
             break
         mover.counts[FAILURES] += 1
@@ -62,7 +66,10 @@ def present(mover: Mover) -> None:
 
 @vector_inline
 def conclude(mover: Mover, accepted: bool, improved: bool) -> None:
-    """Only a gain takes a step beyond its first reach, so a plateau is searched nearby."""
+    """Move to the trial if it is accepted, adapt the reach, and go on to the next direction.
+
+    Only a gain takes a reach beyond its first value, so that a plateau is searched nearby.
+    """
     turn, reaches, vectors = mover.counts[TURN], mover.reaches, mover.vectors
     reach, first = reaches[REACH, turn], reaches[FIRST, turn]
     if accepted:
@@ -75,6 +82,7 @@ def conclude(mover: Mover, accepted: bool, improved: bool) -> None:
 
 @vector_function
 def _pass_turn(mover: Mover, reach: float) -> None:
+    """Give the current direction this reach, and go on to the next."""
     turn, least = mover.counts[TURN], 1.0
     if not mover.whole[turn]:
         here = mover.vectors[POINT, mover.directions.columns[mover.directions.starts[turn]]]
@@ -124,8 +132,11 @@ def _shift(mover: Mover, step: float) -> None:
 
 
 @vector_inline
-def _keeps_rows(repairer: Repairer | None, mover: Mover, step: float) -> bool:
-    """Repair the trial. Half of the moves also slide along most of the rows that they touch."""
+def _repair_move(repairer: Repairer | None, mover: Mover, step: float) -> bool:
+    """Repair the trial, and return whether a move is left.
+
+    In half of the moves, most of the constraints that are active at the point stay active.
+    """
     if repairer is None:
         return True
     if not step:

@@ -1,7 +1,7 @@
-"""Brings a point into the linear rows: first its integers, one by one, and then its reals.
+"""Makes a point meet the linear constraints: first its integers, one by one, and then its reals.
 
-Each broken row is mended by a step of the integer that leaves the least violation. After a single
-change this chain of steps is a swap, or a longer exchange.
+Each violated constraint is mended by a step of the integer that leaves the least violation in all.
+After a change of one variable, this chain of steps is a swap, or a longer exchange.
 """
 
 import math
@@ -18,18 +18,22 @@ CARELESS = 0.1  # the share of a random repair's steps that take any integer tha
 
 
 class Repairer(NamedTuple):
-    """`by_row` and `by_column` hold the integers' terms, and `limits` what reals can make up."""
+    """The constraints as the integers see them, with a row for each.
+
+    `by_row` and `by_column` hold the integers' coefficients. `limits` are those of the constraints,
+    widened by all that the reals can add within their bounds.
+    """
 
     rng: np.random.Generator
-    terms: Terms  # the rows themselves
+    terms: Terms  # the whole constraints, for the last check
     by_row: Sparse
     by_column: Sparse
     limits: Floats
-    weights: Floats  # [row]: of its violation
+    weights: Floats  # [row]: the weight of its violation
     bounds: Floats
     sums: Floats
-    moved: Mask  # no integer moves twice
-    projector: Projector | None  # None if no row has a real
+    moved: Mask  # the integers that have moved, and may not move again
+    projector: Projector | None  # None if no constraint has a real
 
 
 @vector_kernel
@@ -47,15 +51,16 @@ def repair(
     repairer: Repairer, x: Floats, origin: Floats, keep: float, steps: int, random: bool
 ) -> bool:
     """Repair x in place, by at most `steps` integers that have not `moved`. See `aim` on `keep`."""
-    return _mend(repairer, x, steps, random) and _follow(
+    return _mend_integers(repairer, x, steps, random) and _project_reals(
         repairer.projector, repairer, x, origin, keep
     )
 
 
 @vector_inline
-def _follow(
+def _project_reals(
     projector: Projector | None, repairer: Repairer, x: Floats, origin: Floats, keep: float
 ) -> bool:
+    """Project the reals, and return whether x is then feasible."""
     for _ in range(2):  # the second projection removes the rounding errors of a long first one
         if projector is not None:
             aim(projector, origin, keep, repairer.rng)
@@ -68,7 +73,8 @@ def _follow(
 
 
 @vector_inline
-def _mend(repairer: Repairer, x: Floats, steps: int, random: bool) -> bool:
+def _mend_integers(repairer: Repairer, x: Floats, steps: int, random: bool) -> bool:
+    """Step the integers until the reals alone could meet each constraint, if that can be done."""
     rows, columns, sums = repairer.by_row, repairer.by_column, repairer.sums
     for row in range(len(sums)):
         total = 0.0
@@ -96,7 +102,7 @@ def _mend(repairer: Repairer, x: Floats, steps: int, random: bool) -> bool:
 
 @vector_inline
 def _best_step(repairer: Repairer, x: Floats, row: int, random: bool) -> tuple[int, float]:
-    """The integer to mend this row with, and its step, which is 0 if none can help."""
+    """The integer to mend this constraint with, and its step, which is 0 if none can help."""
     rows, columns, sums = repairer.by_row, repairer.by_column, repairer.sums
     low, high = repairer.limits[0, row] - sums[row], repairer.limits[1, row] - sums[row]
     careless = random and repairer.rng.random() < CARELESS

@@ -1,25 +1,36 @@
-"""What a compiled walk keeps for the schedule that it takes turns in."""
+"""What lets a compiled walk of `lattice` stop exactly where its schedule would interrupt it.
 
+The schedule lets a walk and the CMA-ES take turns. Both kinds of walk keep a `Turn` in their state.
+"""
+
+import math
 from typing import NamedTuple
+
+import numpy as np
 
 from intes.arrays import Floats, Points
 from intes.kernels.compiling.jit import vector_inline
 
-RECORD, GOAL, ALLOWED, OVER = range(4)
+BEST_VALUE, GOAL, ALLOWED, OVER = range(4)
 
 
 class Turn(NamedTuple):
-    """A turn ends after ALLOWED evaluations, at a RECORD as low as GOAL, or if the walk is OVER."""
+    """A turn ends after ALLOWED evaluations, when BEST_VALUE reaches GOAL, or the walk is OVER."""
 
     numbers: Floats
-    best_point: Points  # where the walk set its record
+    best_point: Points
+
+
+def new_turn(point: Points) -> Turn:
+    return Turn(np.array([math.inf, math.nan, 0, 0]), point.copy())
 
 
 @vector_inline
 def note(turn: Turn, points: Points, values: Floats) -> None:
+    """Count these evaluations, and keep the best point."""
     for row in range(len(values)):
-        if values[row] < turn.numbers[RECORD]:
-            turn.numbers[RECORD] = values[row]
+        if values[row] < turn.numbers[BEST_VALUE]:
+            turn.numbers[BEST_VALUE] = values[row]
             for i in range(len(turn.best_point)):
                 turn.best_point[i] = points[row, i]
     turn.numbers[ALLOWED] -= len(values)
@@ -28,4 +39,5 @@ def note(turn: Turn, points: Points, values: Floats) -> None:
 @vector_inline
 def goes_on(turn: Turn) -> bool:
     numbers = turn.numbers
-    return bool(numbers[ALLOWED] > 0 and not numbers[RECORD] <= numbers[GOAL] and not numbers[OVER])
+    reached = numbers[BEST_VALUE] <= numbers[GOAL]  # never, if the goal is NaN
+    return bool(numbers[ALLOWED] > 0 and not reached and not numbers[OVER])

@@ -27,7 +27,7 @@ from intes.space import Space
 from intes.strategies.base import CompiledRun, Strategy
 from intes.strategies.linear_constraints.moves import (
     DESCENT_SWEEPS,
-    grains,
+    first_reaches,
     mean_step,
     new_mover,
     patience,
@@ -40,12 +40,12 @@ FIRST_SWEEPS = 20  # of all coordinates, in the first cooling
 # The last temperature, as `HOT` is the first. Near a smooth minimum Δf falls with the square of
 # the step, so it is also divided by the first step squared.
 COLD = 0.03
-FEWEST_MEASURED = 10
+FEWEST_MEASURED = 10  # changes of f, from which a cooling takes its temperature
 _DRAWS, _ENDLESS = 256, 2**62
 
 
 class AnnealOptions(Settings):
-    revision: Integer = revision_field(2, "1 does not read the linear rows")
+    revision: Integer = revision_field(2, "1 does not use the linear constraints")
 
 
 class Anneal(Strategy[AnnealOptions]):
@@ -62,7 +62,7 @@ class Anneal(Strategy[AnnealOptions]):
         self._state = Annealer(
             mover=mover,
             repairer=None if self._region is None else self._region.repairer,
-            cooling=COLD / HOT / float(grains(mover).max()) ** 2,
+            cooling=COLD / HOT / float(first_reaches(mover).max()) ** 2,
             sample=max(n, FEWEST_MEASURED),
             patience=patience(mover),
             numbers=np.zeros(2),

@@ -1,38 +1,56 @@
-"""The search distribution of the `lattice` strategy: a Gaussian in a learned integer basis."""
+"""The search distribution of `lattice`: a normal distribution in a learned integer basis.
+
+The basis is reduced in the metric of the inverse covariance, so its vectors follow the valleys of
+the objective. Samples are rounded in that basis, by the nearest-plane method of Babai (1986).
+"""
+
+import math
+from typing import Self
 
 import numpy as np
 from scipy.linalg import lapack
+from scipy.special import erfc, ndtri
 
 from intes.arrays import Floats, Ints, Points
-from intes.kernels.lattice.covariance import AVERAGE, MEAN, STEP_PATH, learn_shape, move, weigh
-from intes.kernels.lattice.nearest_plane import place
+from intes.kernels.lattice.covariance import (
+    AVERAGE,
+    MEAN,
+    STEP_PATH,
+    Rates,
+    learn_shape,
+    move,
+    weigh,
+)
+from intes.kernels.lattice.nearest_plane import (
+    equalise_lengths,
+    normal_steps,
+    place,
+    round_by_planes,
+)
 from intes.kernels.lattice.reduction import reduce_basis
 from intes.space import Box
-from intes.strategies.lattice.fold import Fold
-from intes.strategies.lattice.parameters import Parameters
-
-REDUCTION_SWEEPS = 4
-# A new basis must even out the log spreads by this much variance, or it only fits noise in C.
-LEAST_GAIN = 0.003
-# Beyond this share of the bounds' width, mirrored steps are uniform and teach nothing.
-WIDEST_SHARE = 1 / 3
+from intes.strategies.lattice import tuning
+from intes.strategies.lattice.variables import BoundaryTransformation, FreeVariables, round_integers
 
 
-class LatticeModel:
+class LatticeGaussian:
     """Coordinates u ~ N(mean, σ²·FᵀF) stand for the points x = anchor + u·basis.
 
     `basis` is unimodular, so every integer point has exactly one u. F is `factor`: it is lower
     triangular with a positive diagonal, which keeps the covariance positive definite.
 
-    Real variables come first, one for each entry of `fold`, and the basis leaves them as they are.
-    So F's first block is their spread at fixed integers, and its last block is the integers' spread
-    when the reals are free to follow: the metric for the reduction and the rounding.
+    Real variables come first, one for each entry of `transformation`, and the basis leaves them as
+    they are. So F's first block is their spread at fixed integers. Its last block is the integers'
+    spread when the reals are free to follow: the metric for the reduction and the rounding.
     """
 
-    def __init__(self, start: Points, deviations: Floats, bounds: Box, fold: Fold) -> None:
-        n, reals = len(start), len(fold)
-        self.reals, self._fold = reals, fold
-        # Of the integers only. The reals' mean is their whole position.
+    def __init__(
+        self, start: Points, deviations: Floats, bounds: Box, transformation: BoundaryTransformation
+    ) -> None:
+        n, reals = len(start), len(transformation)
+        self.reals, self._transformation = reals, transformation
+        self._real_bounds = bounds[0][:reals], bounds[1][:reals]
+        # Only the integers have an anchor. The mean of the reals is their whole position.
         self.anchor = start[reals:].astype(np.int64)
         self._low, self._high = (side[reals:].astype(np.int64) for side in bounds)
         self._set_basis(np.eye(n, dtype=np.int64))
@@ -40,16 +58,26 @@ class LatticeModel:
         self.factor = np.diag(deviations)
         self.inverse = np.diag(1 / deviations)
         self.vectors = np.zeros((STEP_PATH + 1, n))
-        self.vectors[MEAN : AVERAGE + 1, :reals] = fold.unfold(start[:reals])
-        self._pending = np.eye(n)
-        self._damping = np.ones(n)
+        self.vectors[MEAN : AVERAGE + 1, :reals] = transformation.inverse(start[:reals])
+        self._pending = np.eye(n)  # the whitened change of the covariance since the last factoring
+        self._damping = np.ones(n)  # of each coordinate's diagonal update
         self._sizes = self._high - self._low + 1
-        self._widest = WIDEST_SHARE * np.append((bounds[1] - bounds[0])[:reals], self._sizes)
+        ranges = np.append((bounds[1] - bounds[0])[:reals], self._sizes)
+        self._widest = tuning.WIDEST_SHARE * ranges
+
+    @classmethod
+    def along_axes(cls, start: Points, deviations: Floats, variables: FreeVariables) -> Self:
+        return cls(start, deviations, (variables.low, variables.high), variables.transformation)
 
     @property
     def spreads(self) -> Floats:
         """The deviation of each lattice coordinate, given those that are rounded before it."""
         return self.sigma * self.factor.diagonal()
+
+    @property
+    def mean_spread(self) -> float:
+        """The geometric mean of the spreads, which no change of the basis alters."""
+        return self.sigma * math.exp(np.log(self.factor.diagonal()).sum() / len(self.factor))
 
     @property
     def deviations(self) -> Floats:
@@ -74,29 +102,32 @@ class LatticeModel:
         return np.asarray(moves * self._directions())
 
     def points(self, coordinates: Floats) -> Points:
+        """The points that these rounded coordinates stand for, mirrored into the bounds."""
         if not len(self.anchor):
-            return self._fold(coordinates)
+            return self._transformation(coordinates)
         integers = place(coordinates, self._to_integers, self.anchor, self._low, self._high)
-        return (
-            np.concatenate((self._fold(coordinates), integers), axis=1) if self.reals else integers
-        )
+        if not self.reals:
+            return integers
+        return np.concatenate((self._transformation(coordinates), integers), axis=1)
 
-    def of_reals(self, point: Floats, bounds: Box) -> "LatticeModel":
+    def of_reals(self, point: Floats) -> "LatticeGaussian":
         """The distribution of the reals alone at fixed integers, moved to this point."""
         reals = self.reals
-        model = LatticeModel(
-            point[:reals], np.ones(reals), (bounds[0][:reals], bounds[1][:reals]), self._fold
+        gaussian = LatticeGaussian(
+            point[:reals], np.ones(reals), self._real_bounds, self._transformation
         )
         signs = self._directions()[:reals]
-        model.factor = self.sigma * self.factor[:reals, :reals] * np.outer(signs, signs)
-        model.refactor(reduce=False)
-        return model
+        gaussian.factor = self.sigma * self.factor[:reals, :reals] * np.outer(signs, signs)
+        gaussian.refactor(reduce=False)
+        return gaussian
 
     def _directions(self) -> Floats:
         """-1 for each variable that is mirrored where the mean lies, and else 1."""
         mean = self.vectors[MEAN] @ self._float_basis
         mirrorings = (mean[self.reals :] + (self.anchor - self._low) + 0.5) // self._sizes
-        return np.append(self._fold.directions(mean[: self.reals]), 1 - 2 * (mirrorings % 2))
+        return np.append(
+            self._transformation.directions(mean[: self.reals]), 1 - 2 * (mirrorings % 2)
+        )
 
     def learn(
         self,
@@ -104,7 +135,8 @@ class LatticeModel:
         coordinates: Floats,
         values: Floats,
         order: Ints,
-        parameters: Parameters,
+        weights_by_rank: Floats,
+        rates: Rates,
         averaging: float,
     ) -> float:
         """Learn from one ranked generation. Return the change of log σ that it calls for.
@@ -112,7 +144,7 @@ class LatticeModel:
         The mean learns from the rounded coordinates, which were evaluated. The shape learns
         from the normals, or it would take on the rounding noise as if that were the objective's.
         """
-        weights, rates = weigh(values, order, parameters.weights), parameters.rates
+        weights = weigh(values, order, weights_by_rank)
         change = move(normals, coordinates, weights[0], self.factor, self.vectors, rates, averaging)
         state = self.factor, self.inverse, self.vectors, self._damping, self._pending
         learn_shape(normals, weights[1], *state, rates)
@@ -146,14 +178,16 @@ class LatticeModel:
         self.factor = _invert(self.inverse)
 
     def _reduce(self) -> None:
+        """Change to a reduced basis, if it evens out the spreads. The distribution of x stays."""
         # The rows of F⁻¹ are the basis vectors as the learned metric C⁻¹ sees them.
         inverse, basis, vectors = self.inverse.copy(), self.basis.copy(), self.vectors.copy()
         vectors[STEP_PATH] = vectors[STEP_PATH] @ self.factor
         whole, real = slice(self.reals, None), slice(self.reals)
         block, carried = inverse[whole, whole].copy(), vectors[:, whole].copy()
-        reduce_basis(block, basis[whole], carried, REDUCTION_SWEEPS)
-        if np.log(inverse.diagonal()[whole]).var() - np.log(block.diagonal()).var() > LEAST_GAIN:
-            if self.reals:  # their pull on a vector is linear in it
+        reduce_basis(block, basis[whole], carried, tuning.REDUCTION_PASSES)
+        gain = np.log(inverse.diagonal()[whole]).var() - np.log(block.diagonal()).var()
+        if gain > tuning.LEAST_REDUCTION_GAIN:
+            if self.reals:  # the columns of the reals change with the basis too
                 by_axis = np.linalg.solve(self._float_basis[whole, whole], inverse[whole, real])
                 inverse[whole, real] = basis[whole, whole] @ by_axis
             inverse[whole, whole], vectors[:, whole] = block, carried
@@ -170,10 +204,9 @@ class LatticeModel:
         reals, low = self.reals, self._low
         whole = np.rint(self.vectors[MEAN, reals:])
         self.vectors[MEAN : AVERAGE + 1, reals:] -= whole
-        offset = np.fmod(whole @ self._float_basis[reals:, reals:], 2 * self._sizes).astype(
-            np.int64
-        )
-        self.anchor = low + (self.anchor + offset - low) % (2 * self._sizes)
+        period = 2 * self._sizes  # of the mirroring at the bounds
+        offset = np.fmod(whole @ self._float_basis[reals:, reals:], period).astype(np.int64)
+        self.anchor = low + (self.anchor + offset - low) % period
 
 
 def _lower_root(matrix: Floats) -> Floats | None:
@@ -184,3 +217,50 @@ def _lower_root(matrix: Floats) -> Floats | None:
 
 def _invert(lower: Floats) -> Floats:
     return np.ascontiguousarray(lapack.dtrtri(lower.T)[0].T)
+
+
+class OffspringSampler:
+    """Draws from a `LatticeGaussian`, and rounds to the lattice in the way that the options say."""
+
+    def __init__(
+        self, integers: int, rng: np.random.Generator, geometric: bool, by_planes: bool
+    ) -> None:
+        self._rng = rng
+        self._geometric, self._by_planes = geometric, by_planes
+        chance = tuning.LEAST_CHANGES / max(integers, 1)
+        # The least deviation of an integer's step: the one that moves it with that chance.
+        self._margin = math.sqrt(chance) if geometric else -0.5 / float(ndtri(chance / 2))
+
+    def draw(self, gaussian: LatticeGaussian, count: int) -> tuple[Floats, Floats]:
+        """Standard normal vectors, and the rounded coordinates that they lead to."""
+        n, reals = len(gaussian.factor), gaussian.reals
+        normals = self._rng.standard_normal((count, n))
+        if n >= tuning.EQUAL_LENGTHS_FROM:
+            equalise_lengths(normals)
+        if self._geometric:
+            steps = double_geometric_steps(normals, np.maximum(gaussian.spreads, self._margin))
+            # Rounds the centre up or down at random, so that its fraction is not lost.
+            steps += self._rng.uniform(-0.5, 0.5, steps.shape)
+            steps[:, :reals] = normals[:, :reals] * gaussian.spreads[:reals]
+        else:
+            steps = normal_steps(normals, gaussian.factor, gaussian.sigma, self._margin, reals)
+        if self._by_planes:
+            return normals, round_by_planes(steps, gaussian.factor, gaussian.vectors[MEAN], reals)
+        shared = gaussian.sigma * normals @ np.tril(gaussian.factor, -1)
+        return normals, round_integers(gaussian.vectors[MEAN] + shared + steps, reals)
+
+    def rounded_mean(self, gaussian: LatticeGaussian) -> Floats:
+        """The coordinates of the point nearest to the averaged mean, as one row."""
+        mean = gaussian.vectors[AVERAGE]
+        if self._by_planes:
+            return round_by_planes(np.zeros((1, len(mean))), gaussian.factor, mean, gaussian.reals)
+        return round_integers(mean[None], gaussian.reals)
+
+
+def double_geometric_steps(normals: Floats, deviations: Floats) -> Floats:
+    """Map standard normals, quantile by quantile, to DG steps with these standard deviations."""
+    # With q = 1 - p, the variance is 2q/(1 - q)² and P(|step| ≥ k) = 2·q^k/(1 + q).
+    decay = np.log1p((1 + np.sqrt(1 + 2 * deviations**2)) / deviations**2)  # -log q
+    tail = erfc(np.abs(normals) / math.sqrt(2))
+    sizes = np.floor(-np.log(tail * (1 + np.exp(-decay)) / 2) / decay)
+    return np.asarray(np.copysign(sizes, normals))

@@ -1,214 +1,273 @@
-"""The order of the phases of `lattice`, and its rule for restarts.
+"""The usual schedule of `lattice`: restarts of the CMA-ES, each in rounds of several phases.
 
-An *attempt* is one CMA-ES, from its start until it is given up. It runs in rounds. In each, the
-CMA-ES learns, and then the other phases finish what it leaves undone.
+In each round the CMA-ES learns, and the other phases then finish what it leaves undone.
+`Portfolio._round` lists them in their order.
+
+As in BIPOP-CMA-ES (Hansen 2009), there are two kinds of restart. A *large* one has twice the
+population of the last large one, which averages over the ripples of a rugged basin. A *small* one
+has the first population and shorter steps. Many of those pay better if the basins are smooth.
 """
+
+import math
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from intes.arrays import Floats, Points
 from intes.feasibility import ranked_last
-from intes.strategies.lattice.attempt import Attempt
-from intes.strategies.lattice.method import Method, restarted
-from intes.strategies.lattice.phases.common import Best, Ground, Phase, Ration
-from intes.strategies.lattice.phases.funnel import RIM, Elite, Funnel
-from intes.strategies.lattice.phases.gaussian import Generations, Quench, Scout, Search
-from intes.strategies.lattice.phases.local import LINE_POINTS, Descent, Edges, Lines
-from intes.strategies.lattice.phases.plateau import Plateau
-from intes.strategies.lattice.phases.polish import Polish
-from intes.strategies.lattice.phases.survey import Sample, Surveys, sample_size
-
-# Rounds in a row without a gain that end the leading attempt, and any other that is not quick.
-# With reals a round costs more, and a new attempt pays better.
-PATIENCE, MIXED_PATIENCE = (2, 1), (1, 0)
-LINES_SHARE_PER_DIMENSION, LINES_GROWTH = 1 / 6, 8.0
-# A fit's time per point grows with the dimension, and so do the evaluations between two surveys.
-SURVEY_SHARE_PER_DIMENSION, SURVEY_GROWTH = 0.2, 1.3
-MOST_SURVEYED = 160
-# A large population averages over a rugged basin, but among smooth ones many quick tries win.
-QUICK_SHARE = 20  # their evaluations for each of the other attempts, if the last basin was smooth
-MIXED_QUICK_SHARE = 1  # with reals, they also get this many after a rugged one
-SMALLEST_SCALE = 0.2  # of a quick attempt's first steps
-SAME_BASIN = 5  # deviations of a scout's steps
-LEADS = 2  # neighbours of the record that get a polish of their own
+from intes.kernels.quadratic import INFEASIBLE
+from intes.strategies.lattice import tuning
+from intes.strategies.lattice.cma import CmaEs, CmaSettings, restart_population
+from intes.strategies.lattice.cma_phases import (
+    CmaOnReals,
+    CmaPhase,
+    CmaUntilBasin,
+    CmaWithFloor,
+    CmaWithoutFloor,
+)
+from intes.strategies.lattice.interfaces import Allowance, Best, Phase, Schedule, Stagnation
+from intes.strategies.lattice.local_search import (
+    Archive,
+    BoundSearch,
+    CoordinateSearch,
+    Descent,
+    Extrapolation,
+    PlateauSearch,
+)
+from intes.strategies.lattice.surrogate import SurrogateSample, SurrogateSearch, sample_size
+from intes.strategies.lattice.variables import FreeVariables
 
 
-class Portfolio:
-    """Attempts, one after the other, each in rounds of all phases."""
+class Stage(NamedTuple):
+    """A place in a round. `begin` returns the phase to run there, or None if none is due."""
 
-    _largest: int  # population so far
+    begin: Callable[[], Phase | None]
+    repeats: bool = False  # whether `begin` is asked again after each phase, until it gives None
 
-    def _next_phase(self) -> Phase:
-        """The first phase of the round that is still to come, and due."""
-        stages = (
-            self._scout,  # a quick attempt first shows which basin it falls into
-            self._warm_up,  # the CMA-ES learns, with steps wider than the lattice's grain
-            self._cross_plateau,  # if all values tie
-            self._survey,  # fit a quadratic to ranks, and try its minima
-            self._quench,  # unless that fit was exact, a copy of the CMA-ES settles
-            self._polish,  # bring the reals to full precision
-            self._descend,  # step to better neighbours
-            self._follow_funnel,  # look beyond the best points
-            self._scan_lines,  # look along each axis
-            self._descend,  # again, if those two have gained
-            self._polish,  # again, and the best neighbours too
+
+@dataclass
+class Restart:
+    """One CMA-ES until it is given up, and what the other phases have found from its points."""
+
+    with_floor: CmaWithFloor  # the phase that each round resumes
+    best: Best
+    stages: deque[Stage]  # what is left of this round
+    small: bool = False
+    from_plateau: bool = False  # it began where a plateau search ended
+    rounds: Stagnation = field(default_factory=Stagnation)
+    descended_to: float = math.inf  # the value at which its last descent ended
+    solved_basis: Points | None = None  # the surrogate's reduced basis, if its fit was exact
+    best_is_polished: bool = False
+    neighbours: list[Points] = field(default_factory=list)  # of the best, to be polished too
+    polished: set[tuple[float, ...]] = field(default_factory=set)  # the integers of those polished
+
+    def next_to_polish(self, reals: int) -> Points | None:
+        """Its best point if that is new and feasible, or else one with integers not yet tried."""
+        by_merit = self.with_floor.cma.best_by_merit
+        others = self.neighbours if by_merit is None else [by_merit, *self.neighbours]
+        points = [x for x in others if tuple(x[reals:]) not in self.polished]
+        if not self.best_is_polished and (self.best.value < INFEASIBLE or by_merit is None):
+            self.best_is_polished, points = True, [self.best.point]
+        if not points:
+            return None
+        self.polished.add(tuple(points[0][reals:]))
+        return points[0]
+
+
+class Portfolio(Schedule):
+    """Tries the bounds of each variable once, and then runs one `Restart` after another."""
+
+    def __init__(self, variables: FreeVariables, settings: CmaSettings) -> None:
+        self._variables, self._settings, n = variables, settings, variables.n
+        self._evaluations = self._small_evaluations = 0  # in all, and in small restarts
+        self._best, self._archive = Best(variables.low), Archive(n)  # of the whole run
+        self._plateau = PlateauSearch(variables)
+        self._surrogates = Allowance(
+            max(1, tuning.SURROGATE_WAIT * n), tuning.SURROGATE_WAIT_GROWTH
         )
-        while True:
-            if self._attempt.stage == len(stages):
-                self._end_round()
-            self._attempt.stage += 1
-            if (phase := stages[self._attempt.stage - 1]()) is not None:
-                return phase
+        self._scans = Allowance(max(1, tuning.COORDINATE_WAIT * n), tuning.COORDINATE_WAIT_GROWTH)
+        self._smooth = False  # whether the last surrogate found its basin to be a quadratic
+        self._largest_population = settings.first_population(n)
+        self._begin(start := variables.start(), variables.deviations)
+        self.phase: Phase = (
+            BoundSearch(variables, Best(start)) if variables.bounded.any() else self._next_phase()
+        )
 
-    def _end_phase(self, ended: Phase) -> None:
-        """Keep what a phase has found out, and give up an attempt that has no prospects."""
-        attempt = self._attempt
-        if self.search.broken or (isinstance(ended, Scout) and self._is_outrun()):
-            self._restart()
-        elif isinstance(ended, Plateau):
-            self._leave_plateau()
-        elif isinstance(ended, Surveys):
-            self._smooth, attempt.solved_basis = ended.smooth, ended.solved_basis
-        elif isinstance(ended, Descent):
-            attempt.descended = attempt.best.value
-            attempt.leads = list(ended.neighbours[:LEADS]) if self._leading else []
-        elif isinstance(ended, Polish):
-            attempt.stage -= 1  # until no point is left to polish
-
-    def _end_round(self) -> None:
-        """An attempt goes on while it gains, and a little longer if it holds the record."""
-        attempt = self._attempt
-        attempt.rounds.note(attempt.best.value)
-        leaders, others = MIXED_PATIENCE if self._ground.reals else PATIENCE
-        patience = leaders if self._leading else 0 if attempt.quick else others
-        if attempt.rounds.idle >= patience or attempt.solved_basis is not None:
-            self._restart()
-        else:
-            attempt.warm.resume()
-            attempt.stage = 0
-
-    def _restart(self) -> None:
-        """After a smooth basin mostly a quick attempt, and else one with twice the population."""
-        ground = self._ground
-        self._largest = max(self._largest, self.search.parameters.population)
-        share = QUICK_SHARE if self._smooth else MIXED_QUICK_SHARE if ground.reals else 0
-        if self._quickly < share * (self._evaluations - self._quickly):
-            deviations = ground.deviations * SMALLEST_SCALE ** ground.rng.random()
-            self._begin(ground.start(), ground.wide_enough(deviations), quick=True)
-        else:
-            self._largest = restarted(self._largest, ground.n)
-            self._begin(ground.start(), ground.deviations, self._largest)
-
-    def __init__(self, ground: Ground, method: Method) -> None:
-        self._ground, self._method = ground, method
-        self._evaluations = self._quickly = 0  # in all, and in quick attempts
-        self._record, self._elite = Best(ground.low), Elite(ground.n)
-        self._plateau = Plateau(ground)
-        self._lines = Ration(max(1, LINES_SHARE_PER_DIMENSION * ground.n), LINES_GROWTH)
-        self._surveys = Ration(max(1, SURVEY_SHARE_PER_DIMENSION * ground.n), SURVEY_GROWTH)
-        self._smooth, self._largest = False, method.population
-        self._begin(start := ground.start(), ground.deviations)
-        self.phase: Phase = Edges(ground, Best(start)) if ground.boxed.any() else self._next_phase()
+    def _round(self) -> list[Stage]:
+        """The stages of a round, in their order."""
+        return [
+            Stage(self._find_basin),  # a small restart first shows which basin it falls into
+            Stage(self._learn),  # the CMA-ES runs with a lower bound on its steps
+            Stage(self._cross_plateau),  # if all of its values were equal
+            Stage(self._fit_surrogate),  # evaluate the minima of a quadratic fitted to ranks
+            Stage(self._converge),  # unless that fit was exact, the CMA-ES runs without the bound
+            Stage(self._polish, repeats=True),  # bring the reals to full precision
+            Stage(self._descend),  # step to better neighbours in the reduced basis
+            Stage(self._extrapolate),  # look beyond the best points of the whole run
+            Stage(self._scan_coordinates),  # look all along each axis
+            Stage(self._descend),  # again, if those two have found a better point
+            Stage(self._polish, repeats=True),  # again, and the best point's neighbours too
+        ]
 
     @property
-    def search(self) -> Search:
-        return self._attempt.warm.search
+    def cma(self) -> CmaEs:
+        return self._restart.with_floor.cma
 
     def propose(self) -> Points:
         self._points = self.phase.propose()
-        return self._points
+        return self._variables.in_space(self._points)
 
     def update(self, values: Floats, constraints: Floats | None = None) -> None:
+        phase, restart = self.phase, self._restart
         if constraints is not None:
-            if isinstance(self.phase, Generations):
-                self.phase.search.steer(values, constraints)
+            if isinstance(phase, CmaPhase):
+                phase.cma.rank_by_lagrangian(values, constraints)
             values = ranked_last(values, constraints)
-        over = self.phase.update(values)
+        over = phase.update(values)
         self._evaluations += len(values)
-        self._quickly += len(values) * self._attempt.quick
-        if not self._ground.reals:
-            self._elite.note(self._points, values)
-        # A corner says little about the inside, so no attempt goes on from there.
-        if not isinstance(self.phase, Edges) and self._attempt.best.note(self._points, values):
-            self._record.note(self._points, values)
-            self._attempt.polished = isinstance(self.phase, Polish)
+        self._small_evaluations += len(values) * restart.small
+        if not self._variables.reals:
+            self._archive.note(self._points, values)
+        # A corner says little about the inside of the box, so no search goes on from there.
+        if not isinstance(phase, BoundSearch) and restart.best.note(self._points, values):
+            self._best.note(self._points, values)
+            restart.best_is_polished = isinstance(phase, CmaOnReals)
         if over:
-            self._end_phase(self.phase)
+            self._end_phase(phase)
             self.phase = self._next_phase()
 
-    def _begin(
-        self, start: Points, deviations: Floats, population: int | None = None, quick: bool = False
-    ) -> None:
-        method = self._method
-        warm = method.begin(self._ground, start, deviations, population or method.population)
-        self._attempt = Attempt(warm, Best(start), quick)
+    def _next_phase(self) -> Phase:
+        """The phase of the first stage that is due, in this round or the next."""
+        while True:
+            if not self._restart.stages:
+                self._end_round()
+            stages = self._restart.stages
+            phase = stages[0].begin()
+            if phase is None or not stages[0].repeats:
+                stages.popleft()
+            if phase is not None:
+                return phase
 
-    @property
-    def _leading(self) -> bool:
-        return self._attempt.best.value <= self._record.value
+    def _end_phase(self, ended: Phase) -> None:
+        """Keep what a phase has found out, and give up a restart that has no prospects."""
+        restart = self._restart
+        if self.cma.broken or (isinstance(ended, CmaUntilBasin) and self._is_in_worse_basin()):
+            self._start_again()
+        elif isinstance(ended, PlateauSearch):
+            self._leave_plateau()
+        elif isinstance(ended, SurrogateSearch):
+            self._smooth, restart.solved_basis = ended.smooth, ended.solved_basis
+        elif isinstance(ended, Descent):
+            restart.descended_to = restart.best.value
+            count = tuning.POLISHED_NEIGHBOURS if self._holds_best else 0
+            restart.neighbours = list(ended.neighbours[:count])
 
-    def _is_outrun(self) -> bool:
-        """Whether the attempt is in another basin than the record, and behind it."""
-        if self._leading or self.search.stranded:
-            return False
-        distances = np.abs(self._attempt.best.point - self._record.point)
-        return bool((distances > SAME_BASIN * self.search.model.deviations).any())
+    def _end_round(self) -> None:
+        """A restart goes on while it gains, and a little longer if it holds the run's best."""
+        restart = self._restart
+        restart.rounds.note(restart.best.value)
+        best, others = (
+            tuning.IDLE_ROUNDS_WITH_REALS if self._variables.reals else tuning.IDLE_ROUNDS
+        )
+        patience = best if self._holds_best else 0 if restart.small else others
+        if restart.rounds.idle >= patience or restart.solved_basis is not None:
+            self._start_again()
+        else:
+            restart.with_floor.resume()
+            restart.stages.extend(self._round())
+
+    def _start_again(self) -> None:
+        """Begin a small restart if those are below their share of evaluations, else a large one."""
+        variables = self._variables
+        self._largest_population = max(self._largest_population, self.cma.parameters.population)
+        if self._smooth:
+            share = tuning.SMALL_RESTARTS_IF_SMOOTH
+        else:
+            share = tuning.SMALL_RESTARTS_WITH_REALS if variables.reals else 0
+        if self._small_evaluations < share * (self._evaluations - self._small_evaluations):
+            deviations = variables.deviations * tuning.SMALLEST_RESTART ** variables.rng.random()
+            self._begin(variables.start(), variables.wide_enough(deviations), small=True)
+        else:
+            self._largest_population = restart_population(self._largest_population, variables.n)
+            self._begin(variables.start(), variables.deviations, self._largest_population)
 
     def _leave_plateau(self) -> None:
-        if self._attempt.from_plateau and not self._plateau.gained:
-            self._restart()
+        """Start a CMA-ES at the best point, unless that was tried and the plateau has no edge."""
+        if self._restart.from_plateau and not self._plateau.gained:
+            self._start_again()
             return
-        deviations = self._plateau.deviations / (4 if self._plateau.gained else 1)
-        self._begin(self._attempt.best.point, self._ground.wide_enough(deviations))
-        self._attempt.from_plateau = True
+        narrowing = tuning.PLATEAU_NARROWING if self._plateau.gained else 1
+        deviations = self._variables.wide_enough(self._plateau.deviations / narrowing)
+        self._begin(self._restart.best.point, deviations)
+        self._restart.from_plateau = True
 
-    # The stages of a round. Each gives its phase, or None if that is not due.
+    def _begin(
+        self, start: Points, deviations: Floats, population: int | None = None, small: bool = False
+    ) -> None:
+        population = population or self._settings.first_population(self._variables.n)
+        cma = CmaEs.at(start, deviations, population, self._variables, self._settings)
+        self._restart = Restart(CmaWithFloor(cma), Best(start), deque(self._round()), small)
 
-    def _scout(self) -> Phase | None:
-        due = self._attempt.quick and self._smooth and not self.search.generation
-        return Scout(self._attempt.warm) if due else None
+    @property
+    def _holds_best(self) -> bool:
+        """Whether no earlier restart has found a better point than this one."""
+        return self._restart.best.value <= self._best.value
 
-    def _warm_up(self) -> Phase:
-        return self._attempt.warm
+    def _is_in_worse_basin(self) -> bool:
+        if self._holds_best or self.cma.on_plateau:
+            return False
+        distances = np.abs(self._restart.best.point - self._best.point)
+        return bool((distances > tuning.SAME_BASIN * self.cma.gaussian.deviations).any())
+
+    # The stages of a round.
+
+    def _find_basin(self) -> Phase | None:
+        due = self._restart.small and self._smooth and not self.cma.generation
+        return CmaUntilBasin(self._restart.with_floor) if due else None
+
+    def _learn(self) -> Phase:
+        return self._restart.with_floor
 
     def _cross_plateau(self) -> Phase | None:
-        return self._plateau.around(self._attempt.best) if self.search.stranded else None
+        return self._plateau.around(self._restart.best) if self.cma.on_plateau else None
 
-    def _survey(self) -> Phase | None:
-        ground, best = self._ground, self._attempt.best
-        cost = sample_size(ground.n)
-        if self.search.pressed or ground.n > MOST_SURVEYED:
+    def _fit_surrogate(self) -> Phase | None:
+        variables, best = self._variables, self._restart.best
+        cost = sample_size(variables.n)
+        if self.cma.at_constraint or variables.n > tuning.MOST_SURROGATE_VARIABLES:
             return None
-        if not self._surveys.grant(self._evaluations, cost):
+        if not self._surrogates.grant(self._evaluations, cost):
             return None
-        points = self.search.sample_widely(cost)
-        sample = Sample.along_axes(ground, best.point, np.arange(ground.n), points)
-        return Surveys(ground, best, sample)
+        points = self.cma.sample_widely(cost)
+        sample = SurrogateSample.along_axes(variables, best.point, np.arange(variables.n), points)
+        return SurrogateSearch(variables, best, sample)
 
-    def _quench(self) -> Phase | None:
-        due = self._attempt.solved_basis is None and self._ground.reals < self._ground.n
-        return Quench(self.search, self._method.lull) if due else None
+    def _converge(self) -> Phase | None:
+        due = self._restart.solved_basis is None and self._variables.integers
+        return CmaWithoutFloor(self.cma) if due else None
 
     def _polish(self) -> Phase | None:
-        ground, attempt = self._ground, self._attempt
-        if not ground.reals or (point := attempt.next_to_polish(ground.reals)) is None:
+        reals = self._variables.reals
+        if not reals or (point := self._restart.next_to_polish(reals)) is None:
             return None
-        search = self._method.of_reals(ground, self.search.model, point)
-        return Polish(search, point, self._record)
+        return CmaOnReals(self.cma.of_reals(point), point, self._best)
 
     def _descend(self) -> Phase | None:
-        attempt = self._attempt
-        if attempt.best.value == attempt.descended or self._ground.reals == self._ground.n:
+        restart = self._restart
+        if restart.best.value == restart.descended_to or not self._variables.integers:
             return None
-        basis = self.search.model.moves if attempt.solved_basis is None else attempt.solved_basis
-        return Descent(self._ground, attempt.best, basis)
+        basis = self.cma.gaussian.moves if restart.solved_basis is None else restart.solved_basis
+        return Descent(self._variables, restart.best, basis)
 
-    def _follow_funnel(self) -> Phase | None:
-        ranked = self._elite.ranked()
-        return Funnel(self._ground, ranked) if len(ranked) > RIM and not self._smooth else None
+    def _extrapolate(self) -> Phase | None:
+        ranked = self._archive.ranked()
+        due = len(ranked) > tuning.EXTRAPOLATE_FROM and not self._smooth
+        return Extrapolation(self._variables, ranked) if due else None
 
-    def _scan_lines(self) -> Phase | None:
-        reals = self._ground.reals
-        cost = reals * LINE_POINTS + np.minimum(2 * self._ground.widths[reals:], LINE_POINTS).sum()
-        granted = cost > 0 and self._lines.grant(self._evaluations, cost)
-        return Lines(self._ground, self._attempt.best) if granted else None
+    def _scan_coordinates(self) -> Phase | None:
+        cost = CoordinateSearch.cost(self._variables)
+        due = cost > 0 and self._scans.grant(self._evaluations, cost)
+        return CoordinateSearch(self._variables, self._restart.best) if due else None

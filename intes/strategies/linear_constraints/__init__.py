@@ -1,1 +1,1 @@
-"""Search within linear rows: a feasible start, moves that keep the rows, and repairs."""
+"""Search within linear constraints: a feasible start, moves that keep them, and repairs."""

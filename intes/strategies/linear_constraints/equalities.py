@@ -1,25 +1,27 @@
-"""Short integer steps that keep the equalities among integers: a basis of their kernel."""
+"""Short integer steps that keep the linear equalities: a reduced basis of their null space.
 
-from dataclasses import replace
+The basis of all integer steps is reduced in a metric that puts a heavy weight on missing the
+equalities. Its short vectors are then the ones that keep them.
+"""
 
 import numpy as np
 from scipy.linalg import null_space
 from scipy.sparse import csr_array, vstack
 
-from intes.arrays import Floats, Ints, Points
+from intes.arrays import Ints
 from intes.kernels.lattice.reduction import reduce_basis
-from intes.space import LIMIT, Space
+from intes.space import Space
 from intes.strategies.linear_constraints.box import only_columns
 
 MOST_VARIABLES = 256  # a reduction's time grows with their fourth power
-WEIGHTS = 1e3, 1e6, 1e9  # of a miss of the rows against a step's length; raised by stages
+WEIGHTS = 1e3, 1e6, 1e9  # of a miss against a step's length, raised in stages for accuracy
 SWEEPS = 200
-MOST_ELIMINATED = 1000  # equalities with reals, which takes dense matrices
-ACCURACY = 1e-13  # of a sum, over its terms
+MOST_ELIMINATED = 1000  # equalities with reals; eliminating the reals takes dense matrices
+ACCURACY = 1e-13  # a sum counts as zero below this share of its terms
 
 
-def kernel_vectors(space: Space) -> Ints:
-    """One in each row. There are none if there is no such equality, or too many variables."""
+def null_space_basis(space: Space) -> Ints:
+    """The steps, one in each row. There are none without equalities, or with too many variables."""
     equalities = _among_integers(space)
     columns = np.unique(equalities.indices)
     if not 1 < len(columns) <= MOST_VARIABLES:
@@ -55,35 +57,3 @@ def _among_integers(space: Space) -> csr_array:
     sums = null_space((scales * used).T).T @ terms
     sums[np.abs(sums) <= ACCURACY * np.abs(terms).max(axis=0)] = 0
     return csr_array(vstack([integers[~mixed], csr_array(sums)]))
-
-
-class Chart:
-    """A space without rows, whose points all meet the equalities among integers.
-
-    It counts multiples of the kernel vectors, in the places of the integers that they move.
-    """
-
-    def __init__(self, space: Space, vectors: Ints, anchor: Points) -> None:
-        tied = self._tied = np.flatnonzero(vectors.any(axis=0))
-        self._vectors, self._anchor = vectors[:, tied].astype(np.float64), anchor[tied]
-        self._bounds = np.array(space.bounds)[:, tied]
-        inverse = np.linalg.pinv(self._vectors)
-        start, bounds = np.array(space.start), np.array(space.bounds)
-        middle = np.rint((start[:, tied].mean(axis=0) - self._anchor) @ inverse)
-        half = np.ceil(np.linalg.norm(space.widths[tied] / 2 * inverse.T, axis=1))
-        counted = tied[: len(vectors)]
-        start[:, tied] = bounds[:, tied] = 0
-        start[:, counted] = np.clip([middle - half, middle + half], -LIMIT, LIMIT)
-        bounds[:, counted] = [[-LIMIT], [LIMIT]]
-        self.space = replace(space, start=tuple(start), bounds=tuple(bounds), rows=None)
-
-    def points(self, charted: Points) -> Floats:
-        """The points of the original space. They may lie beyond its bounds."""
-        points, multiples = charted.astype(np.float64), charted[:, self._tied[: len(self._vectors)]]
-        points[:, self._tied] = self._anchor + multiples @ self._vectors
-        return points
-
-    def overshoots(self, points: Floats) -> Floats:
-        """How far such points lie beyond each bound that they may miss."""
-        (low, high), tied = self._bounds, points[:, self._tied]
-        return np.hstack([(low - tied)[:, low > -LIMIT], (tied - high)[:, high < LIMIT]])

@@ -1,4 +1,4 @@
-"""Sets up the moves of a search that holds one point, within the linear rows if there are any."""
+"""Sets up `kernels.walks.moves`, the moves of `anneal` and of threshold accepting in `lattice`."""
 
 import math
 
@@ -12,12 +12,12 @@ from intes.kernels.walks.moves import FIRST, POINT, REACH, SHRINKING, TRIAL, Mov
 from intes.space import Space
 from intes.strategies.linear_constraints.region import Region
 
-REAL_GRAINS = 50  # in a real's first reach, where a schedule counts steps
+STEPS_PER_REAL = 50  # a real has no least step, so its first reach counts for this many
 DESCENT_SWEEPS = 200  # reals can gain for ever, so their descent needs a limit
 
 
 def new_mover(space: Space, region: Region | None, rng: np.random.Generator) -> Mover:
-    """Its directions are the free axes, and the kernel vectors that no plain swap gives."""
+    """Moves along the free axes, and along steps that keep the equalities of the region, if any."""
     space = space if region is None else region.space
     low, high = np.array(space.bounds, np.float64)
     free = np.flatnonzero(high > low) if (high > low).any() else np.arange(1)
@@ -43,9 +43,9 @@ def new_mover(space: Space, region: Region | None, rng: np.random.Generator) -> 
 
 
 def _beyond_swaps(region: Region) -> Ints:
-    """A repair finds a swap by itself, unless it is the reals that call for it."""
-    rows, vectors = region.rows, region.vectors
-    needs_reals = (rows.matrix[rows.low == rows.high] @ vectors.T).any(axis=0)
+    """The null-space vectors that a repair would not find: it finds only swaps of two integers."""
+    linear, vectors = region.constraints, region.null_space
+    needs_reals = (linear.matrix[linear.low == linear.high] @ vectors.T).any(axis=0)
     return np.asarray(vectors[(np.abs(vectors).sum(axis=1) > 2) | needs_reals])
 
 
@@ -55,16 +55,17 @@ def place(mover: Mover, point: Points) -> None:
     mover.reaches[REACH], mover.counts[:] = mover.reaches[FIRST], 0
 
 
-def grains(mover: Mover) -> Floats:
-    """The first reaches, in least steps."""
-    return np.where(mover.whole, mover.reaches[FIRST], REAL_GRAINS)
+def first_reaches(mover: Mover) -> Floats:
+    """Each direction's first reach, which is its longest step, counted in its least steps."""
+    return np.where(mover.whole, mover.reaches[FIRST], STEPS_PER_REAL)
 
 
 def patience(mover: Mover) -> int:
     """The moves without a gain in which every reach has time to shrink to its least step."""
-    return round((1 + math.log(grains(mover).max(), 1 / SHRINKING)) * len(mover.whole))
+    return round((1 + math.log(first_reaches(mover).max(), 1 / SHRINKING)) * len(mover.whole))
 
 
 def mean_step(mover: Mover) -> float:
+    """The mean length of the next steps."""
     reaches = mover.reaches[REACH]
     return float(np.mean(np.where(mover.whole, np.floor(reaches) + 1, reaches) / 2))

@@ -1,46 +1,86 @@
-"""Lets any strategy keep to the linear rows: its points are repaired before they are evaluated."""
+"""Lets a search that knows no linear constraints keep to them, by repairing its points."""
 
-from collections.abc import Callable
-from typing import Any, Generic, TypeVar
+from dataclasses import replace
 
 import numpy as np
 
-from intes.arrays import Floats, Points
-from intes.space import Space
-from intes.strategies.base import Strategy
-from intes.strategies.linear_constraints.equalities import Chart
+from intes.arrays import Floats, Ints, Points
+from intes.feasibility import tolerated
+from intes.space import LIMIT, Space
 from intes.strategies.linear_constraints.region import Region
 
-Inner = TypeVar("Inner", bound=Strategy[Any])
 
+class RepairedSearch:
+    """Stands between the objective and a search of `space`, which has no linear constraints.
 
-class Repaired(Generic[Inner]):
-    """`inner` is told the value of each repaired point. One beyond repair is not evaluated.
+    Each point of the search is repaired and then evaluated, and the search is told that value. A
+    point that cannot be repaired is not evaluated, and counts as infeasible.
 
-    Far outside the rows, many points have one repair, and a search would drift there. So if it is
-    `steered`, it is also told how far its own points are outside, as further constraints. It
-    then searches a `Chart`, which suits only a wide box.
+    Far outside the constraints, many points have the same repair, so a search would drift there. If
+    it is `guided`, it is therefore also told how far outside its own points are, as if that were a
+    black-box constraint. It then searches in null-space coordinates, which keep the equalities by
+    themselves. Neither suits binary variables.
     """
 
-    def __init__(self, region: Region, create: Callable[[Space], Inner], steered: bool) -> None:
-        self._region, self._steered = region, steered
-        self._chart = Chart(region.space, region.vectors[: None if steered else 0], region.anchor)
-        self.inner = create(self._chart.space)
-        self.loose = False  # whether the last points met the rows as they were
+    def __init__(self, region: Region, guided: bool) -> None:
+        self._region, self._guided = region, guided
+        basis = region.null_space if guided else region.null_space[:0]
+        self._coordinates = NullSpaceCoordinates(region.space, basis, region.anchor)
+        self.space = self._coordinates.space
+        self.was_needed = True  # whether any of the last points missed the constraints
 
-    def propose(self) -> Points:
-        """There may be none. `update` must follow all the same."""
-        self._asked = self._chart.points(self.inner.ask())
-        points, self._repaired = self._region.repair(self._asked)
-        self.loose = bool(self._repaired.all() and np.array_equal(points, self._asked))
+    def feasible_points(self, proposed: Points) -> Points:
+        """The points to evaluate for these of the search. Even if none, `feedback` must follow."""
+        self._unrepaired = self._coordinates.points(proposed)
+        points, self._repaired = self._region.repair(self._unrepaired)
+        self.was_needed = not (self._repaired.all() and np.array_equal(points, self._unrepaired))
         return points[self._repaired]
 
-    def update(self, values: Floats, constraints: Floats | None = None) -> None:
-        repaired, asked, rows = self._repaired, self._asked, self._region.rows
-        overshoots = np.hstack([rows.overshoots(asked), self._chart.overshoots(asked)])
-        if not self._steered:
+    def feedback(self, values: Floats, constraints: Floats | None) -> tuple[Floats, Floats | None]:
+        """The values and constraints to tell the search, from those of the evaluated points."""
+        repaired, points = self._repaired, self._unrepaired
+        linear = self._region.constraints.overshoots(points)
+        overshoots = np.hstack([linear, self._coordinates.overshoots(points)])
+        if not self._guided:
             overshoots[repaired] = 0
         given = values[:, None] if constraints is None else np.column_stack([values, constraints])
         told = np.full((len(repaired), given.shape[1]), np.inf)
         told[repaired] = given
-        self.inner.tell(told[:, 0], np.hstack([overshoots, told[:, 1:]]))
+        table = tolerated(np.hstack([overshoots, told[:, 1:]]))
+        return told[:, 0].copy(), table if table.size else None
+
+
+class NullSpaceCoordinates:
+    """Gives a `space` without linear constraints, whose points meet the equalities among integers.
+
+    Such a point is `anchor` plus whole multiples of the null space's basis `vectors`. The multiples
+    take the first places of the integers that the vectors move, and the other places are fixed.
+    """
+
+    def __init__(self, space: Space, vectors: Ints, anchor: Points) -> None:
+        tied = self._tied = np.flatnonzero(vectors.any(axis=0))
+        self._vectors, self._anchor = vectors[:, tied].astype(np.float64), anchor[tied]
+        self._bounds = np.array(space.bounds)[:, tied]
+        inverse = np.linalg.pinv(self._vectors)
+        start, bounds = np.array(space.start), np.array(space.bounds)
+        middle = np.rint((start[:, tied].mean(axis=0) - self._anchor) @ inverse)
+        half = np.ceil(np.linalg.norm(space.widths[tied] / 2 * inverse.T, axis=1))
+        counted = tied[: len(vectors)]
+        start[:, tied] = bounds[:, tied] = 0
+        start[:, counted] = np.clip([middle - half, middle + half], -LIMIT, LIMIT)
+        bounds[:, counted] = [[-LIMIT], [LIMIT]]
+        self.space = replace(space, start=tuple(start), bounds=tuple(bounds), rows=None)
+
+    def points(self, coordinates: Points) -> Floats:
+        """The points of the original space. They may lie beyond its bounds."""
+        points, multiples = (
+            coordinates.astype(np.float64),
+            coordinates[:, self._tied[: len(self._vectors)]],
+        )
+        points[:, self._tied] = self._anchor + multiples @ self._vectors
+        return points
+
+    def overshoots(self, points: Floats) -> Floats:
+        """How far such points lie beyond each bound that they may miss."""
+        (low, high), tied = self._bounds, points[:, self._tied]
+        return np.hstack([(low - tied)[:, low > -LIMIT], (tied - high)[:, high < LIMIT]])

@@ -1,4 +1,4 @@
-"""Asks a mixed-integer solver for a point that meets the linear rows, or whether there is none."""
+"""Asks a mixed-integer solver for a point that meets the linear constraints, if there is one."""
 
 import math
 import time
@@ -17,7 +17,7 @@ from intes.space import Space
 from intes.strategies.linear_constraints.box import open_bounds
 
 NODES, SECONDS = 20_000, 30  # the nodes end nearly every hard search first, so that runs repeat
-TRUSTED_RANGE = 1e8  # of the numbers in a row, beyond which the solver may miss a point
+TRUSTED_RANGE = 1e8  # of the numbers in one constraint, beyond which the solver may miss a point
 _INFEASIBLE = 2
 _SHARE, _LEAST_SECONDS = 0.25, 0.25  # for one call, of the time that is left before a deadline
 _deadline = ContextVar("deadline", default=math.inf)
@@ -34,7 +34,7 @@ def solving_before(deadline: float | None) -> Iterator[None]:
 
 
 def check_linear_constraints(space: Space) -> None:
-    """Refuse rows that certainly no point meets. In any doubt the search gets its chance."""
+    """Refuse linear constraints that certainly no point meets. In doubt, the search may try."""
     if space.rows is None or not _trusted(space):
         return
     # The solver's simplifications have faults of their own, so it must also fail without them.
@@ -45,7 +45,7 @@ def check_linear_constraints(space: Space) -> None:
 
 
 def solver_point(space: Space, slope: Floats | None = None) -> Floats | None:
-    """A point that meets the rows within the solver's tolerances. `slope` pushes it downhill."""
+    """A point that is feasible within the solver's tolerances, and low along `slope` if given."""
     if (x := _solve(space, slope=slope).x) is None:
         return None
     return np.asarray(np.where(space.integer, np.rint(x) + 0.0, x).clip(*space.bounds), np.float64)
@@ -64,7 +64,7 @@ def _solve(
     matrix = scaled.matrix
     largest = abs(matrix).max(axis=1).toarray().ravel()
     scales = 2.0 ** -np.rint(np.log2(np.where(largest > 0, largest, 1)))
-    # In a row of small numbers, our tolerance is wider than the solver's.
+    # In a constraint with small numbers, our tolerance is wider than the solver's.
     slack = np.where(scales > 10, TOLERANCE / 2, 0)
     low, high = scales * (scaled.low - slack), scales * (scaled.high + slack)
     share = _SHARE * (_deadline.get() - time.monotonic())
@@ -83,6 +83,7 @@ def _solve(
 
 
 def _trusted(space: Space) -> bool:
+    """Whether the constraints are scaled well enough to believe a verdict of "infeasible"."""
     assert space.rows is not None
     terms = abs(tidied(space.rows.matrix)).tocoo()
     limits = np.nan_to_num(np.abs([space.rows.low, space.rows.high]), posinf=0).max(axis=0)

@@ -13,10 +13,10 @@ from intes.inputs.values import Integer, Settings
 from intes.space import Space
 from intes.strategies.base import CompiledRun, Strategy
 from intes.strategies.lattice.strategy import Lattice, LatticeOptions
-from intes.strategies.model.inquiry import Inquiry
+from intes.strategies.model.interpolation import QuadraticInterpolation
 from intes.strategies.revisions import revision_field
 
-_FEWEST_FLOATS = 64  # between the bounds of a real that counts as free
+_FEWEST_FLOATS = 64  # a real with fewer numbers between its bounds counts as fixed
 
 
 class ModelOptions(Settings):
@@ -41,11 +41,13 @@ class Model(Strategy[ModelOptions]):
         low, high = space.bounds
         least = np.where(space.integer, 0, _FEWEST_FLOATS * np.spacing(np.abs(low)))
         free = self._free = np.flatnonzero(high - low > least)
-        self._inquiry: Inquiry | None = None
+        self._interpolation: QuadraticInterpolation | None = None
         if len(free):
             base, lengths = space.sample_start(self.rng, 1)[0, free], space.widths[free] / 2
             bounds = low[free], high[free]
-            self._inquiry = Inquiry(base, lengths, bounds, space.integer[free], self.rng)
+            self._interpolation = QuadraticInterpolation(
+                base, lengths, bounds, space.integer[free], self.rng
+            )
         self._probes = self._next_probes()
 
     @classmethod
@@ -68,36 +70,38 @@ class Model(Strategy[ModelOptions]):
 
     @property
     def step_size(self) -> float:
-        if self._inquiry is None:
+        if self._interpolation is None:
             return self._lattice.step_size
-        return float(np.abs(self._inquiry.probes.first).mean())  # a probe moves one coordinate
+        return float(
+            np.abs(self._interpolation.probes.first).mean()
+        )  # a probe moves one coordinate
 
     def run_compiled(self, run: CompiledRun) -> bool:
         return self.handed_over and self._asked is None and self._lattice.run_compiled(run)
 
     def _next_probes(self) -> Points | None:
-        """None ends the inquiry. It cannot go on without a point that the rows forbid."""
-        if self._inquiry is not None and self._inquiry.points is not None:
-            points = np.tile(self.space.bounds[0], (len(self._inquiry.points), 1))
-            points[:, self._free] = self._inquiry.points
-            rows = self.space.rows if self.keeps_rows else None
-            if rows is None or rows.hold(points):
+        """The next points to measure, or None if it is over or one is linearly infeasible."""
+        if self._interpolation is not None and self._interpolation.points is not None:
+            points = np.tile(self.space.bounds[0], (len(self._interpolation.points), 1))
+            points[:, self._free] = self._interpolation.points
+            linear = self.space.rows if self.keeps_rows else None
+            if linear is None or linear.hold(points):
                 return points
-        self._inquiry = None
+        self._interpolation = None
         return None
 
     def _propose(self) -> Points:
         return self._lattice.ask() if self._probes is None else self._probes
 
     def _update(self, values: Floats) -> None:
-        if self._inquiry is None:
+        if self._interpolation is None:
             self._lattice.tell(values)
         else:
-            self._inquiry.tell(values)
+            self._interpolation.tell(values)
             self._probes = self._next_probes()
 
     def _update_constrained(self, values: Floats, constraints: Floats) -> None:
-        if self._inquiry is None:
+        if self._interpolation is None:
             self._lattice.tell(values, constraints)
         else:
             self._update(ranked_last(values, constraints))

@@ -17,13 +17,13 @@ from intes.strategies.paper.uncorrelated import PopulationOptions, Uncorrelated
 
 class CorrelatedOptions(PopulationOptions):
     distribution: Annotated[str, one_of("DG", "TN")] = Field(
-        "DG", description="the step law: DG or TN"
+        "DG", description="the distribution of steps: DG or TN"
     )
     beta: Real = Field(
         0.0873, ge=0, le=2 * math.pi, description="an angle's mutation strength, in radians"
     )
     planes: Annotated[str, one_of("all", "within", "across")] = Field(
-        "all", description="which are turned: all, within a kind of variable, or across the kinds"
+        "all", description="the planes to rotate in: all, within a kind of variable, or across"
     )
 
 
@@ -50,10 +50,10 @@ class Correlated(Uncorrelated):
             offspring=options.lambda_,
             beta=options.beta,
             averaged=options.recombination == "intermediate",
-            resting=self._resting_planes(),
+            fixed=self._fixed_planes(),
         )
 
-    def _resting_planes(self) -> Mask:
+    def _fixed_planes(self) -> Mask:
         if self.options.planes == "all":
             return np.empty(0, bool)
         integer = self.space.integer

@@ -10,7 +10,7 @@ from intes.distributions import SIGMA_PER_STEP
 from intes.kernels.paper.sampling import MAX_MEAN_STEP, MIN_MEAN_STEP
 from intes.space import Space
 from intes.strategies.base import Strategy, check_memory
-from intes.strategies.paper.selection import Count, SelectionOptions
+from intes.strategies.paper.options import Count, SelectionOptions
 
 _FIRST_INTEGER_SIZE, _FIRST_REAL_SIZE = 0.33, 0.1  # as shares of the start box's width
 
@@ -30,6 +30,7 @@ class Mies(Strategy[MiesOptions]):
     Options = MiesOptions
     takes_reals = True
     time_exponent = 1
+    reads_old_pickles = True
 
     def __init__(self, space: Space, seed: int | None, options: MiesOptions) -> None:
         super().__init__(space, seed, options)

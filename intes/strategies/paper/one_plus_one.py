@@ -15,7 +15,7 @@ from intes.kernels.paper.stepping import pad_means
 from intes.kernels.vectors.buffers import pad
 from intes.space import Space
 from intes.strategies.base import CompiledRun, Strategy
-from intes.strategies.paper.steps import StepOptions
+from intes.strategies.paper.options import StepOptions
 
 
 class OnePlusOne(Strategy[StepOptions]):
@@ -27,6 +27,7 @@ class OnePlusOne(Strategy[StepOptions]):
     Options = StepOptions
     takes_reals = True
     time_exponent = 1
+    reads_old_pickles = True
 
     def __init__(self, space: Space, seed: int | None, options: StepOptions) -> None:
         super().__init__(space, seed, options)

@@ -16,8 +16,7 @@ from intes.kernels.vectors.buffers import aligned
 from intes.kernels.vectors.simd import LANES, padded
 from intes.space import Space
 from intes.strategies.base import CompiledRun, Strategy, check_memory
-from intes.strategies.paper.selection import SelectionOptions
-from intes.strategies.paper.steps import StepOptions
+from intes.strategies.paper.options import SelectionOptions, StepOptions
 
 
 class PopulationOptions(SelectionOptions, StepOptions):
@@ -32,6 +31,7 @@ class Uncorrelated(Strategy[PopulationOptions]):
     Options: ClassVar[type[PopulationOptions]] = PopulationOptions
     takes_reals = True
     time_exponent = 1
+    reads_old_pickles = True
 
     def __init__(self, space: Space, seed: int | None, options: PopulationOptions) -> None:
         super().__init__(space, seed, options)

@@ -1,4 +1,7 @@
-"""The stages of `model`: test, measure, solve, verify, and measure again from the answer."""
+"""The stages of `model`: test whether f is a quadratic, measure it, solve it and verify the answer.
+
+It then measures again around that answer, where the values and their rounding errors are smaller.
+"""
 
 import math
 from collections.abc import Callable
@@ -8,26 +11,25 @@ import numpy as np
 
 from intes.arrays import Floats, Mask, Points
 from intes.space import Box
-from intes.strategies.model.fit import Fit
-from intes.strategies.model.probes import Probes, could_be_quadratic
-from intes.strategies.model.search import ModelSearch
+from intes.strategies.model.minimiser import ModelMinimiser
+from intes.strategies.model.probes import Interpolant, Probes, could_be_quadratic
 
 LARGEST_VALUE = 1e150  # beyond this a value marks a failed or an infeasible point
-VISIBLE_BEND = 1e-4  # steps are lengthened until curvature makes up this share of the values,
+VISIBLE_CURVATURE = 1e-4  # steps are lengthened until curvature makes up this share of the values,
 STRETCH, STRETCHES = 1000, 4  # by at most this factor, this many times
-ROUNDS = 4
+ROUNDS = 4  # of measuring and solving
 SHRINK = 1e-6  # a real's step keeps at least this share from one round to the next
 
-# In a narrow box values are few, and often agree by chance. So it takes more evidence.
-LINES, MOST_CUBES = 2, 24
-ROOMY_CHECKS, NARROW_CHECKS = 3, 34
+# With binary or ternary variables, values often agree by chance, so it takes more evidence.
+LINES, MOST_CUBES = 2, 24  # third differences, before the pairs are measured
+CHECKS, BINARY_CHECKS = 3, 34  # random points, before f is taken to be separable
 
 
-class Inquiry:
+class QuadraticInterpolation:
     """Asks for `points` and is told their values, until `points` is None.
 
     Each stage takes the values of the last points, and names the next points and the stage that
-    takes theirs. A stage that names none ends the inquiry. (A generator could not be pickled.)
+    takes theirs. A stage that names none is the last. (A generator could not be pickled.)
     """
 
     def __init__(
@@ -35,7 +37,7 @@ class Inquiry:
     ) -> None:
         self._bounds, self._integer, self._rng, self._rounds = bounds, integer, rng, 0
         self._unit = 0.0  # a power of two near the first values, so that no scale of f underflows
-        self._fit: Fit
+        self._fit: Interpolant
         self.probes = Probes.around(base, lengths, bounds, integer)
         self.points: Points | None = None
         self._ask(self.probes.third_difference(rng), partial(self._first_test, STRETCHES))
@@ -51,14 +53,16 @@ class Inquiry:
         self.points, self._stage = points, stage
 
     def _first_test(self, stretches: int, values: Floats) -> None:
-        """Far from the minimum, short steps would lose the curvature in the values' rounding."""
-        plateau = self.probes.roomy and not np.ptp(values)  # it gives no scale for longer steps
+        """Stop unless f may be a quadratic. Lengthen the steps if rounding hides its curvature."""
+        plateau = self.probes.fit_on_line and not np.ptp(
+            values
+        )  # it gives no scale for longer steps
         if plateau or not could_be_quadratic(values):
             return
         probes, size = self.probes, np.abs(values).max()
-        bend = abs(values[0] - values[1] - values[2] + values[3])
-        if stretches and bend < VISIBLE_BEND * size:
-            factor = 10 * math.sqrt(VISIBLE_BEND / max(bend / size, STRETCH**-4))
+        curving = abs(values[0] - values[1] - values[2] + values[3])
+        if stretches and curving < VISIBLE_CURVATURE * size:
+            factor = 10 * math.sqrt(VISIBLE_CURVATURE / max(curving / size, STRETCH**-4))
             lengths = min(factor, STRETCH) * np.abs(probes.first).astype(np.float64)
             self.probes = Probes.around(probes.base, lengths, self._bounds, self._integer)
         if (self.probes.gaps > 4 * probes.gaps).any():
@@ -74,18 +78,18 @@ class Inquiry:
 
     def _fit_axes(self, at_base: float, values: Floats) -> None:
         probes = self.probes
-        fit = Fit.from_axes(probes, at_base, *np.split(values, [len(probes.base)]))
+        fit = Interpolant.from_axes(probes, at_base, *np.split(values, [len(probes.base)]))
         if self._rounds and not self._fit.separable:
             fit.keep_curvature(self._fit)
         self._fit = fit
-        count = ROOMY_CHECKS if probes.roomy else min(len(probes.base) + 10, NARROW_CHECKS)
+        count = CHECKS if probes.fit_on_line else min(len(probes.base) + 10, BINARY_CHECKS)
         corner = (probes.base + probes.first)[None]
-        self._check(corner, partial(self._check_further, count), self._doubt)
+        self._check(corner, partial(self._check_further, count), self._not_separable)
 
     def _check(
         self, points: Points, passed: Callable[[], None], failed: Callable[[], None] | None = None
     ) -> None:
-        """Compare the fit with f at these points."""
+        """Evaluate these points, and go on with `passed` if the fit predicted their values."""
         self._ask(points, partial(self._compare, points, passed, failed))
 
     def _compare(
@@ -102,14 +106,14 @@ class Inquiry:
 
     def _check_further(self, count: int) -> None:
         passed = partial(self._check_further, count - 1) if count > 1 else self._solve
-        self._check(self.probes.scattered(self._rng), passed, self._doubt)
+        self._check(self.probes.scattered(self._rng), passed, self._not_separable)
 
-    def _doubt(self) -> None:
-        """f is not separable. The pairs are dear, so test again whether it is quadratic."""
+    def _not_separable(self) -> None:
+        """f is not separable. The pairs are costly, so test again whether it is a quadratic."""
         n = len(self.probes.base)
         if self._fit.separable and n > 1:
             # Cubes take at most 2n evaluations, and a seventh of what the pairs will take.
-            self._test(LINES if self.probes.roomy else min(n // 4, n * n // 120, MOST_CUBES))
+            self._test(LINES if self.probes.fit_on_line else min(n // 4, n * n // 120, MOST_CUBES))
 
     def _test(self, count: int, values: Floats | None = None) -> None:
         if values is not None and not could_be_quadratic(values):
@@ -128,36 +132,37 @@ class Inquiry:
     def _fit_pairs(self, j: int, values: Floats) -> None:
         self._fit.add_pairs(j, values)
         known = j + 1
-        if known > 2 and (known.bit_count() == 1 or not self.probes.roomy):
+        if known > 2 and (known.bit_count() == 1 or not self.probes.fit_on_line):
             point = self.probes.scattered(self._rng, moved=known)
             self._check(point, partial(self._measure_pairs, known))
         else:
             self._measure_pairs(known)
 
     def _solve(self) -> None:
-        self._search = ModelSearch(self._fit, self._bounds, self._integer, self._rng)
+        self._search = ModelMinimiser(self._fit, self._bounds, self._integer, self._rng)
         self._best, self._lowest = self.probes.base, self._fit.value
-        self._offer()
+        self._try_minimum()
 
-    def _offer(self) -> None:
+    def _try_minimum(self) -> None:
+        """Ask for the fit's next better point or, if it has none, begin the next round."""
         if (point := self._search.improve()) is not None:
             self._ask(point[None], partial(self._verify, point))
             return
         self._rounds += 1
-        probes, bends = self.probes, np.abs(self._fit.curvature.diagonal())
+        probes, diagonal = self.probes, np.abs(self._fit.curvature.diagonal())
         if self._rounds < ROUNDS and self._lowest < self._fit.value and probes.second.any():
             # The values here are smaller, and so are their errors, unless long steps swell them.
             with np.errstate(all="ignore"):
-                lengths = np.fmin(np.sqrt(abs(self._lowest) / bends), np.abs(probes.first))
+                lengths = np.fmin(np.sqrt(abs(self._lowest) / diagonal), np.abs(probes.first))
             lengths = np.where(self._integer, lengths, np.maximum(lengths, SHRINK * probes.gaps))
             self.probes = Probes.around(self._best, lengths, self._bounds, self._integer)
             if (self.probes.base == self._best).all():
                 self._measure_axes(np.array([self._lowest]))
-            else:  # its reals have moved to their units
+            else:  # its reals were rounded to their units, so the base is a new point
                 self._ask(self.probes.base[None], self._measure_axes)
 
     def _verify(self, point: Points, values: Floats) -> None:
         if values[0] < self._lowest:
             self._best, self._lowest = point, float(values[0])
         if self._fit.explains(point[None], values):
-            self._offer()
+            self._try_minimum()

@@ -1,4 +1,4 @@
-"""`anneal` and `lattice` within linear rows, and their compiled loops."""
+"""`anneal` and `lattice` within linear constraints, and their compiled loops."""
 
 import hashlib
 import itertools
@@ -6,6 +6,7 @@ import pickle
 
 import numpy as np
 import pytest
+from conftest import count_asked
 from scipy.optimize import LinearConstraint, NonlinearConstraint
 from scipy.sparse import csr_array
 
@@ -57,7 +58,7 @@ def are_within(rows, points):
     ],
     ids=["choice", "knapsack", "subset sum", "assignment"],
 )
-def test_finds_what_enumeration_finds_and_never_leaves_the_rows(name, rows):
+def test_finds_what_enumeration_finds_and_never_leaves_the_constraints(name, rows):
     best = coupled(BITS[are_within(rows, BITS)]).min()
     strategy = intes.create_strategy(name, 16, bounds=(0, 1), constraints=rows, seed=1)
     points = points_until(strategy, coupled, best)
@@ -110,12 +111,12 @@ def test_finds_the_nearest_point_of_a_simplex(name):
     assert result.x == pytest.approx((center - 0.25).clip(0), abs=1e-5)
 
 
-def test_lattice_follows_a_turned_valley_to_a_corner_of_the_rows():
+def test_lattice_follows_a_rotated_valley_to_a_corner_of_the_constraints():
     rng, n = np.random.default_rng(3), 6
     turn, matrix = np.linalg.qr(rng.normal(size=(n, n))).Q, rng.integers(-9, 10, (3, n))
     hessian, best = turn * np.geomspace(1e-4, 1, n) @ turn.T, rng.uniform(-9, 9, n)
 
-    def f(x):  # its slope at `best` presses on all three rows
+    def f(x):  # its slope at `best` presses on all three constraints
         return ((x - best) @ hessian * (x - best)).sum(axis=1) - (x - best) @ matrix.sum(axis=0)
 
     rows = LinearConstraint(matrix, ub=matrix @ best)
@@ -125,7 +126,7 @@ def test_lattice_follows_a_turned_valley_to_a_corner_of_the_rows():
     assert abs(f(points).min()) <= 1e-8
 
 
-def test_rows_compose_with_black_box_constraints():
+def test_linear_constraints_compose_with_black_box_constraints():
     ball = NonlinearConstraint(lambda x: x @ x, -np.inf, 6)
     settings = {"integrality": 0, "budget": 4000, "seed": 1}
     plane = LinearConstraint(np.ones(3), 0, 0)
@@ -135,14 +136,14 @@ def test_rows_compose_with_black_box_constraints():
 
 
 @both
-def test_rows_that_leave_one_point(name):
+def test_linear_constraints_that_leave_one_point(name):
     rows = LinearConstraint([[1, 1], [1, -1]], [7, 1], [7, 1])
     strategy = intes.create_strategy(name, 2, constraints=rows, seed=1)
     assert (points_until(strategy, lambda x: x.sum(axis=1), 0, 300) == [4, 3]).all()
 
 
 @both
-def test_a_pickled_copy_continues_exactly_within_the_rows(name):
+def test_a_pickled_copy_continues_exactly_within_the_constraints(name):
     original, copy = (
         intes.create_strategy(name, 4, constraints=SWITCHED, seed=1, **MIXED) for _ in range(2)
     )
@@ -154,10 +155,12 @@ def test_a_pickled_copy_continues_exactly_within_the_rows(name):
         copy.tell(np.square(points).sum(axis=1))
 
 
-def assert_compiled_as_asked(name, f, **settings):
+def assert_compiled_as_asked(name, f, loops=True, **settings):
     compiled, asked = (intes.create_strategy(name, f.dimension, seed=1, **settings) for _ in "ab")
     asked.__class__ = type("Uncompiled", (type(asked),), {})
+    through_ask = count_asked(compiled)
     one, other = (search(strategy, f, f.dimension, 5000) for strategy in (compiled, asked))
+    assert sum(through_ask) < 4000 or not loops
     for part in ("improved_at", "best_values", "last_value", "best_point", "step_sizes"):
         assert np.array_equal(getattr(one, part), getattr(other, part))
     assert compiled.rng.random() == asked.rng.random()
@@ -167,10 +170,11 @@ def assert_compiled_as_asked(name, f, **settings):
 @pytest.mark.parametrize("bounds", [(0, 1), (-1, 1), (0, [0] + [1] * 15)])
 def test_the_compiled_loop_gives_the_trace_of_ask_and_tell(name, bounds):
     f = Quadratic.of_matrix(COUPLINGS * 1.0, np.zeros(16), np.zeros(16))
-    assert_compiled_as_asked(name, f, bounds=bounds)
+    # lattice has no compiled loop for a space with a fixed variable.
+    assert_compiled_as_asked(name, f, name == "anneal" or bounds[1] == 1, bounds=bounds)
 
 
-def test_the_compiled_loop_gives_that_trace_within_rows():
+def test_the_compiled_loop_gives_that_trace_within_linear_constraints():
     rows = LinearConstraint(WEIGHTS, 131, 131)
     f = Quadratic.of_matrix(COUPLINGS * 1.0, np.zeros(16), np.zeros(16))
     f = f.subject_to(ExplicitConstraints(csr_array(rows.A), rows.lb, rows.ub), 0.0)
@@ -181,7 +185,7 @@ def test_the_compiled_loop_gives_that_trace_within_rows():
 @pytest.mark.parametrize(
     ("bounds", "released"), [((0, 1), "6fe21698bae0"), ((-50, 90), "9f173520abf5")]
 )
-def test_without_rows_anneal_asks_for_the_released_points(revision, bounds, released):
+def test_without_constraints_anneal_asks_for_the_released_points(revision, bounds, released):
     strategy = intes.create_strategy("anneal", 16, bounds=bounds, seed=1, revision=revision)
     points = points_until(strategy, coupled, -np.inf, 2000)
     assert hashlib.sha256(points.astype("<i8").tobytes()).hexdigest()[:12] == released

@@ -11,8 +11,9 @@ from intes.errors import InputError
 from intes.feasibility import ExplicitConstraints
 from intes.space import Space
 from intes.strategies.linear_constraints.box import tightened
-from intes.strategies.linear_constraints.equalities import Chart, kernel_vectors
+from intes.strategies.linear_constraints.equalities import null_space_basis
 from intes.strategies.linear_constraints.region import Region
+from intes.strategies.linear_constraints.repaired import NullSpaceCoordinates
 from intes.strategies.linear_constraints.start import check_linear_constraints
 
 INF = np.inf
@@ -115,10 +116,12 @@ def test_reals_are_projected_onto_the_nearest_point(scale):
 @pytest.mark.parametrize("row", [[6, 10, 15], [0.1, 0.25, 0.7, 1], [12223, 12224, 36674, 61119]])
 def test_kernel_vectors_span_every_step_that_keeps_an_equality(row):
     space = space_of(row, 0, 0)
-    vectors, whole = kernel_vectors(space), np.rint(np.multiply(row, 20)).astype(int)
+    vectors, whole = null_space_basis(space), np.rint(np.multiply(row, 20)).astype(int)
     assert not (vectors @ whole).any()
     # The kernel's determinant is the length of the row, once that has no common factor.
     volume = np.linalg.det(vectors @ vectors.T) ** 0.5
     assert volume == pytest.approx(np.linalg.norm(whole) / np.gcd.reduce(whole))
-    chart = Chart(space, vectors, np.zeros(len(row), int))
-    assert not (chart.points(chart.space.sample_start(np.random.default_rng(1), 9)) @ whole).any()
+    coordinates = NullSpaceCoordinates(space, vectors, np.zeros(len(row), int))
+    assert not (
+        coordinates.points(coordinates.space.sample_start(np.random.default_rng(1), 9)) @ whole
+    ).any()

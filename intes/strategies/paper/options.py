@@ -1,30 +1,32 @@
-"""The step options that all strategies of the paper share."""
+"""The options that the paper's strategies share: those of their steps and of their selection."""
 
 import math
 import warnings
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 from scipy.special import ndtri
 
 from intes.arrays import Floats
 from intes.distributions import CALIBRATIONS, DISTRIBUTIONS, new_sampler
 from intes.errors import InputWarning
-from intes.inputs.values import Flag, Real, Settings, one_of
+from intes.inputs.values import FieldError, Flag, Integer, Real, Settings, one_of
 from intes.kernels.paper.rotation import Angles
 from intes.kernels.paper.sampling import MAX_MEAN_STEP, MIN_MEAN_STEP
 from intes.kernels.paper.stepping import Stepper, new_stepper
 from intes.space import Space
 
-_NARROW_ROOM = 3  # high - low, in a box where every point is next to the optimum
+Count = Annotated[Integer, Field(ge=1, le=100_000)]
+
+_SMALL_RANGE = 3  # up to this high - low, every point is next to the optimum
 
 
 class StepOptions(Settings):
     """Step sizes S are in whole-vector ℓ1 units: a coordinate's mean step is S/n."""
 
     distribution: Annotated[str, one_of(*DISTRIBUTIONS)] = Field(
-        "DG", description="the step law: DG, TN, DU or SB"
+        "DG", description="the distribution of steps: DG, TN, DU or SB"
     )
     initial_step: Real | None = Field(
         None, gt=0, description="the first S; by default the start box's width/6, or enough to move"
@@ -62,15 +64,15 @@ class StepOptions(Settings):
         return {"DU": 2 / 3, "SB": 1 / 2}.get(self.distribution, 1 / n)
 
     def warn_of_stall(self, name: str, space: Space) -> None:
-        """For the 1/5th rule, which in a narrow box only shrinks the step, down to its floor."""
+        """For the 1/5th rule, which only shrinks the step if the variables have few values."""
         room, n = int((space.bounds[1] - space.bounds[0]).max()), space.dimension
         moves_on_floor = self.redraw_zero or self.step_floor / n >= self._moving_step(n) / 2
-        if 0 < room <= _NARROW_ROOM and not (moves_on_floor or space.mixed):
+        if 0 < room <= _SMALL_RANGE and not (moves_on_floor or space.mixed):
             # Widened until they move at all, DU and SB move many coordinates at once.
-            law = "" if self.distribution in ("DG", "TN") else " and distribution to DG"
+            also = "" if self.distribution in ("DG", "TN") else " and distribution to DG"
             cause = (
                 f"{name} soon cannot move in a box of at most {room + 1} values per coordinate, "
-                f"as its steps shrink until they are zero; set its option redraw_zero to true{law}"
+                f"as its steps shrink until they are zero; set its option redraw_zero to true{also}"
             )
             warnings.warn(cause, InputWarning, stacklevel=2)
 
@@ -80,3 +82,20 @@ class StepOptions(Settings):
         return new_stepper(
             sampler, angles, space.bounds, self.redraw_zero, reflect, space.integrality
         )
+
+
+class SelectionOptions(Settings):
+    """The options of (μ, λ) and (μ + λ) selection."""
+
+    mu: Count = Field(15, description="parents")
+    lambda_: Count = Field(100, alias="lambda", description="offspring")
+    selection: Annotated[str, one_of("comma", "plus")] = Field(
+        "comma", description="comma, or plus to let parents survive"
+    )
+
+    @model_validator(mode="after")
+    def _enough_offspring(self) -> Self:
+        if self.selection == "comma" and self.mu > self.lambda_:
+            cause = f"comma selection cannot take {self.mu} parents from lambda = {self.lambda_}"
+            raise FieldError(("mu",), cause)
+        return self

@@ -11,9 +11,9 @@ from intes.exact.convex import MAX_COUPLED, closest
 from intes.exact.polish import polished
 from intes.exact.polynomial import Polynomial
 from intes.exact.programs import Minimization
-from intes.kernels.walks.model_annealing import BEST, anneal_model
+from intes.kernels.walks.quadratic_annealing import DESCENT_SWEEPS, anneal_quadratic
 from intes.space import LIMIT, Box
-from intes.strategies.model.fit import Fit
+from intes.strategies.model.probes import Interpolant
 
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -26,27 +26,33 @@ STIFFNESS = 100  # of the term that holds a coordinate to two values, over the o
 FIRST_SWEEPS, REPEATS = 16, 8  # of an annealing run; after this many runs their length doubles,
 SWEEPS_PER_COORDINATE, MOST_MOVES = 100, 3_000_000  # up to these limits
 HOT, COLD = 0.3, 0.02  # temperatures, as shares of the mean cost of a move out of a local minimum
-_NOISE = 2**15
+_MOST_DRAWS = 2**15
 
 
-class ModelSearch:
-    """Gives ever better points of the model, with rising effort. Inside, y is x − base."""
+class ModelMinimiser:
+    """Gives ever better points of the quadratic, by methods that take ever longer.
 
-    def __init__(self, fit: Fit, bounds: Box, integer: Mask, rng: np.random.Generator) -> None:
+    A separable one is solved axis by axis. Any other goes to the exact solver if it is convex, and
+    then to annealing runs. Its methods work on y = x − base.
+    """
+
+    def __init__(
+        self, fit: Interpolant, bounds: Box, integer: Mask, rng: np.random.Generator
+    ) -> None:
         self._fit, self._bounds, self._integer, self._rng = fit, bounds, integer, rng
         self._low, self._high = ((side - fit.probes.base).astype(np.float64) for side in bounds)
         self._best = np.zeros(len(fit.slope))
-        self._attempts: list[Callable[[], Floats]] = [self._separately]
+        self._methods: list[Callable[[], Floats]] = [self._separately]
         if not fit.separable:
             n = len(self._best)
             doublings = np.log2(min(SWEEPS_PER_COORDINATE * n, MOST_MOVES / n) / FIRST_SWEEPS)
             lengths = np.repeat(FIRST_SWEEPS << np.arange(int(doublings) + 1), REPEATS)
-            self._attempts = [self._as_convex, *(partial(self._anneal, k) for k in lengths)]
+            self._methods = [self._as_convex, *(partial(self._anneal, k) for k in lengths)]
 
     def improve(self) -> Points | None:
         """A point that the model puts below the base and all earlier ones, or None at the end."""
-        while self._attempts:
-            y = self._attempts.pop(0)().clip(self._low, self._high)
+        while self._methods:
+            y = self._methods.pop(0)().clip(self._low, self._high)
             if self._gain(y) > 0:
                 self._best = y
                 base = self._fit.probes.base
@@ -59,33 +65,34 @@ class ModelSearch:
         return float((self._best - y) @ (fit.slope + fit.curvature @ (self._best + y)))
 
     def _separately(self) -> Floats:
+        """The best value of each variable alone: the vertex of its parabola, or a bound."""
         fit = self._fit
-        bends, grain = fit.curvature.diagonal(), fit.grain**2 + np.finfo(float).tiny
-        bends = np.where(np.abs(bends) > grain, bends, grain)
+        diagonal, resolution = fit.curvature.diagonal(), fit.resolution**2 + np.finfo(float).tiny
+        diagonal = np.where(np.abs(diagonal) > resolution, diagonal, resolution)
         with np.errstate(over="ignore"):
-            vertex = self._rounded(-fit.slope / bends / 2).clip(self._low, self._high)
+            vertex = self._rounded(-fit.slope / diagonal / 2).clip(self._low, self._high)
         choices = np.array([self._best, vertex, self._low, self._high])
-        best = (choices * (fit.slope + bends * choices)).argmin(axis=0)
+        best = (choices * (fit.slope + diagonal * choices)).argmin(axis=0)
         return np.asarray(np.choose(best, choices))
 
     def _as_convex(self) -> Floats:
         """The exact solver's point, if the model is convex apart from its binary coordinates."""
         binary = (self._high - self._low == 1) & self._integer
         held = np.where(binary, self._low, np.nan)
-        if binary.all() or (bowl := self._bowl(held)) is None:
+        if binary.all() or (convex := self._convex_form(held)) is None:
             return self._best
-        factor, center = bowl
+        factor, center = convex
         if ((self._low - 1 <= center) & (center <= self._high + 1)).all():
             y = _closest(factor, center, self._integer, NODES)
             if ((self._low <= y) & (y <= self._high)).all():
-                self._attempts.clear()
+                self._methods.clear()
                 return y
         if len(center) > MAX_COUPLED:
             return self._rounded(center)
         relaxed = lsq_linear(factor, factor @ center, (self._low, self._high), "bvls")
         held[relaxed.active_mask < 0] = self._low[relaxed.active_mask < 0]
         held[relaxed.active_mask > 0] = (self._high - self._integer)[relaxed.active_mask > 0]
-        return self._with_bounds(held, self._settled(self._rounded(relaxed.x)))
+        return self._with_bounds(held, self._polished(self._rounded(relaxed.x)))
 
     def _with_bounds(self, held: Floats, best: Floats) -> Floats:
         """Hold the integers that press on a bound to two values each, and let those slide.
@@ -96,12 +103,12 @@ class ModelSearch:
         while len(tried) < BOUNDED_CALLS and held.tobytes() not in tried:
             tried.add(held.tobytes())
             moving = self._integer | np.isnan(held)
-            if not moving.any() or (bowl := self._bowl(held)) is None:
+            if not moving.any() or (convex := self._convex_form(held)) is None:
                 break
             y = held.copy()
-            y[moving] = _closest(*bowl, self._integer[moving], BOUNDED_NODES)
+            y[moving] = _closest(*convex, self._integer[moving], BOUNDED_NODES)
             within = (self._low <= y) & (y <= self._high)
-            best = max(best, inside := self._settled(y), key=self._gain)
+            best = max(best, inside := self._polished(y), key=self._gain)
             if within.all():
                 held = np.where(y > held, held + 1, held - 1)
             else:
@@ -110,7 +117,7 @@ class ModelSearch:
             held = np.where(self._integer, held.clip(self._low, self._high - 1), pressing)
         return best
 
-    def _bowl(self, held: Floats) -> tuple[Floats, Floats] | None:
+    def _convex_form(self, held: Floats) -> tuple[Floats, Floats] | None:
         """The model as ‖factor·(y − center)‖², or None if it is not convex.
 
         Where `held` is not NaN, an integer gets a stiff term that is zero at held and held + 1,
@@ -120,19 +127,21 @@ class ModelSearch:
         reach = np.maximum(np.abs(at), fit.probes.gaps)
         pressure = np.abs(fit.slope) + 2 * np.abs(fit.curvature) @ reach
         stiffness = np.where(np.isnan(held), 0, STIFFNESS * pressure)
-        slope = (self._gradient(at * ~moving) - stiffness * (2 * at + 1)) / fit.grain
-        scaled = (fit.curvature + np.diag(stiffness)) / np.outer(fit.grain, fit.grain)
+        slope = (self._gradient(at * ~moving) - stiffness * (2 * at + 1)) / fit.resolution
+        scaled = (fit.curvature + np.diag(stiffness)) / np.outer(fit.resolution, fit.resolution)
         values, axes = np.linalg.eigh(scaled[np.ix_(moving, moving)])
         if values[0] < -len(values):
             return None
         values = np.maximum(values, 1)  # a flat direction gets the curvature that rounding hides
-        center = -(axes @ (slope[moving] @ axes / values)) / fit.grain[moving] / 2
-        return np.sqrt(values)[:, None] * axes.T * fit.grain[moving], center.clip(-LIMIT, LIMIT)
+        center = -(axes @ (slope[moving] @ axes / values)) / fit.resolution[moving] / 2
+        return np.sqrt(values)[:, None] * axes.T * fit.resolution[moving], center.clip(
+            -LIMIT, LIMIT
+        )
 
     def _rounded(self, y: Floats) -> Floats:
         return np.where(self._integer, np.rint(y), y)
 
-    def _settled(self, y: Floats) -> Floats:
+    def _polished(self, y: Floats) -> Floats:
         """Within the bounds, and with the reals at a minimum for these integers."""
         inside = y.clip(self._low, self._high)
         found = None if self._integer.all() else polished(self._program, inside)
@@ -144,28 +153,35 @@ class ModelSearch:
         return Minimization(objective, self._low, self._high, self._integer, None)
 
     def _anneal(self, sweeps: int) -> Floats:
-        start = self._sweep(self._best, np.zeros(10))
-        bends = self._fit.curvature.diagonal()
+        """Anneal from the best point, at temperatures taken from the cost of leaving it."""
+        start = self._sweep(self._best, np.empty(0))
+        diagonal = self._fit.curvature.diagonal()
         across = self._low + self._high - 2 * start
-        costs = np.where(bends > 0, bends, across * (self._gradient(start) + across * bends))
+        costs = np.where(
+            diagonal > 0, diagonal, across * (self._gradient(start) + across * diagonal)
+        )
         if not len(costs := costs[costs > 0]):
             costs = np.abs(self._fit.curvature).max(axis=0)
         cold = min(COLD * costs.mean(), HOT * np.quantile(costs, 0.1))
         cooling = (
             HOT * costs.mean() * (cold / (HOT * costs.mean() or 1)) ** np.linspace(0, 1, sweeps)
         )
-        end = self._sweep(start, np.append(cooling, np.zeros(10)))
-        return self._settled(max(start, end, key=self._gain))
+        end = self._sweep(start, cooling)
+        return self._polished(max(start, end, key=self._gain))
 
     def _gradient(self, y: Floats) -> Floats:
         return self._fit.slope + 2 * self._fit.curvature @ y
 
     def _sweep(self, y: Floats, temperatures: Floats) -> Floats:
-        state = np.array([y, self._gradient(y), self._low, self._high, y, ~self._integer])
-        noise = self._rng.laplace(size=min(_NOISE, len(y) * len(temperatures)) + 2 * len(y))
-        starts = self._rng.integers(len(noise) - 2 * len(y), size=len(temperatures))
-        anneal_model(self._fit.curvature, state, temperatures, noise, starts)
-        return np.asarray(state[BEST])
+        curvature, gradient, bounds = (
+            self._fit.curvature,
+            self._gradient(y),
+            (self._low, self._high),
+        )
+        draws = min(_MOST_DRAWS, len(y) * (len(temperatures) + DESCENT_SWEEPS))
+        return anneal_quadratic(
+            curvature, y, gradient, bounds, self._integer, temperatures, self._rng, draws
+        )
 
 
 def _closest(factor: Floats, center: Floats, integer: Mask, nodes: int) -> Floats:

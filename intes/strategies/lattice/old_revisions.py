@@ -1,0 +1,62 @@
+"""What only the earlier revisions of `lattice` need, so that stored campaigns can be finished.
+
+Revision 1 is the CMA-ES alone. Revision 2 has all phases, but takes no reals and no constraints.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from intes.errors import InputError
+from intes.kernels.walks.rank_annealing import AXIS, DUE
+from intes.space import Space
+from intes.strategies.base import CompiledRun
+from intes.strategies.lattice.cma import CmaSettings
+from intes.strategies.lattice.interfaces import Schedule
+from intes.strategies.lattice.portfolio import Portfolio
+from intes.strategies.lattice.schedules import BudgetSplit, CmaAlone
+from intes.strategies.lattice.variables import FreeVariables
+from intes.strategies.lattice.walks import BinaryLocalSearch, RankAnnealing
+
+
+def takes_constraints(revision: int) -> bool:
+    return revision >= 3
+
+
+def check(revision: int, space: Space) -> None:
+    if space.mixed and revision < 3:
+        raise InputError("lattice takes real variables only from revision 3 on")
+
+
+def schedule(
+    revision: int, space: Space, settings: CmaSettings, rng: np.random.Generator
+) -> Schedule:
+    variables = FreeVariables(space, rng)
+    if revision == 1:
+        # It is as patient in few dimensions as in many, and widens without limit on a plateau.
+        unlimited = replace(settings, patience_per_variable=math.inf, plateau_widening=math.inf)
+        return CmaAlone(variables, unlimited)
+    if variables.binary_or_ternary:
+        return BudgetSplit(_SecondBinarySearch(variables), CmaAlone(variables, settings))
+    return Portfolio(variables, settings)
+
+
+class _SecondAnnealing(RankAnnealing):
+    """Takes its axes in the order that NumPy leaves them in, which depends on the processor."""
+
+    def _choose_axes(self) -> None:
+        axes = self.state.moves[AXIS]
+        axes[:] = self.state.axes[DUE].argpartition(len(axes) - 1)[: len(axes)]
+
+
+class _SecondBinarySearch(BinaryLocalSearch):
+    """Revision 2 has no compiled loop, and its later surrogates are as large as the first."""
+
+    annealing = _SecondAnnealing
+
+    def run_compiled(self, run: CompiledRun, allowed: int, goal: float) -> int:
+        return 0
+
+    def _next_fitted(self) -> int:
+        return self._fitted

@@ -1,1 +1,0 @@
-"""The phases of the `lattice` strategy. `portfolio` gives their order."""

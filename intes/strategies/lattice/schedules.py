@@ -1,0 +1,231 @@
+"""Which schedule of `lattice` a problem gets, and how each divides its evaluations.
+
+`choose_schedule` takes the first of these that applies. The numbers are those of tuning.py.
+
+1. With linear constraints, `LinearConstraintsSchedule`. Threshold accepting, whose moves keep
+   the constraints, takes turns with schedule 2 or 3, whose points are repaired. Threshold
+   accepting gets the first 50·n evaluations. For each one that the repaired search makes, it
+   then gets 1/5 if it is behind, or if no point needed a repair. If it is ahead, it gets 1, or 5
+   where all variables are binary or ternary.
+
+2. If all variables are binary or ternary, `BudgetSplit`. A local search on single variables takes
+   turns with `CmaAlone`. The local search gets the first 50·n evaluations. After that, whichever
+   has found the better value gets 5 for each one of the other.
+
+3. Otherwise `Portfolio`, in portfolio.py. The CMA-ES and the other phases run one after another,
+   in rounds, and each goes on until it stops gaining. Only the two costly phases are limited: the
+   surrogate waits until the others have spent n/5 times its cost, and the coordinate search n/6
+   times. When rounds stop gaining, the CMA-ES restarts.
+
+Black-box constraints do not change the choice. In schedule 3 they guide the CMA-ES through an
+augmented Lagrangian, and every other search ranks infeasible points last.
+
+To add a schedule, subclass `Schedule` and give it a case in one of the next two functions.
+"""
+
+import math
+from typing import Protocol
+
+import numpy as np
+
+from intes.arrays import Floats, Points
+from intes.feasibility import ranked_last
+from intes.space import Space
+from intes.strategies.base import CompiledRun
+from intes.strategies.lattice import tuning
+from intes.strategies.lattice.cma import CmaEs, CmaSettings, restart_population
+from intes.strategies.lattice.cma_phases import CmaWithFloor, CmaWithoutFloor
+from intes.strategies.lattice.interfaces import Schedule
+from intes.strategies.lattice.portfolio import Portfolio
+from intes.strategies.lattice.variables import FreeVariables
+from intes.strategies.lattice.walks import BinaryLocalSearch, ThresholdAccepting
+from intes.strategies.linear_constraints.region import Region
+from intes.strategies.linear_constraints.repaired import RepairedSearch
+
+
+def choose_schedule(space: Space, settings: CmaSettings, rng: np.random.Generator) -> Schedule:
+    # Without a region, no feasible point was found, and the search must look for one.
+    if region := Region.of(space, rng):
+        return LinearConstraintsSchedule(region, settings, rng)
+    return without_linear_constraints(FreeVariables(space, rng), settings)
+
+
+def without_linear_constraints(variables: FreeVariables, settings: CmaSettings) -> Schedule:
+    if variables.binary_or_ternary:
+        # Local search is far better where single variables can change. Constraints can forbid
+        # that, and then the CMA-ES, which changes several at once, comes out ahead.
+        return BudgetSplit(BinaryLocalSearch(variables), CmaAlone(variables, settings))
+    return Portfolio(variables, settings)
+
+
+class LocalSearch(Protocol):
+    """What a `BudgetSplit` needs of its local search. Its points are those of the `Space`."""
+
+    n: int  # the number of directions that it moves in
+
+    @property
+    def best_value(self) -> float: ...
+
+    def propose(self) -> Points: ...
+
+    def update(self, values: Floats, /) -> None: ...
+
+    def run_compiled(self, run: CompiledRun, allowed: int, goal: float, /) -> int:
+        """Search in compiled code, for at most `allowed` evaluations or until it reaches `goal`.
+
+        Return the number of evaluations made, which is 0 if it cannot do so just now.
+        """
+
+
+class BudgetSplit(Schedule):
+    """Divides the evaluations between a local search and another schedule, which runs the CMA-ES.
+
+    The local search runs while it has credit. Each evaluation of the other schedule adds to that
+    credit, and each of its own uses some up, at rates that favour the one with the better value.
+    """
+
+    def __init__(self, local: LocalSearch, other: Schedule) -> None:
+        self.local, self.other = local, other
+        self._others_best = math.inf
+        self._credit = tuning.LOCAL_SEARCH_FIRST * local.n
+
+    @property
+    def cma(self) -> CmaEs:
+        return self.other.cma
+
+    def propose(self) -> Points:
+        return (self.local if self._credit > 0 else self.other).propose()
+
+    def update(self, values: Floats, constraints: Floats | None = None) -> None:
+        ranked = values if constraints is None else ranked_last(values, constraints)
+        if self._credit > 0:
+            self._credit -= len(values) * self._cost()
+            self.local.update(ranked)
+        else:
+            self.other.update(values, constraints)
+            self._credit += math.ceil(len(values) * (self._share() if self._local_leads else 1))
+            self._others_best = min(self._others_best, float(ranked.min()))
+
+    def run_compiled(self, run: CompiledRun) -> bool:
+        if self._credit <= 0:
+            return False
+        # The cost changes when the local search takes the lead, so it must return there.
+        cost, goal = self._cost(), math.nan if self._local_leads else self._others_best
+        spent = self.local.run_compiled(run, math.ceil(self._credit / cost), goal)
+        self._credit -= cost * spent
+        return spent > 0
+
+    @property
+    def _local_leads(self) -> bool:
+        return self.local.best_value <= self._others_best
+
+    def _cost(self) -> int:
+        """The credit that one evaluation of the local search uses up."""
+        return 1 if self._local_leads else tuning.LEADERS_SHARE
+
+    def _share(self) -> float:
+        """What the local search gets for each evaluation of the other, while it leads."""
+        return tuning.LEADERS_SHARE
+
+
+class LinearConstraintsSchedule(BudgetSplit):
+    """Threshold accepting within the linear constraints, beside a schedule that is repaired."""
+
+    other: "RepairedSchedule"
+
+    def __init__(self, region: Region, settings: CmaSettings, rng: np.random.Generator) -> None:
+        variables, local = FreeVariables(region.space, rng), ThresholdAccepting(region, rng)
+        self._binary = variables.binary_or_ternary
+        guided = not self._binary and variables.n <= tuning.MOST_GUIDED_VARIABLES
+        repair = RepairedSearch(region, guided)
+        free = FreeVariables(repair.space, np.random.default_rng(int(rng.integers(2**63))))
+        super().__init__(
+            local, RepairedSchedule(repair, without_linear_constraints(free, settings))
+        )
+        self._no_constraints: Floats | None = None  # the black-box constraints' table for no point
+
+    def propose(self) -> Points:
+        if len(points := super().propose()):
+            return points
+        # No point could be repaired, so there is nothing to evaluate.
+        self.other.update(np.empty(0), self._no_constraints)
+        self._credit = tuning.CREDIT_AFTER_FAILED_REPAIRS
+        return self.local.propose()
+
+    def update(self, values: Floats, constraints: Floats | None = None) -> None:
+        if constraints is not None:
+            self._no_constraints = constraints[:0]
+        super().update(values, constraints)
+
+    def _share(self) -> float:
+        if not self.other.repair.was_needed:  # the constraints do not bind
+            return 1 / tuning.LEADERS_SHARE
+        # With more than three values per variable, a lead says little: the local search always
+        # leads at first, while the CMA-ES is still learning.
+        return tuning.LEADERS_SHARE if self._binary else 1
+
+
+class RepairedSchedule(Schedule):
+    """A schedule that knows no linear constraints, with its points repaired to meet them.
+
+    Points that cannot be repaired are left out, so it may propose none.
+    """
+
+    def __init__(self, repair: RepairedSearch, schedule: Schedule) -> None:
+        self.repair, self.schedule = repair, schedule
+
+    @property
+    def cma(self) -> CmaEs:
+        return self.schedule.cma
+
+    def propose(self) -> Points:
+        return self.repair.feasible_points(self.schedule.propose())
+
+    def update(self, values: Floats, constraints: Floats | None = None) -> None:
+        self.schedule.update(*self.repair.feedback(values, constraints))
+
+
+class CmaAlone(Schedule):
+    """The CMA-ES with and without its floor in turn, restarted when that finds nothing new."""
+
+    phase: CmaWithFloor | CmaWithoutFloor
+
+    def __init__(self, variables: FreeVariables, settings: CmaSettings) -> None:
+        self._variables, self._settings = variables, settings
+        self._begin(settings.first_population(variables.n))
+
+    @property
+    def cma(self) -> CmaEs:
+        return self._with_floor.cma
+
+    def propose(self) -> Points:
+        return self._variables.in_space(self.phase.propose())
+
+    def update(self, values: Floats, constraints: Floats | None = None) -> None:
+        phase = self.phase
+        if not phase.update(values if constraints is None else ranked_last(values, constraints)):
+            return
+        if self.cma.broken or (isinstance(phase, CmaWithoutFloor) and self._is_exhausted(phase)):
+            self._begin(restart_population(self.cma.parameters.population, self._variables.n))
+        elif isinstance(phase, CmaWithoutFloor):
+            self._with_floor.resume()
+            self.phase = self._with_floor
+        else:
+            self.phase = CmaWithoutFloor(self.cma)
+
+    def _begin(self, population: int) -> None:
+        variables = self._variables
+        cma = CmaEs.at(
+            variables.start(), variables.deviations, population, variables, self._settings
+        )
+        self._with_floor = CmaWithFloor(cma)
+        self.phase = self._with_floor
+        self._repeats = 0  # phases without the floor, in a row, that only found the best again
+        self._best_before = math.inf
+
+    def _is_exhausted(self, ended: CmaWithoutFloor) -> bool:
+        progress = self.cma.progress
+        self._repeats = self._repeats + 1 if ended.progress.lowest == self._best_before else 0
+        self._best_before = progress.lowest
+        longest = tuning.ALONE_IDLE_EVALUATIONS * self._variables.n**2
+        return self._repeats >= tuning.ALONE_REPEATS or progress.idle > longest

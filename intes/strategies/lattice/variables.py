@@ -1,0 +1,91 @@
+"""The variables that `lattice` searches, and how it keeps the real ones within their bounds."""
+
+import numpy as np
+
+from intes.arrays import Floats, Points
+from intes.kernels.lattice.nearest_plane import transform_reals
+from intes.space import Space
+from intes.strategies.lattice import tuning
+
+
+class FreeVariables:
+    """The n variables of a space that are not fixed, and the generator to search them with.
+
+    The real ones come first. Without any, points are int64.
+    """
+
+    def __init__(self, space: Space, rng: np.random.Generator) -> None:
+        low, high = space.bounds
+        self._space, self.rng = space, rng
+        self._any_free = bool((high > low).any())
+        # Fixed variables stay out of the search, unless there is nothing else.
+        free = np.flatnonzero(high > low) if self._any_free else np.arange(1)
+        real = ~space.integer[free] & (high > low)[free]
+        self._free = np.append(free[real], free[~real])
+        self._places = self._free.argsort()
+        self.n, self.reals, self.integers = len(free), int(real.sum()), int((~real).sum())
+        self.none_fixed = self._any_free and self.n == space.dimension
+        self.dtype = np.float64 if self.reals else np.int64
+        self.low: Points = low[self._free].astype(self.dtype)
+        self.high: Points = high[self._free].astype(self.dtype)
+        self.widths = space.widths[self._free]
+        self.transformation = BoundaryTransformation(
+            *(x[: self.reals] for x in (self.low, self.high, self.widths))
+        )
+        self.deviations = self.wide_enough(self.widths / 4)  # of the CMA-ES's first steps
+        ranges = self.high - self.low
+        self.bounded = (ranges > 0) & (ranges <= tuning.NEAR_BOUNDS * self.widths)  # a mask
+        self.binary_or_ternary = not self.reals and bool(0 < ranges.max() <= 2)
+
+    def start(self) -> Points:
+        """A random point of the start box."""
+        return np.asarray(self._space.sample_start(self.rng, 1)[0, self._free], self.dtype)
+
+    def wide_enough(self, deviations: Floats) -> Floats:
+        """The deviations, with no integer's too small to move it."""
+        return np.append(deviations[: self.reals], np.maximum(deviations[self.reals :], 0.5))
+
+    def in_space(self, points: Points) -> Points:
+        """The points as the space has them: in its order, and with their fixed variables."""
+        if self.none_fixed:
+            return points.take(self._places, axis=1) if self.reals else points
+        whole = self._space.bounds[0][None].repeat(len(points), axis=0)
+        if self._any_free:
+            whole[:, self._free] = points
+        return whole
+
+
+class BoundaryTransformation:
+    """Maps the whole real line onto [low, high], so that the CMA-ES need not know the bounds.
+
+    The map is the identity inside, a parabola within a margin of each bound, and mirrored beyond.
+    A slope that ends at a bound thus becomes a smooth minimum, which a CMA-ES finds as fast as any
+    other. The `cma` package treats its bounds in this way.
+    """
+
+    def __init__(self, low: Floats, high: Floats, widths: Floats) -> None:
+        self._limits = np.array([low, high, tuning.BOUNDARY_MARGIN * widths], np.float64)
+
+    def __len__(self) -> int:
+        return len(self._limits[0])
+
+    def __call__(self, coordinates: Floats) -> Floats:
+        """The real variables that the first coordinates of each row stand for."""
+        return transform_reals(coordinates, self._limits)
+
+    def inverse(self, x: Floats) -> Floats:
+        """The coordinates that give these variables without being mirrored."""
+        low, high, margin = self._limits
+        above = low - margin + 2 * np.sqrt(margin * (x - low))
+        below = high + margin - 2 * np.sqrt(margin * (high - x))
+        return np.where(x - low < margin, above, np.where(high - x < margin, below, x))
+
+    def directions(self, coordinates: Floats) -> Floats:
+        """1 where a variable rises with its coordinate, and -1 where it is mirrored."""
+        low, high, margin = self._limits
+        return np.where((coordinates - low + margin) // (high - low + 2 * margin) % 2, -1.0, 1.0)
+
+
+def round_integers(points: Floats, reals: int) -> Floats:
+    """The points with all but their first `reals` coordinates rounded."""
+    return np.concatenate([points[:, :reals], np.rint(points[:, reals:])], axis=1)
