@@ -8,6 +8,8 @@ from pathlib import Path
 
 import pytest
 
+from intes.experiment.store.continuation import refusal
+from intes.experiment.store.manifest import ConflictError
 from intes.experiment.store.provenance import moved
 
 
@@ -49,3 +51,33 @@ def test_logs_under_a_reserved_name_are_moved_and_not_doubled(project):
     escaped.rename("out/ioh/aux")
     project.run(runs=4, **keys)
     assert list(Path("out/ioh").iterdir()) == [escaped]
+
+
+@pytest.mark.parametrize("failures", [1, 2])
+def test_a_failed_rename_loses_no_copy_of_a_log_folder(project, monkeypatch, failures):
+    keys = {"hessian": "sphere", "strategy": "random-search", "budget": 20}
+    project.run(runs=1, **keys)
+    (cell,) = Path("out/ioh").glob("*/*")
+    (cell / "notes.txt").write_text("mine")
+    rename, refused = Path.rename, []
+
+    def held_open(path, target):  # the second refusal is of the attempt to put the old one back
+        if target == cell and len(refused) < failures:
+            refused.append(path)
+            raise PermissionError(errno.EACCES, "Access is denied")
+        return rename(path, target)
+
+    monkeypatch.setattr(Path, "rename", held_open)
+    assert "Access is denied" in project.run(runs=2, code=1, **keys).stderr
+    assert list(Path("out").rglob("notes.txt"))
+    assert cell.exists() == (failures == 1)
+    project.run(runs=2, **keys)
+    assert list(Path("out").rglob("notes.txt")) == [cell / "notes.txt"]
+
+
+@pytest.mark.parametrize(("system", "flag"), [("win32", '"(1+1)-DG"'), ("linux", "'(1+1)-DG'")])
+def test_the_hint_to_redo_is_quoted_for_the_shell_at_hand(monkeypatch, system, flag):
+    with monkeypatch.context() as patch:
+        patch.setattr(sys, "platform", system)
+        error = refusal(Path("out"), ConflictError("changed", ["(1+1)-DG", "plain"]), set())
+    assert f"--redo {flag} --redo plain." in str(error)

@@ -1,6 +1,7 @@
 """How an experiment goes on in a folder that already holds runs."""
 
 import shlex
+import sys
 from collections.abc import Sequence
 from dataclasses import replace
 from fnmatch import fnmatchcase
@@ -16,7 +17,7 @@ from intes.strategies.registry import BuiltinStrategy
 def continued(
     experiment: Experiment, stored: Manifest, finished: set[RunKey]
 ) -> tuple[Experiment, list[str]]:
-    """The experiment as the `finished` runs were made, and what the user should hear of that.
+    """Adapt the experiment to how the `finished` runs were made. Also return notes for the user.
 
     Where a release has changed a strategy or a problem, old and new runs must not share a name.
     Users' code keeps the seeds that the folder began with, even before its first run has finished.
@@ -33,7 +34,7 @@ def continued(
                 _check_older(label, older, experiment)
                 notes.append(
                     f"{label} goes on as revision {older.revision}, which made its stored runs. "
-                    f"For the current one, add --redo {shlex.quote(label)}"
+                    f"For the current one, add --redo {_quoted(label)}"
                 )
     settings = []
     for setting in experiment.settings:
@@ -54,13 +55,13 @@ def _check_older(label: str, older: BuiltinStrategy, experiment: Experiment) -> 
             raise InputError(
                 f"{label} would go on as revision {older.revision}, which made its stored runs, "
                 f"but {error} (on {setting.info.name}). To replace those runs, add --redo "
-                f"{shlex.quote(label)}. To keep them, give it a new label, or choose another "
+                f"{_quoted(label)}. To keep them, give it a new label, or choose another "
                 "folder with -o"
             ) from None
 
 
 def cells_to_redo(experiment: Experiment, cells: set[Cell], redo: Sequence[str]) -> set[Cell]:
-    """Each word is a label, a pattern of labels, a grid's title or a problem's name."""
+    """The cells that --redo names: by label, pattern of labels, grid title or problem name."""
     problems, dropped = {setting.info.name for setting in experiment.settings}, set()
     for word in redo:
         labels = {word} & experiment.strategies.keys()
@@ -77,7 +78,10 @@ def cells_to_redo(experiment: Experiment, cells: set[Cell], redo: Sequence[str])
 
 
 def refusal(folder: Path, conflict: ConflictError, spared: set[Cell]) -> InputError:
-    """`spared` are the cells that --redo names, but that the spec would not run again."""
+    """The error for a spec that conflicts with the stored runs, with advice on how to go on.
+
+    `spared` are the cells that --redo names, but that the spec would not run again.
+    """
     advice = "Restore that, or choose another folder with -o"
     if lost := sorted(cell for cell in spared if {*cell[:2]} & {*conflict.names}):
         advice = (
@@ -85,7 +89,7 @@ def refusal(folder: Path, conflict: ConflictError, spared: set[Cell]) -> InputEr
             "{} on {} at n = {}. Add them to the spec, or give what changed a new label or name"
         ).format(*lost[0])
     elif conflict.names:
-        flags = " ".join(f"--redo {shlex.quote(name)}" for name in conflict.names[:4])
+        flags = " ".join(f"--redo {_quoted(name)}" for name in conflict.names[:4])
         advice = (
             f"To replace just those runs, add {flags}{' ...' * (len(conflict.names) > 4)}. To keep "
             "them, give what changed a new label or name, or choose another folder with -o"
@@ -93,3 +97,9 @@ def refusal(folder: Path, conflict: ConflictError, spared: set[Cell]) -> InputEr
     return InputError(
         f"{folder} holds runs that this spec would give another meaning: {conflict}. {advice}"
     )
+
+
+def _quoted(word: str) -> str:
+    """The word as the user's shell takes it. cmd.exe would keep single quotes as part of it."""
+    quoted = shlex.quote(word)
+    return f'"{word}"' if sys.platform == "win32" and quoted != word else quoted

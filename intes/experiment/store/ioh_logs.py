@@ -51,21 +51,37 @@ def rename_reserved(store: Store, folder: Path) -> None:
 
 
 def update_cell(store: Store, folder: Path, cell: Cell) -> None:
+    """Write a cell's logs into a new folder, and swap that for the old one.
+
+    The old folder may hold files of the user's, so it is deleted only once the new one is in place.
+    """
     records = list(store.records(cell))
     info, drafts = records[0].problem, folder / _DRAFTS
     target = _cell_path(folder / LOGS, cell, info)
-    shutil.rmtree(drafts, ignore_errors=True)
+    new, old = drafts / "new", drafts / f"old-{target.parent.name}-{target.name}"
+    _clear_drafts(new, old, target)  # of an update that failed or was killed
     try:
-        write_cell(records, drafts / "new")
+        write_cell(records, new)
         if target.exists():
             ours = shutil.ignore_patterns("IOHprofiler_f*.json", "IOHprofiler_f*.dat")
-            shutil.copytree(target, drafts / "new", symlinks=True, ignore=ours, dirs_exist_ok=True)
-            target.rename(drafts / "old")
+            shutil.copytree(target, new, symlinks=True, ignore=ours, dirs_exist_ok=True)
+            target.rename(old)
         target.parent.mkdir(parents=True, exist_ok=True)
-        (drafts / "new").rename(target)
+        new.rename(target)  # fails on Windows while another program has one of its files open
     finally:
-        shutil.rmtree(drafts, ignore_errors=True)
+        _clear_drafts(new, old, target)
     store.note_log(cell, _digest(target, info, len(records)))
+
+
+def _clear_drafts(new: Path, old: Path, target: Path) -> None:
+    """Delete both drafts, but first put the old folder back if nothing has taken its place."""
+    if old.exists() and not target.exists():
+        target.parent.mkdir(parents=True, exist_ok=True)
+        old.rename(target)
+    for draft in (new, old):
+        shutil.rmtree(draft, ignore_errors=True)
+    with contextlib.suppress(OSError):
+        new.parent.rmdir()
 
 
 def remove_cell(store: Store, folder: Path, cell: Cell) -> None:
