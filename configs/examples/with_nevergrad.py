@@ -1,16 +1,25 @@
-"""An optimiser of nevergrad as an `algorithm`. It needs `pip install nevergrad`."""
+"""An optimiser of nevergrad as an `algorithm`, for integers, reals and constraints.
+
+It needs `pip install nevergrad`.
+"""
 
 import ioh
+import numpy as np
 
 
 def solve(problem, optimizer="TwoPointsDE"):
     import nevergrad as ng
 
     sign = -1 if problem.meta_data.optimization_type == ioh.OptimizationType.MAX else 1
-    # Half a step beyond the bounds, so that their ends are drawn as often as the rest.
-    low, high = problem.bounds.lb - 0.499, problem.bounds.ub + 0.499
-    space = ng.p.Array(shape=low.shape, lower=low, upper=high)
-    space.set_integer_casting().random_state.seed(problem.seed)
-    ng.optimizers.registry[optimizer](space, budget=problem.budget).minimize(
-        lambda x: sign * problem(x)
-    )
+    # Integers reach half a step beyond the bounds, so that the ends are drawn as often as the rest.
+    margin = np.where(problem.integrality, 0.499, 0)
+    low, high = problem.bounds.lb - margin, problem.bounds.ub + margin
+    space = ng.p.Array(init=(low + high) / 2, lower=low, upper=high)
+    space.random_state.seed(problem.seed)
+    search = ng.optimizers.registry[optimizer](space, budget=problem.budget)
+    for _ in range(problem.budget):
+        candidate = search.ask()
+        x = np.where(problem.integrality, np.rint(candidate.value), candidate.value)
+        value, constraints = problem.evaluate(x)
+        violations = np.maximum(constraints, 0).tolist()
+        search.tell(candidate, sign * value, constraint_violation=violations or None)

@@ -123,3 +123,18 @@ def test_the_examples_minimise_and_maximise(library):
     first, again = (outcome(solve, ONE_MAX | {"dimension": 8}, budget=5000).trace for _ in range(2))
     assert first.best_value == 8
     assert first.evaluations == again.evaluations
+
+
+@pytest.mark.parametrize("package", ["scipy", "nevergrad"])
+@pytest.mark.filterwarnings("ignore:::nevergrad", "ignore::DeprecationWarning")
+def test_the_examples_search_reals_and_keep_to_constraints(package):
+    pytest.importorskip(package)
+    problem = {
+        "callable": lambda x: -((x[0] - 2.2) ** 2) - (x[1] - 0.37) ** 2 - (x[2] - 3) ** 2,
+        "constraints": lambda x: x[2] - 1.5,
+        "maximize": True,
+    }
+    spec = {"problem": problem, "dimension": 3, "integrality": [1, 0, 0], "bounds": [-4, 4]}
+    example = f"{ROOT}/configs/examples/with_{package}.py:solve"
+    trace = outcome(example, spec, budget=1500).trace
+    assert trace.best_point == pytest.approx([2, 0.37, 1.5], abs=0.05)
