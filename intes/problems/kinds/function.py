@@ -4,15 +4,18 @@ import copy
 import functools
 import inspect
 import math
+import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Self
 
-from intes.errors import InputError
+import numpy as np
+
+from intes.errors import InputError, InputWarning
 from intes.feasibility import ExplicitConstraints
 from intes.inputs.user_code import UserCode
-from intes.inputs.values import Flag, at
+from intes.inputs.values import Flag, as_list, at
 from intes.inputs.yaml_reader import Unquoted, with_types
 from intes.problems.base import AnyKindsEntry, Facts, Loaded, Problem, code_reference
 from intes.problems.constraints import parse_constraints
@@ -20,6 +23,9 @@ from intes.problems.objective import Objective
 from intes.space import Space
 
 Arguments = dict[str, object] | list[object]
+
+# Release 0.3.0 ignored these two. Each is a key of the definition of a problem that it affects.
+_SHARED_ARGS, _KEEP_FEASIBLE = "args of the constraints", "keep_feasible"
 
 
 @dataclass(frozen=True)
@@ -29,6 +35,7 @@ class CallableProblem(Problem):
     maximize: bool
     arguments: Arguments | None = None  # plain values, which a spec can hold
     constraints: UserCode | None = None  # a function, or any of scipy's forms
+    honoured: tuple[str, ...] = ()  # which of the two keys above apply
 
     @property
     def definition(self) -> dict[str, object]:
@@ -37,7 +44,7 @@ class CallableProblem(Problem):
             defining["args"] = self.arguments
         if self.constraints:
             defining["constraints"] = self.constraints.definition
-        return defining
+        return defining | dict.fromkeys(self.honoured, True)
 
     @property
     def codes(self) -> list[UserCode]:
@@ -45,13 +52,34 @@ class CallableProblem(Problem):
 
     def continuing(self, stored: Mapping[str, object]) -> Self:
         code = self.code.continuing(stored.get("callable"))
-        return self if code is self.code else replace(self, code=code)
+        honoured = self.honoured
+        if self._began_in_older_release(stored):
+            honoured = ()
+            warnings.warn(
+                f"{self.code.attribute} goes on as this folder began it, with an older intes that "
+                f"ignored the {self.honoured[0]}. To honour that, give the problem a new name or "
+                "choose another folder",
+                InputWarning,
+                stacklevel=1,
+            )
+        same = code is self.code and honoured == self.honoured
+        return self if same else replace(self, code=code, honoured=honoured)
+
+    def _began_in_older_release(self, stored: Mapping[str, object]) -> bool:
+        """Whether the stored runs have these constraints, but were made without `honoured`."""
+        if not (self.constraints and self.honoured) or self.honoured[0] in stored:
+            return False
+        found = self.constraints.load()
+        could_run = not callable(found) or _accepts(found, [])
+        return could_run and stored.get("constraints") == self.constraints.definition
 
     def objective(self, space: Space, seed: int) -> Objective:
         function = self.code.load()
         if self.arguments:  # a copy, so that no run can change them for the next
             function = _bound(function, copy.deepcopy(self.arguments))
         rows, limits = self._constraints(space.dimension)
+        if limits and _SHARED_ARGS in self.honoured:
+            limits = _bound(limits, _share_of(limits, _arguments_of(function)))
         return Objective(function, self.vectorized, self.maximize, constraints=limits, rows=rows)
 
     def facts(self, space: Space) -> Facts:
@@ -79,18 +107,22 @@ class CallableEntry(AnyKindsEntry):
 
     def load(self, base: Path) -> list[Loaded]:
         code = UserCode.find(self.callable, base)
-        name, arguments = code.attribute, None
+        name, arguments, given = code.attribute, None, None
         if self.args is not None:
             with at("args"):
-                arguments = self._arguments(code)
+                arguments = given = self._arguments(code)
                 if not _is_plain(arguments):  # objects travel, and are told apart, with the code
                     code, arguments = UserCode.find(_bound(code.load(), arguments), base), None
         keys, constraints = {"callable": code_reference(code), "args": arguments}, None
+        honoured: tuple[str, ...] = ()
         if self.constraints is not None:
             with at("constraints"):
                 constraints = UserCode.find(self.constraints, base, called=False)
+                honoured = _honoured(constraints, given)
             keys["constraints"] = code_reference(constraints)
-        problem = CallableProblem(code, self.vectorized, self.maximize, arguments, constraints)
+        problem = CallableProblem(
+            code, self.vectorized, self.maximize, arguments, constraints, honoured
+        )
         return [Loaded(problem, name, keys)]
 
     def _arguments(self, code: UserCode) -> Arguments:
@@ -112,6 +144,46 @@ class CallableEntry(AnyKindsEntry):
         return arguments
 
 
+def _honoured(constraints: UserCode, arguments: Arguments | None) -> tuple[str, ...]:
+    found = constraints.load()
+    if not callable(found):
+        kept = any(np.any(getattr(item, "keep_feasible", False)) for item in as_list(found))
+        return (_KEEP_FEASIBLE,) if kept else ()
+    if arguments and _share_of(found, arguments):
+        return (_SHARED_ARGS,)
+    if arguments and isinstance(arguments, list) and _accepts(found, arguments[:1]):
+        warnings.warn(
+            f"{constraints.attribute} cannot take all {len(arguments)} args, so it gets none. "
+            "To pass it some, give args as a mapping",
+            InputWarning,
+            stacklevel=1,
+        )
+    return ()
+
+
+def _share_of(function: Callable[..., Any], arguments: Arguments) -> Arguments:
+    """The arguments that a function can take after x: any of the keywords, or all positions."""
+    if isinstance(arguments, list):
+        return arguments if _accepts(function, arguments) else []
+    return {
+        key: value
+        for key, value in arguments.items()
+        if _accepts(function, {key: value}, partly=True)
+    }
+
+
+def _accepts(function: Callable[..., Any], arguments: Arguments, partly: bool = False) -> bool:
+    """Whether x and these make a valid call or, if `partly`, the beginning of one."""
+    try:
+        signature = inspect.signature(function)
+        _bound(signature.bind_partial if partly else signature.bind, arguments)("x")
+    except ValueError:  # compiled code may have no signature, and then gets x alone
+        return not arguments
+    except TypeError:
+        return False
+    return True
+
+
 def _typed(value: object) -> object:
     return with_types(value) if _is_plain(value) else value
 
@@ -131,6 +203,11 @@ def _bound(function: Callable[..., Any], arguments: Arguments) -> Callable[..., 
     if isinstance(arguments, dict):
         return functools.partial(function, **arguments)
     return functools.partial(_call_with, function, arguments)
+
+
+def _arguments_of(bound: Any) -> Arguments:
+    """The arguments that `_bound` was given."""
+    return list(bound.args[1]) if bound.func is _call_with else dict(bound.keywords)
 
 
 def _call_with(function: Callable[..., Any], arguments: list[object], x: object) -> Any:
