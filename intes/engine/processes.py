@@ -20,6 +20,9 @@ _PR_SET_PDEATHSIG = 1
 
 def new_pool(size: int, setup: Callable[[], None] | None = None, **options: Any) -> Any:
     """A loky executor whose processes each call `setup`. Submit to it within `interrupts_held`."""
+    # A daemon, such as a worker of a Pool or of Dask, may have no children lest they outlive it.
+    # These cannot, so the rule is lifted.
+    multiprocessing.current_process().daemon = False
     return loky.ProcessPoolExecutor(
         size, initializer=_prepare, initargs=(os.getpid(), setup), **options
     )
@@ -27,7 +30,7 @@ def new_pool(size: int, setup: Callable[[], None] | None = None, **options: Any)
 
 @contextlib.contextmanager
 def interrupts_held() -> Iterator[None]:
-    """A process that starts in this block inherits it, so Ctrl-C reaches only the parent."""
+    """Block SIGINT. A process that starts meanwhile inherits the block, and so misses Ctrl-C."""
     if sys.platform == "win32":
         yield
         return

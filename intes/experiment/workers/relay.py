@@ -4,7 +4,6 @@ So a run that crashes leaves the Dask worker and its queue alive, and runs in se
 no global generators.
 """
 
-import multiprocessing
 import threading
 from collections import Counter, deque
 from concurrent.futures import wait
@@ -21,7 +20,6 @@ _ended: set[str] = set()
 
 def run(campaign: str, parcel: Parcel) -> RunRecord | Failure | None:
     """None if the campaign has ended meanwhile."""
-    multiprocessing.current_process().daemon = False  # Dask's daemons may not have children
     waiting, deaths = deque([parcel]), Counter[RunKey]()
     while True:
         with _LOCK:

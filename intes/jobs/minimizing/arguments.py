@@ -1,12 +1,13 @@
 """Checks what a caller gives `minimize` and `create_strategy`."""
 
+import warnings
 from collections.abc import Mapping
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from intes.arrays import Points
-from intes.errors import InputError
+from intes.errors import InputError, InputWarning
 from intes.feasibility import ExplicitConstraints
 from intes.inputs.values import FieldError, at, fold, parse_integer, parse_real, shown
 from intes.space import LIMIT, REALS_HINT, Space, parse_integrality, plain, plain_box
@@ -73,7 +74,7 @@ def start_point(x0: ArrayLike, integrality: object) -> Points:
         raise InputError(f"x0 must be a vector of integers or reals, got {shown(x0)}")
     with at("integrality"):
         integer = parse_integrality(integrality, len(point))
-    point = point.astype(np.float64)
+    given_as_floats, point = point.dtype.kind == "f", point.astype(np.float64)
     if not (np.abs(point) < LIMIT).all():
         what = "integers" if integer is None else "numbers"
         raise InputError(f"x0 must hold {what} within ±2^52, got {shown(x0)}")
@@ -83,6 +84,13 @@ def start_point(x0: ArrayLike, integrality: object) -> Points:
         if integer is None:
             raise InputError(f"x0 must hold integers, but {cause}; {REALS_HINT}")
         raise InputError(f"x0 must hold integers where `integrality` says so, but {cause}")
+    if given_as_floats and integrality is None:
+        warnings.warn(
+            "x0 holds floats, which scipy would take for real variables, but intes searches "
+            "integers by default. Give integrality=0 for reals, or integrality=1 for integers",
+            InputWarning,
+            stacklevel=3,
+        )
     return point.astype(np.int64) if integer is None else point
 
 
