@@ -131,6 +131,7 @@ class Results:
             caveats.append(f"Re-analysed with the target {self.target:g}.")
         if self.left_out:
             caveats.append(f"Left out: {counted(len(self.left_out), 'strategy')} of the folder.")
+        caveats += [f"Warning from reading the spec: {text}" for text in campaign.warnings]
         caveats += [*self.comparison.caveats, *row_use(self.samples, campaign.row_users)]
         return caveats + remarks(self.samples)
 

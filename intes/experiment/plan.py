@@ -210,6 +210,7 @@ class Experiment:
     rank_by: str = "final"
     grids: list[Grid] = field(default_factory=list)
     timeout: float | None = None
+    warnings: list[str] = field(default_factory=list)  # that reading the spec gave
 
     @property
     def cells(self) -> set[Cell]:

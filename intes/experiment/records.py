@@ -175,4 +175,5 @@ class Campaign:
     # By label: the strategy's name and all its options, defaults included.
     options: dict[str, dict[str, object]] = field(default_factory=dict)
     grids: list[Grid] = field(default_factory=list)
-    row_users: list[str] = field(default_factory=list)  # the strategies that read linear rows
+    row_users: list[str] = field(default_factory=list)  # those that read linear constraints
+    warnings: list[str] = field(default_factory=list)  # that reading the spec gave

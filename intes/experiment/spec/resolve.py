@@ -1,9 +1,12 @@
 """Turns a spec into an experiment, and refuses here whatever could not run."""
 
+import contextlib
 import itertools
 import sys
+import threading
 import warnings
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
@@ -19,13 +22,34 @@ from intes.problems.kinds.builtin import BuiltinProblem
 from intes.space import Space, has_far_side
 
 MAX_RUNS, MAX_SETTINGS = 1_000_000, 20_000
+_RECORDING = threading.RLock()  # `catch_warnings` must not overlap in two threads
 
 
 def load_experiment(
     source: SpecSource, overrides: Mapping[str, object] | None = None
 ) -> Experiment:
     """Read and check a spec: a YAML file's path, or a mapping with the same keys."""
-    file = SpecFile.read(source, overrides or {})
+    with _recorded_warnings() as messages:
+        experiment = _resolve(SpecFile.read(source, overrides or {}))
+    return replace(experiment, warnings=messages)
+
+
+@contextlib.contextmanager
+def _recorded_warnings() -> Iterator[list[str]]:
+    """Give the block's warnings after it ends, and fill the list with those about the input."""
+    messages: list[str] = []
+    try:
+        with _RECORDING, warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", InputWarning)
+            yield messages
+    finally:
+        for text, warning in {str(warning.message): warning for warning in caught}.items():
+            if issubclass(warning.category, InputWarning):
+                messages.append(text)
+            warnings.warn_explicit(text, warning.category, warning.filename, warning.lineno)
+
+
+def _resolve(file: SpecFile) -> Experiment:
     with file.locating_errors():
         spec = Spec.parse(file.values)
         _check_size(spec, _count_settings(spec), len(spec.strategy))

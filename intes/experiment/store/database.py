@@ -29,7 +29,7 @@ from intes.experiment.store.encoding import (
 from intes.experiment.store.manifest import Manifest
 
 STORE = "runs.sqlite"
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 _APPLICATION_ID = int.from_bytes(b"INTS")
 _CELL = "strategy TEXT NOT NULL, problem TEXT NOT NULL, dimension INTEGER NOT NULL"
 _SCHEMA = f"""
@@ -59,6 +59,7 @@ _MIGRATIONS = {
         value REAL, proven INTEGER NOT NULL, target REAL, tolerance REAL NOT NULL,
         PRIMARY KEY (problem, dimension, run))""",
     2: "ALTER TABLE runs ADD COLUMN violation REAL",
+    3: "",  # only the manifest has a new key, `warnings`
 }
 _IN_CELL = "strategy = ? AND problem = ? AND dimension = ?"
 _WAIT_SECONDS = 120  # for a reader, such as `intes.load`, to let go
@@ -216,6 +217,7 @@ def read_campaign(folder: Path) -> Campaign:
         options=manifest.options,
         grids=manifest.grids,
         row_users=manifest.row_users,
+        warnings=manifest.warnings,
     )
 
 

@@ -37,7 +37,8 @@ class Manifest:
     planned: dict[Cell, int]  # runs
     rank_by: str = "final"
     grids: list[Grid] = field(default_factory=list)
-    row_users: list[str] = field(default_factory=list)  # the strategies that read linear rows
+    row_users: list[str] = field(default_factory=list)  # those that read linear constraints
+    warnings: list[str] = field(default_factory=list)  # that reading the spec gave
 
     @classmethod
     def of(cls, experiment: Experiment, spec: str) -> Self:
@@ -60,6 +61,7 @@ class Manifest:
             rank_by=experiment.rank_by,
             grids=experiment.grids,
             row_users=experiment.row_users,
+            warnings=experiment.warnings,
         )
 
     @property
@@ -90,8 +92,11 @@ class Manifest:
             raise ConflictError(message, [] if general else list(dict(named)))
         added = {key: info for key, info in new.problems.items() if key not in problems}
         everyone = new.strategies if labels <= set(new.strategies) else strategies | new.strategies
+        # An earlier spec's warnings stay as long as it has runs that the new spec does not cover.
+        inherited = [] if cells <= new.planned.keys() else self.warnings
         return replace(
             new,
+            warnings=list(dict.fromkeys(inherited + new.warnings)),
             strategies=everyone,
             definitions=definitions | new.definitions,
             problems=_with_distinct_ids(problems | added),
