@@ -133,7 +133,7 @@ def test_tell_takes_the_constraints_values_and_refuses_another_number_of_them():
     x = told.ask()
     with pytest.raises(InputError, match="the same number of values"):
         told.tell(distance(x), x)
-    with pytest.raises(InputError, match="does not use linear rows"):
+    with pytest.raises(InputError, match="does not use linear constraints"):
         intes.create_strategy("uncorrelatedDG", 3, constraints=AT_MOST_TEN["linear"])
 
 
@@ -221,7 +221,10 @@ def test_reals_reach_a_fractional_minimum(integrality, keywords):
 def test_a_search_that_runs_off_to_the_limit_says_so():
     keywords = {"integrality": [1, 0], "budget": 3000, "seed": 1}
     endless = intes.minimize(lambda x: x[1], [0, 0], **keywords)
-    assert endless.fun == -(2**52) and "no minimum" in endless.message
+    assert endless.fun == -(2**52) and "f seems unbounded" in endless.message
+    assert (endless.success, endless.status) == (False, 1)
+    rising = intes.minimize(lambda x: -np.log1p(abs(x[0])), [0, 0], budget=3000, seed=1)
+    assert not rising.success and "coordinate 1" in rising.message
     bounded = intes.minimize(lambda x: x[1], [0, 0], bounds=Bounds(-5, 5), **keywords)
     assert bounded.fun == -5 and bounded.message == "used the whole budget"
 

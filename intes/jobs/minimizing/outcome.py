@@ -1,4 +1,4 @@
-"""Words the state of a search as scipy's result."""
+"""Turns the state of a search into scipy's `OptimizeResult`, with its status and message."""
 
 import contextlib
 import math
@@ -23,6 +23,8 @@ SUCCESS, FAILURE, ERROR, STOPPED = 0, 1, 2, 99  # the last is scipy's, for a cal
 
 @dataclass
 class Outcome:
+    """What `minimize` knows of its search, from which it makes a result at any time."""
+
     recorder: Recorder
     objective: Objective | Quadratic
     target: float | None
@@ -38,7 +40,7 @@ class Outcome:
         return OptimizeResult(x=x, fun=fun, maxcv=self._maxcv(), nfev=nfev, **more)  # type: ignore[call-arg]
 
     def result(self) -> OptimizeResult:
-        (status, message), trace = self._verdict(), self.recorder.trace()
+        (status, message), trace = self._status(), self.recorder.trace()
         # With constraints, a constant f is the usual way to ask for any feasible point.
         if self.audit and (doubt := self.audit.doubt(may_be_flat=self.objective.constrained)):
             message += f"; {doubt}"
@@ -49,7 +51,7 @@ class Outcome:
         return self.so_far(success=status == SUCCESS, status=status, message=message, trace=trace)
 
     def attach_to(self, error: BaseException) -> None:
-        """The note shows in the traceback, for whoever does not catch the error."""
+        """Give the exception the result so far, and a note that shows it in the traceback."""
         self.recorder.catch_up()
         if self.recorder.evaluations:
             message, trace = f"ended by {type(error).__name__}", self.recorder.trace()
@@ -75,7 +77,7 @@ class Outcome:
         explicit = doubt_about(rows, x, np.abs(x) + self.widths) if rows else None
         return explicit or self.recorder.tolerance_audit.doubt()
 
-    def _verdict(self) -> tuple[int, str]:
+    def _status(self) -> tuple[int, str]:
         best, point = self.recorder.best_value, self.recorder.log.best_point
         if best == -math.inf:
             return FAILURE, "f returned -inf, which is no minimum"
@@ -92,9 +94,10 @@ class Outcome:
             return FAILURE, f"{self._ending()}; {missed}"
         if best == math.inf:
             return FAILURE, f"{self._ending()}; every value was undefined or infinite"
-        far = "; x reaches the limit of ±2^52, so f may have no minimum: give bounds"
-        message = self._ending() + far * bool((np.abs(point) == LIMIT).any())
-        return SUCCESS if self.target is None else FAILURE, message
+        if (at_limit := np.abs(point) >= 0.99 * LIMIT).any():  # rounding in f may stop it short
+            where = f"coordinate {at_limit.argmax() + 1} has reached ±2^52, the limit of any search"
+            return FAILURE, f"f seems unbounded and may have no minimum: {where}; give bounds"
+        return SUCCESS if self.target is None else FAILURE, self._ending()
 
     def _ending(self) -> str:
         if self.cache and self.cache.exhausted:
