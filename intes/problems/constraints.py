@@ -1,17 +1,17 @@
-"""Constraints in scipy's forms, as linear rows and one black box."""
+"""Reads constraints in scipy's forms: the linear ones into a matrix, the rest into a black box."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from intes.arrays import Floats, Points
+from intes.arrays import Floats, Mask, Points
 from intes.errors import InputError, suggest
-from intes.feasibility import ExplicitConstraints, Overshoots, units_of
-from intes.inputs.returned import ConstraintValues
+from intes.feasibility import ExplicitConstraints, Overshoots, tolerated, units_of
+from intes.inputs.returned import ConstraintValues, real_values
 from intes.inputs.values import shown
 
 _KEYS = ("type", "fun", "args", "jac")
@@ -19,13 +19,14 @@ _KEYS = ("type", "fun", "args", "jac")
 
 @dataclass(frozen=True)
 class Between:
-    """low ≤ function(x, *args) ≤ high."""
+    """A nonlinear constraint: low ≤ function(x, *args) ≤ high."""
 
     name: str
     function: Callable[..., Any]
     low: Floats
     high: Floats
     args: tuple[object, ...] = ()
+    keep_feasible: Mask | bool = False  # for each component, or for all
 
     @cached_property
     def units(self) -> Floats:
@@ -34,39 +35,119 @@ class Between:
 
 @dataclass(frozen=True)
 class BlackBox:
-    """Tells how far a point, or each point of a batch, lies beyond the limits of the parts."""
+    """Tells how far a point, or each point of a batch, lies beyond the limits of the parts.
+
+    It also guards the objective, which must not be called where a constraint with scipy's
+    `keep_feasible` is broken. Such an inequality has no tolerance here, since it may mark where the
+    objective is defined.
+    """
 
     parts: list[Between]
+    kept_linear: ExplicitConstraints | None = None  # the linear constraints with keep_feasible
     _readers: dict[str, ConstraintValues] = field(default_factory=dict)
 
-    def __call__(self, x: Points) -> Overshoots:
-        amounts, units = zip(*(self._overshoots(part, x) for part in self.parts), strict=True)
-        return Overshoots(np.hstack(amounts), np.hstack(units))
+    @property
+    def guards_objective(self) -> bool:
+        return bool(self.kept_linear) or any(np.any(part.keep_feasible) for part in self.parts)
 
-    def _overshoots(self, part: Between, x: Points) -> Overshoots:
+    def unguarded(self) -> "BlackBox":
+        """The same constraints without `keep_feasible`."""
+        return BlackBox([replace(part, keep_feasible=False) for part in self.parts])
+
+    def __call__(self, x: Points) -> Overshoots:
+        return self._evaluate(x)[0]
+
+    def call_guarded(self, f: Callable[[Points], Any], x: Points) -> tuple[Any, Overshoots]:
+        """f's values and the overshoots. A point at which f must not be called gets NaN."""
+        overshoots, allowed = self._evaluate(x)
+        if allowed.all():
+            return f(x), overshoots
+        values = np.full(len(allowed), np.nan)
+        if allowed.any():
+            returned, count = f(x[allowed]), allowed.sum()
+            if returned is None or len(given := real_values(returned)) != count:
+                expected = f"the objective must return {count} real numbers"
+                raise TypeError(f"{expected}, got {shown(returned)}")
+            values[allowed] = given
+        return values, overshoots
+
+    def _evaluate(self, x: Points) -> tuple[Overshoots, Mask]:
+        """The overshoots, and for each point whether the objective may be called there."""
+        batch = np.atleast_2d(x)
+        amounts, units = [np.empty((len(batch), 0))], [np.empty(0)]
+        allowed = np.full(len(batch), True)
+        if self.kept_linear:
+            allowed &= _hold_strictly(self.kept_linear, batch)
+        for part in self.parts:
+            overshoots, kept = self._evaluate_part(part, x)
+            amounts.append(overshoots.amounts)
+            units.append(overshoots.units)
+            allowed &= kept
+        return Overshoots(np.hstack(amounts), np.hstack(units)), allowed
+
+    def _evaluate_part(self, part: Between, x: Points) -> tuple[Overshoots, Mask | bool]:
         reader = self._readers.setdefault(part.name, ConstraintValues(part.name))
         values = reader.read(part.function(x.copy(), *part.args), len(x) if x.ndim == 2 else 1)
         if len(part.low) not in (1, width := values.shape[1]):
             raise InputError(f"{part.name} has {len(part.low)} limits, but gave {width} values")
         low, high = np.resize(part.low, width), np.resize(part.high, width)
         below, above = low > -np.inf, high < np.inf
+
+        def for_each_limit(of_components: Any) -> Any:
+            full = np.resize(of_components, width)
+            return np.append(full[below], full[above])
+
         amounts = np.hstack([low[below] - values[:, below], values[:, above] - high[above]])
-        units = np.resize(part.units, width)
-        units = np.append(units[below], units[above])
+        units = for_each_limit(part.units)
         with np.errstate(over="ignore"):
-            return Overshoots(amounts / units, units)
+            overshoots = Overshoots(amounts / units, units)
+        if not np.any(part.keep_feasible):
+            return overshoots, True
+        misses = np.where(for_each_limit(low == high), tolerated(overshoots.amounts), amounts)
+        kept = misses[:, for_each_limit(part.keep_feasible)]
+        return overshoots, np.asarray((kept <= 0).all(axis=1))
+
+
+def _hold_strictly(linear: ExplicitConstraints, points: Points) -> Mask:
+    """Which points meet these constraints, with no tolerance for an inequality on fractions.
+
+    Whole numbers keep the usual tolerance, or x = 3 would break 0.1·x ≤ 0.3 through rounding.
+    """
+    sums = (linear.matrix @ points.T).T
+    on_fractions = (abs(linear.matrix) @ (points != np.rint(points)).T).T > 0
+    beyond = (sums < linear.low) | (sums > linear.high)
+    broken = beyond & on_fractions & (linear.low < linear.high)
+    return np.asarray((linear.overshoots(points) <= 0).all(axis=1) & ~broken.any(axis=1))
 
 
 def parse_constraints(given: object, n: int) -> tuple[ExplicitConstraints | None, BlackBox | None]:
-    """`LinearConstraint`, `NonlinearConstraint`, `Bounds` and dictionaries, alone or in a list."""
+    """Read `LinearConstraint`, `NonlinearConstraint`, `Bounds` and dictionaries, or a list of them.
+
+    Returns the linear constraints, and a black box if any other has to be called or any has
+    `keep_feasible`.
+    """
     items = list(given) if isinstance(given, list | tuple) else [] if given is None else [given]
-    parsed = [
-        _parse(item, f"constraint {at}" if len(items) > 1 else "the constraint", n)
-        for at, item in enumerate(items, start=1)
-    ]
-    linear = [part for part in parsed if isinstance(part, ExplicitConstraints) and len(part)]
-    others = [part for part in parsed if isinstance(part, Between)]
-    return _stacked(linear) if linear else None, BlackBox(others) if others else None
+    linear, kept, others = [], [], []
+    for at, item in enumerate(items, start=1):
+        part = _parse(item, name := f"constraint {at}" if len(items) > 1 else "the constraint", n)
+        if isinstance(part, Between):
+            others.append(part)
+        elif len(part):
+            linear.append(part)
+            if len(k := np.flatnonzero(_keep_feasible(item, name, part.low)[0])):
+                kept.append(ExplicitConstraints(part.matrix[k], part.low[k], part.high[k]))
+    black_box = BlackBox(others, _stacked(kept) if kept else None) if others or kept else None
+    return _stacked(linear) if linear else None, black_box
+
+
+def _keep_feasible(item: object, name: str, *limits: Floats) -> tuple[Any, ...]:
+    """The item's flags and these limits, all with one entry for each component."""
+    flags = np.ravel(getattr(item, "keep_feasible", False)).astype(bool)
+    try:
+        return tuple(np.broadcast_arrays(flags, *limits))
+    except ValueError:
+        cause = f"has {len(flags)} flags in keep_feasible, but {len(limits[0])} limits"
+        raise InputError(f"{name} {cause}") from None
 
 
 def _stacked(parts: list[ExplicitConstraints]) -> ExplicitConstraints:
@@ -87,7 +168,8 @@ def _parse(item: Any, name: str, n: int) -> ExplicitConstraints | Between:
         raise InputError(f"{name} has no limits: {hint}; got {shown(item)}")
     low, high = _limits(item.lb, item.ub, name)
     if hasattr(item, "fun"):
-        return Between(name, _function(item.fun, name), low, high)
+        kept, low, high = _keep_feasible(item, name, low, high)
+        return Between(name, _function(item.fun, name), low, high, keep_feasible=kept)
     given: Any = item.A if hasattr(item, "A") else sparse.eye_array(n)
     matrix: Any = sparse.csr_array(given, dtype=np.float64)
     count, width = matrix.shape

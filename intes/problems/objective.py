@@ -3,7 +3,7 @@
 import contextlib
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from intes.arrays import Floats, Points
 from intes.feasibility import ExplicitConstraints, Overshoots
 from intes.inputs.returned import ConstraintValues, real_values
 from intes.inputs.values import shown
+from intes.problems.constraints import BlackBox
 
 _PLAIN_NUMBERS = frozenset((float, np.float64, np.int64))
 
@@ -37,6 +38,8 @@ class Objective:
     @cached_property
     def call(self) -> Callable[[Points], Any]:
         """One evaluation, for whichever process. `outcome` reads what it returns."""
+        if isinstance(self.constraints, BlackBox) and self.constraints.guards_objective:
+            return partial(self.constraints.call_guarded, self.function)
         return _Both(self.function, self.constraints) if self.constraints else self.function
 
     def outcome(self, returned: Any, count: int) -> tuple[Floats, Overshoots]:

@@ -3,6 +3,7 @@
 import random
 import time
 import traceback
+import warnings
 from functools import partial
 
 import numpy as np
@@ -49,4 +50,6 @@ def _trace(task: Task, seed: int) -> Trace:
         with warnings_ignored(InputWarning):  # reading the spec has warned
             strategy = task.strategy.create(space, seed)
         pursue(strategy, objective, recorder)
+    if doubt := recorder.tolerance_audit.doubt():
+        warnings.warn(f"on {task.key.problem}, {doubt}", InputWarning, stacklevel=1)
     return recorder.trace()

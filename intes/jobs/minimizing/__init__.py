@@ -53,18 +53,18 @@ def create_strategy(
 
     `start` and `bounds` are [low, high], each side a number or one per coordinate; or one
     (low, high) pair per coordinate; or scipy's `Bounds`. `integrality` has 1 for each integer
-    variable and 0 for each real one. `constraints` are linear ones, for a strategy that uses rows;
+    variable and 0 for each real one. `constraints` are linear ones, for a strategy that uses them;
     the values of any others go to `tell`. The option `lambda` is spelled `lambda_`.
     """
     rows, black_box = parse_constraints(constraints, parse_dimension(dimension))
     advice = "give their values to tell(values, constraints), as numbers that must be at most 0"
-    if black_box:
+    if black_box and black_box.parts:
         raise InputError(f"a strategy cannot call nonlinear constraints itself: {advice}")
     space = Space.create(dimension, start, bounds, integrality, rows)
     check_linear_constraints(space)
     strategy = parse_strategy(name, options).create(space, parse_seed(seed))
     if rows and not strategy.keeps_rows:
-        raise InputError(f"{name} does not use linear rows: {advice}")
+        raise InputError(f"{name} does not use linear constraints: {advice}")
     return strategy
 
 

@@ -18,7 +18,7 @@ from intes.inputs.user_code import UserCode
 from intes.inputs.values import Flag, as_list, at
 from intes.inputs.yaml_reader import Unquoted, with_types
 from intes.problems.base import AnyKindsEntry, Facts, Loaded, Problem, code_reference
-from intes.problems.constraints import parse_constraints
+from intes.problems.constraints import BlackBox, parse_constraints
 from intes.problems.objective import Objective
 from intes.space import Space
 
@@ -78,6 +78,8 @@ class CallableProblem(Problem):
         if self.arguments:  # a copy, so that no run can change them for the next
             function = _bound(function, copy.deepcopy(self.arguments))
         rows, limits = self._constraints(space.dimension)
+        if isinstance(limits, BlackBox) and _KEEP_FEASIBLE not in self.honoured:
+            limits = limits.unguarded()
         if limits and _SHARED_ARGS in self.honoured:
             limits = _bound(limits, _share_of(limits, _arguments_of(function)))
         return Objective(function, self.vectorized, self.maximize, constraints=limits, rows=rows)
