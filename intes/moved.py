@@ -19,14 +19,18 @@ _REGROUPED = {
     "intes.kernels.vectors": "streams",
     "intes.strategies.paper": "correlated one_plus_one uncorrelated",
     "intes.strategies.own": "algorithm custom",
-    "intes.experiment.spec": "budget contenders resolve",
+    "intes.experiment.spec": "budget resolve",
     "intes.experiment.store": "continuation folder ioh_logs manifest merge provenance",
-    "intes.experiment.workers": "cluster execute local relay versions worker",
+    "intes.experiment.workers": "cluster execute local relay versions",
 }
 # The modules within a renamed folder follow it.
 _RENAMED = {
     "intes.optimize": "intes.jobs.minimizing",
     "intes.workflow": "intes.jobs.running",
+    "intes.experiment.contenders": "intes.experiment.spec.strategy_items",
+    "intes.experiment.spec.contenders": "intes.experiment.spec.strategy_items",
+    "intes.experiment.worker": "intes.experiment.workers.local",
+    "intes.experiment.workers.worker": "intes.experiment.workers.local",
     "intes.experiment.parcel": "intes.experiment.workers.serialising",
     "intes.experiment.workers.parcel": "intes.experiment.workers.serialising",
     "intes.kernels.rows": "intes.kernels.constraints",

@@ -12,8 +12,8 @@ from intes.errors import InputError
 
 _TERMS = (
     "n is the number of variables. DG (double geometric), TN (rounded normal), DU (uniform) and SB "
-    "(binomial) are laws of integer steps. The step size S is the mean length of a whole step, "
-    "summed over the n variables. Defaults are in brackets."
+    "(binomial) are distributions of integer steps. The step size S is the mean length of a whole "
+    "step, summed over the n variables. Defaults are in brackets."
 )
 _HESSIAN_KEYS = {
     "condition": "c, at least 1",

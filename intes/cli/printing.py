@@ -84,7 +84,7 @@ def _print_erts(results: Results) -> None:
 
 
 def _print_best_values(results: Results) -> None:
-    """Where no success rate tells how far the runs got."""
+    """List the best values on the problems for which no success rate shows how far runs got."""
     rows: list[tuple[str, ...]] = []
     for sample in best_samples(results.samples):
         problem, run = sample.problem, sample.best_run

@@ -16,7 +16,7 @@ _LAST_EXACT_INTEGER = 2.0**53
 
 
 class Audit:
-    """Stands before an `Evaluate`. It warns of noise at once, and keeps the rest for `doubt`."""
+    """Wraps an `Evaluate`. It warns of noise at once, and counts ties for `doubt` to report."""
 
     def __init__(self, evaluate: Evaluate, recorder: Recorder) -> None:
         self._evaluate, self._recorder = evaluate, recorder

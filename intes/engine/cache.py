@@ -11,7 +11,7 @@ from intes.engine.evaluation import Evaluate
 from intes.engine.recorder import Recorder
 from intes.space import Space
 
-PATIENCE = 10_000  # known points in a row, after which no new one is expected
+MAX_REPEATS = 10_000  # known points in a row, after which no new one is expected
 
 
 class Cache:
@@ -32,7 +32,7 @@ class Cache:
 
     @property
     def stalled(self) -> bool:
-        return self._repeats >= PATIENCE
+        return self._repeats >= MAX_REPEATS
 
     def __call__(self, points: Points) -> Floats:
         keys = [point.tobytes() for point in points]

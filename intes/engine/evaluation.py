@@ -19,11 +19,11 @@ Evaluate = Callable[[Points], Floats]
 Mapper = Callable[[list[Points]], Iterable[Any]]
 
 
-class Wanted(Enum):
+class WantedConstraints(Enum):
     """Which constraints' values a strategy is told. A point that breaks another ranks last."""
 
     NONE = auto()
-    NONLINEAR = auto()  # it reads the linear rows from the space
+    NONLINEAR = auto()  # it reads the linear constraints from the space
     ALL = auto()
 
     @classmethod
@@ -33,11 +33,15 @@ class Wanted(Enum):
         return cls["NONLINEAR" if getattr(strategy, "keeps_rows", False) else "ALL"]
 
     def among(self, linear: Mask) -> Mask:
-        """Which of these constraints, of which the marked ones are linear."""
-        return ~linear if self is Wanted.NONLINEAR else np.full(len(linear), self is Wanted.ALL)
+        """Which constraints are wanted, given which of them are linear."""
+        return (
+            ~linear
+            if self is WantedConstraints.NONLINEAR
+            else np.full(len(linear), self is WantedConstraints.ALL)
+        )
 
     def any_of(self, f: Quadratic) -> bool:
-        """A penalty takes the place of the rows' values."""
+        """Whether any constraint of f is wanted. None is if f has a penalty in their place."""
         rows = None if f.form.rows.penalty else f.rows
         return rows is not None and bool(self.among(rows.linear_sides).any())
 
@@ -46,7 +50,7 @@ def evaluator(
     objective: Objective | Quadratic,
     recorder: Recorder,
     mapper: Mapper | None = None,
-    wanted: Wanted = Wanted.NONE,
+    wanted: WantedConstraints = WantedConstraints.NONE,
 ) -> Evaluate:
     if isinstance(objective, Quadratic):
         return _compiled(objective, recorder, wanted)
@@ -56,7 +60,7 @@ def evaluator(
     return box.all_at_once if objective.vectorized else box.one_by_one
 
 
-def _compiled(f: Quadratic, recorder: Recorder, wanted: Wanted) -> Evaluate:
+def _compiled(f: Quadratic, recorder: Recorder, wanted: WantedConstraints) -> Evaluate:
     if (rows := f.rows) is None or not wanted.any_of(f):
         return lambda points: recorder.score(f, points)
 
@@ -69,7 +73,11 @@ def _compiled(f: Quadratic, recorder: Recorder, wanted: Wanted) -> Evaluate:
 
 class _BlackBox:
     def __init__(
-        self, objective: Objective, recorder: Recorder, mapper: Mapper | None, wanted: Wanted
+        self,
+        objective: Objective,
+        recorder: Recorder,
+        mapper: Mapper | None,
+        wanted: WantedConstraints,
     ) -> None:
         self._objective, self._recorder = objective, recorder
         self._mapper, self._wanted = mapper, wanted
@@ -119,9 +127,9 @@ class _BlackBox:
 
 
 def _table(
-    values: Floats, overshoots: Floats, rows: ExplicitConstraints | None, wanted: Wanted
+    values: Floats, overshoots: Floats, rows: ExplicitConstraints | None, wanted: WantedConstraints
 ) -> Floats:
-    """The columns of `overshoots` start with those of the rows."""
+    """What the strategy is told. The first columns of `overshoots` belong to `rows`."""
     linear = np.zeros(overshoots.shape[1], bool)
     if rows is not None:
         linear[: len(rows.linear_sides)] = rows.linear_sides

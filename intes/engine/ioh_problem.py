@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from intes.arrays import Floats, Points
-from intes.engine.evaluation import Wanted
+from intes.engine.evaluation import WantedConstraints
 from intes.feasibility import ranked_last
 from intes.space import LIMIT, Space
 
@@ -57,7 +57,7 @@ class IohStyleProblem:
 
     def __init__(
         self,
-        evaluate: Callable[[ArrayLike, Wanted], tuple[Points, Floats]],
+        evaluate: Callable[[ArrayLike, WantedConstraints], tuple[Points, Floats]],
         space: Space,
         maximize: bool,
         budget: int,
@@ -81,14 +81,14 @@ class IohStyleProblem:
 
     def __call__(self, x: ArrayLike) -> Any:
         given = np.asarray(x)
-        points, costs = self._evaluate(given, Wanted.NONE)
+        points, costs = self._evaluate(given, WantedConstraints.NONE)
         values = self._note(points, costs)
         return values if given.ndim > 1 else self.state.current.y
 
     def evaluate(self, x: ArrayLike) -> tuple[Any, Floats]:
         """In one evaluation: the value, feasible or not, and numbers that must be at most 0."""
         given = np.asarray(x)
-        points, told = self._evaluate(given, Wanted.ALL)
+        points, told = self._evaluate(given, WantedConstraints.ALL)
         table = told.reshape(len(points), -1)
         self._note(points, ranked_last(table[:, 0], table[:, 1:]))
         values = self._signed(table[:, 0])

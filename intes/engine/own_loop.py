@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from intes.arrays import Floats, Points
-from intes.engine.evaluation import Wanted, evaluator
+from intes.engine.evaluation import WantedConstraints, evaluator
 from intes.engine.ioh_problem import IohStyleProblem
 from intes.engine.recorder import Recorder
 from intes.problems.compiled import Quadratic
@@ -27,7 +27,7 @@ class RunOver(BaseException):
     """Unwinds the optimiser. It is no `Exception`, which many optimisers catch and carry on."""
 
 
-def drive(
+def run_own_loop(
     solve: Callable[[IohStyleProblem], object],
     objective: Objective | Quadratic,
     space: Space,
@@ -35,35 +35,39 @@ def drive(
     seed: int,
 ) -> None:
     """Start `solve` again and again until the recorder is finished."""
-    gate = _Gate(objective, recorder, space)
+    evaluations = _Evaluations(objective, recorder, space)
     seeds, idle = np.random.default_rng(seed), 0
     tracer = sys.gettrace()
-    while not gate.closed:
+    while not evaluations.closed:
         before = recorder.evaluations
         own_seed = int(seeds.integers(2**31))
         try:
             solve(
-                IohStyleProblem(gate.evaluate, space, objective.maximize, recorder.left, own_seed)
+                IohStyleProblem(
+                    evaluations.evaluate, space, objective.maximize, recorder.left, own_seed
+                )
             )
         except RunOver:
             pass
         except Exception:
-            if not gate.closed:  # otherwise it only tripped over being stopped
+            if not evaluations.closed:  # otherwise it only failed because it was stopped
                 raise
         finally:
             sys.settrace(tracer)
         idle = 0 if recorder.evaluations > before else idle + 1
-        if idle == IDLE_STARTS and not gate.closed:
+        if idle == IDLE_STARTS and not evaluations.closed:
             raise RuntimeError(f"the algorithm returned {idle} times without evaluating a point")
-    if gate.error:
-        raise gate.error
+    if evaluations.error:
+        raise evaluations.error
 
 
-class _Gate:
-    """Lets evaluations through until the run is finished or one of them has raised."""
+class _Evaluations:
+    """Evaluates the optimiser's points until the run is finished or an evaluation has raised."""
 
     def __init__(self, objective: Objective | Quadratic, recorder: Recorder, space: Space) -> None:
-        self._evaluators = {each: evaluator(objective, recorder, wanted=each) for each in Wanted}
+        self._evaluators = {
+            each: evaluator(objective, recorder, wanted=each) for each in WantedConstraints
+        }
         self._recorder, self._space = recorder, space
         self._lock, self._process, self._stops = threading.Lock(), os.getpid(), 0
         self.error: Exception | None = None
@@ -72,7 +76,7 @@ class _Gate:
     def closed(self) -> bool:
         return self._recorder.finished or self.error is not None
 
-    def evaluate(self, given: ArrayLike, wanted: Wanted) -> tuple[Points, Floats]:
+    def evaluate(self, given: ArrayLike, wanted: WantedConstraints) -> tuple[Points, Floats]:
         if os.getpid() != self._process:
             raise RuntimeError("the problem counts evaluations, so no other process can call it")
         with self._lock:
@@ -84,16 +88,16 @@ class _Gate:
                     self.error = error
                 if not self.closed:
                     return points, values
-        self._insist()
+        self._force_stop()
         raise RunOver
 
-    def _insist(self) -> None:
+    def _force_stop(self) -> None:
         self._stops += 1
         if self._stops > _IGNORED_STOPS:
             # A bare `except:` swallows even RunOver. A tracer can raise it inside that clause.
             sys.settrace(lambda *event: None)
             frame: FrameType | None = sys._getframe()
-            while frame and frame.f_code is not drive.__code__:
+            while frame and frame.f_code is not run_own_loop.__code__:
                 frame.f_trace = _raise_at_the_next_line
                 frame = frame.f_back
 

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from intes.engine.evaluation import Evaluate, Wanted, evaluator
+from intes.engine.evaluation import Evaluate, WantedConstraints, evaluator
 from intes.engine.recorder import Recorder
 from intes.engine.trace import Trace
 from intes.errors import InputError
@@ -36,15 +36,15 @@ def search(
     """One run. A value within `tolerance` of the target is recorded as the target."""
     dtype = strategy.space.dtype if isinstance(strategy, Strategy) else np.int64
     recorder = Recorder(dimension, budget, target, objective.maximize, tolerance, dtype)
-    pursue(strategy, objective, recorder)
+    run_to_end(strategy, objective, recorder)
     return recorder.trace()
 
 
-def pursue(strategy: AskTell, objective: Objective | Quadratic, recorder: Recorder) -> None:
+def run_to_end(strategy: AskTell, objective: Objective | Quadratic, recorder: Recorder) -> None:
     """Search until the recorder is finished, in compiled code where there is any."""
-    wanted = Wanted.by(strategy)
+    wanted = WantedConstraints.by(strategy)
     evaluate = evaluator(objective, recorder, wanted=wanted)
-    compiled = _compiled_way(strategy, objective, recorder, wanted)
+    compiled = _compiled_loop(strategy, objective, recorder, wanted)
     with closing(strategy) if isinstance(strategy, Strategy) else nullcontext():
         while not recorder.finished:
             if compiled and compiled():
@@ -64,8 +64,8 @@ def advance(strategy: AskTell, evaluate: Evaluate, recorder: Recorder) -> None:
     recorder.sample_step_size(strategy)
 
 
-def _compiled_way(
-    strategy: AskTell, f: Objective | Quadratic, recorder: Recorder, wanted: Wanted
+def _compiled_loop(
+    strategy: AskTell, f: Objective | Quadratic, recorder: Recorder, wanted: WantedConstraints
 ) -> Callable[[], bool] | None:
     if not (isinstance(f, Quadratic) and isinstance(strategy, Strategy)) or wanted.any_of(f):
         return None

@@ -1,4 +1,4 @@
-"""What a run leaves behind."""
+"""The record of one run: its improvements, its best point and its step sizes."""
 
 from dataclasses import dataclass
 

@@ -39,7 +39,7 @@ def as_stop_test(callback: Callable[..., object], budget: int) -> Callable[[Opti
 
 @contextlib.contextmanager
 def progress_bar(recorder: Recorder) -> Iterator[None]:
-    """It reads the recorder whenever it is drawn, so it costs the search nothing."""
+    """Show a bar, which reads the recorder when it is drawn and so does not slow the search."""
     from rich import progress as bars
     from rich.console import Console
 

@@ -59,13 +59,13 @@ class Work:
 
 
 class Progress:
-    """Hears how a campaign goes. This one keeps quiet."""
+    """Receives the progress of a campaign. This base class shows nothing."""
 
     def note(self, message: str) -> None:
         pass
 
     def start(self, work: Work, jobs: int | None) -> None:
-        """`jobs` is None on a cluster."""
+        """The runs begin, in `jobs` processes or, if that is None, on a cluster."""
 
     def advance(self, outcome: Outcome) -> None:
         pass
@@ -75,7 +75,7 @@ class Progress:
 
 
 def check_feasible(experiment: Experiment, folder: Path) -> None:
-    """Refuse rows that no point can meet, unless the folder has begun that problem already."""
+    """Refuse linear constraints that no point can meet, unless the folder has that problem."""
     with Store.open(folder) as store:
         begun = store.manifest.definitions if store.manifest else {}
     for setting in experiment.settings:

@@ -12,7 +12,7 @@ from scipy.sparse import csr_array
 from threadpoolctl import threadpool_limits
 
 from intes.engine.recorder import Recorder
-from intes.engine.search import pursue
+from intes.engine.search import run_to_end
 from intes.errors import InputWarning, warnings_ignored
 from intes.experiment.plan import Task
 from intes.experiment.records import Cell
@@ -83,7 +83,7 @@ def _seconds_in_strategy(task: Task) -> float:
             started = time.monotonic()
             recorder.deadline = started + _LONGEST_TRIAL_SECONDS
             with event.install_timer("numba:compiler_lock", loading.append):
-                pursue(searcher, objective, recorder)
+                run_to_end(searcher, objective, recorder)
             if (seconds := time.monotonic() - started) > 2 * sum(loading):
                 break
         return seconds, recorder.evaluations

@@ -7,12 +7,12 @@ from dataclasses import replace
 from intes.experiment.campaign import Work
 from intes.experiment.plan import Task
 from intes.experiment.records import Failure
-from intes.experiment.workers.serialising import Packer
-from intes.experiment.workers.worker import TIMED_OUT, Worker
+from intes.experiment.workers.local import TIMED_OUT, Worker
+from intes.experiment.workers.serialising import TaskSerialiser
 from intes.strategies.registry import BuiltinStrategy
 
 TRIAL_SECONDS = 0.2  # a trial ends with the first evaluation after this
-PATIENCE_SECONDS = 10  # for one trial; and no trial starts after twice this
+TIMEOUT_SECONDS = 10  # for one trial; and no trial starts after twice this
 
 
 def with_own_code_timed(work: Work, note: Callable[[str], None]) -> Work:
@@ -21,10 +21,10 @@ def with_own_code_timed(work: Work, note: Callable[[str], None]) -> Work:
     if not untimed:
         return work
     note("Timing your code in a few brief trials.")
-    # The last of each group has the quickest built-in parts, which blur the least.
+    # The last task of each group has the quickest strategy, which disturbs the timing least.
     trials = {_group(work.tasks[i]): i for i in untimed}
     extra: dict[object, float | str] = dict.fromkeys(trials, "there was no time left to try it")
-    worker, deadline = Worker(), time.monotonic() + 2 * PATIENCE_SECONDS
+    worker, deadline = Worker(), time.monotonic() + 2 * TIMEOUT_SECONDS
     try:
         for group, i in trials.items():
             if time.monotonic() < deadline:
@@ -42,7 +42,7 @@ def with_own_code_timed(work: Work, note: Callable[[str], None]) -> Work:
 
 
 def _group(task: Task) -> object:
-    """Alike for tasks that spend the same time in the user's code."""
+    """A key that is equal for tasks that spend the same time in the user's code."""
     problem, key = task.setting.problem, task.key
     by_batch = getattr(problem, "vectorized", False)  # whose size depends on the strategy
     strategy = None if isinstance(task.strategy, BuiltinStrategy) and not by_batch else key.strategy
@@ -50,13 +50,15 @@ def _group(task: Task) -> object:
 
 
 def _extra_seconds(worker: Worker, task: Task, counted: float) -> float | str:
-    """Per evaluation, beyond what is `counted` for the whole run; or why that is unknown."""
-    parcel = Packer().pack(replace(task, timeout=PATIENCE_SECONDS, max_time=TRIAL_SECONDS))
+    """The time per evaluation beyond the `counted` time of the run, or why that is unknown."""
+    serialised = TaskSerialiser().serialise(
+        replace(task, timeout=TIMEOUT_SECONDS, max_time=TRIAL_SECONDS)
+    )
     rates = []
     for _ in range(2):  # the first also imports and compiles
-        if isinstance(outcome := worker.run(parcel), Failure):
+        if isinstance(outcome := worker.run(serialised), Failure):
             if outcome.cause.startswith(TIMED_OUT):
-                return f"it was still on its first evaluations after {PATIENCE_SECONDS} s"
+                return f"it was still on its first evaluations after {TIMEOUT_SECONDS} s"
             return f"its trial failed: {outcome.cause}"
         rates.append(outcome.seconds / outcome.trace.evaluations)
     return max(0.0, min(rates) - counted / task.budget)

@@ -22,7 +22,7 @@ from intes.strategies.own.algorithm import OwnLoop
 from intes.strategies.own.custom import CustomStrategy
 from intes.strategies.registry import BuiltinStrategy
 
-Contender = BuiltinStrategy | CustomStrategy | OwnLoop
+AnyStrategy = BuiltinStrategy | CustomStrategy | OwnLoop
 FIRST_DERIVED_ID, DERIVED_IDS = 1000, 2**16 - 1000
 DEFAULT_PRECISION = 1e-8
 _SEEDS = 2**53  # the logs hold a seed as a double
@@ -35,7 +35,7 @@ def digest(*parts: object) -> int:
 
 
 def identity(problem: Problem, space: Space) -> dict[str, object]:
-    """What a problem's function id and seeds derive from."""
+    """The properties of a problem from which its function id and its seeds are derived."""
     defining = problem.definition
     if space.mixed and problem.own_integrality(space.dimension) is None:
         defining["integrality"] = space.integer.astype(int).tolist() if space.integer.any() else 0
@@ -47,7 +47,7 @@ def identity(problem: Problem, space: Space) -> dict[str, object]:
 
 
 def _described(box: Box, problem: Problem, space: Space) -> object:
-    """A box in words that stay the same when a spec's problem is run at another dimension."""
+    """Describe a box in a way that stays the same when the problem gets another dimension."""
     if not space.mixed:
         return compact(box)
     if (own := problem.own_bounds(space.dimension)) and np.array_equal(box, own):
@@ -138,7 +138,7 @@ class Setting:
         return digest(experiment_seed, defining, self.space.dimension, run)
 
     def continuing(self, definition: Mapping[str, object], info: ProblemInfo | None) -> "Setting":
-        """As it must be run beside stored runs of its name. `info` is theirs at this dimension."""
+        """Adapt it to the stored runs of its name, which have this definition and this `info`."""
         problem, setting = self.problem.continuing(definition), self
         if problem is not self.problem:
             name, precision = self.info.name, self.info.precision
@@ -152,7 +152,7 @@ class Task:
     """One run, with all that a worker needs."""
 
     label: str
-    strategy: Contender
+    strategy: AnyStrategy
     setting: Setting
     run: int
     budget: int
@@ -201,7 +201,7 @@ class Task:
 class Experiment:
     name: str
     output: Path
-    strategies: dict[str, Contender]  # by label
+    strategies: dict[str, AnyStrategy]  # by label
     settings: list[Setting]
     runs: int
     budget: Budget
@@ -219,7 +219,7 @@ class Experiment:
 
     @property
     def row_users(self) -> list[str]:
-        """The labels of the strategies that read a problem's linear rows."""
+        """The labels of the strategies that read a problem's linear constraints."""
         return [label for label, strategy in self.strategies.items() if strategy.uses_rows]
 
     def tasks(self) -> Iterator[Task]:

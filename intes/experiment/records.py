@@ -60,7 +60,7 @@ class ProblemInfo:
     real_places: tuple[int, ...] = ()  # the variables that are not integers, counted from 0
     reals: float | None = None  # a built-in problem's share of those, as the spec gives it
     precision: float = 0.0  # by which the target falls short of the optimum, known or stated
-    has_rows: bool = False  # linear ones, which strategies may read
+    has_rows: bool = False  # linear constraints, which strategies may read
 
     @property
     def mixed(self) -> bool:
@@ -118,7 +118,7 @@ class RunRecord:
 
     @property
     def target(self) -> float | None:
-        """This run's. Where each run has its own instance, it need not be the problem's."""
+        """This run's target, which can differ from run to run if each has its own instance."""
         return self.problem.target_for(self.optimum.target) if self.optimum else self.problem.target
 
     @property

@@ -46,7 +46,7 @@ class Fingerprint:
         self.digest = hashlib.sha256(content + self._module_members()).hexdigest()[:16]
 
     def _module_members(self) -> bytes:
-        """Of the user's modules that the code holds, what it mentions; which may mention more."""
+        """Digest the members of the user's modules that the code names, directly or not."""
         found: dict[tuple[str, str], bytes] = {}
         while new := [
             (module, name)

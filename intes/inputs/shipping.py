@@ -16,7 +16,7 @@ _CACHED_FUNCTION = type(functools.cache(len))
 
 
 def pickled(value: object, modules: Iterable[ModuleType] = ()) -> bytes:
-    """With the code and the present globals of whatever `value` uses from these modules.
+    """Pickle `value` with the code and the present globals of what it uses from these modules.
 
     If those hold something that cannot be pickled, the other process imports the modules instead.
     """

@@ -47,7 +47,7 @@ class UserCode:
 
     @classmethod
     def find(cls, reference: object, base: Path, called: bool = True) -> "UserCode":
-        """Unless it is to be `called`, any object will do."""
+        """Find and load the code that a spec names. It must be callable if it is to be `called`."""
         if not isinstance(reference, str | os.PathLike):
             names = any(isinstance(item, str) for item in as_list(reference))
             if callable(reference) or not (called or names):
@@ -89,7 +89,7 @@ class UserCode:
 
     @property
     def definition(self) -> str:
-        """Changes with the code, but not with its comments or when the file moves."""
+        """A text that changes with the code, but not with its comments or when the file moves."""
         return f"{self.began_as}{_SINCE}{self._by_code}" if self.began_as else self._by_code
 
     @property
@@ -197,7 +197,7 @@ class UserObject(UserCode):
         return self.used
 
     def load(self) -> Any:
-        """In a worker it is a new copy each time, so no run sees what another left in it."""
+        """The object. A worker gets a new copy each time, so runs cannot affect each other."""
         if self.original is not None:  # to unpickle a class here would replace its methods
             return self.original
         with _LOADING:

@@ -1,4 +1,4 @@
-"""The whole job of reporting on result folders."""
+"""`intes.report`: merge result folders and other people's logs, and write their report."""
 
 import os
 from collections.abc import Iterable, Sequence

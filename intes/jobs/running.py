@@ -1,4 +1,4 @@
-"""The whole job of running an experiment. Here the experiment meets the analysis."""
+"""`intes.run` and its dry run: carry out a spec's runs, and then analyse them."""
 
 import contextlib
 from collections.abc import Iterator, Mapping, Sequence

@@ -68,7 +68,7 @@ def test_a_bad_address_is_bad_input(project):
 @pytest.fixture
 def client(monkeypatch):
     """A scheduler in this process, as yet without workers."""
-    monkeypatch.setattr(on_dask, "_PATIENCE_SECONDS", 0.1)
+    monkeypatch.setattr(on_dask, "_POLL_SECONDS", 0.1)
     options = {"processes": False, "protocol": "tcp://", "threads_per_worker": 2}
     with (
         LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address=None, **options) as cluster,
@@ -124,11 +124,11 @@ def test_of_the_runs_that_dask_blames_for_a_dead_worker_only_the_guilty_one_fail
 ):
     tasks, attempts = tasks_of({"callable": sum}, runs=3), []
 
-    def die(campaign, parcel):  # as Dask reports it: all fail while run 2 is queued with them
-        attempts.append(parcel.key.run)
-        if len(attempts) <= 3 or parcel.key.run == 2:
+    def die(campaign, task):  # as Dask reports it: all fail while run 2 is queued with them
+        attempts.append(task.key.run)
+        if len(attempts) <= 3 or task.key.run == 2:
             raise KilledWorker("task", SimpleNamespace(address="here"), 3)
-        return execute(tasks[parcel.key.run - 1])
+        return execute(tasks[task.key.run - 1])
 
     monkeypatch.setattr("intes.experiment.workers.relay.run", die)
     client.cluster.scale(1)

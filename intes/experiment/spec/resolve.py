@@ -12,9 +12,9 @@ from pathlib import Path
 from typing import Any
 
 from intes.errors import InputError, InputWarning
-from intes.experiment.plan import Contender, Experiment, Setting
-from intes.experiment.spec.contenders import Item, grids_of, overridden
+from intes.experiment.plan import AnyStrategy, Experiment, Setting
 from intes.experiment.spec.keys import Spec, SpecFile, SpecSource
+from intes.experiment.spec.strategy_items import Item, grids_of, overridden
 from intes.inputs.labels import folder_name, name_from, parse_name
 from intes.inputs.values import FieldError, at, fold
 from intes.problems.base import AnyKindsEntry, Entry, Loaded, Problem, last_are_real
@@ -110,7 +110,7 @@ def _is_unset(value: object) -> bool:
 
 
 def _count_settings(spec: Spec) -> int:
-    """Before any is loaded, so a pattern counts as one problem."""
+    """Count the problems at all dimensions without loading any, so a pattern counts as one."""
     families = sum(1 if name == "sphere" else len(spec.condition) for name in spec.hessian)
     families *= len(spec.reals) or 1
     others = sum(len(entry.dimension or spec.dimension) or 1 for entry in spec.problem)
@@ -222,8 +222,8 @@ def _items(spec: Spec, file: SpecFile) -> list[Item]:
     return items
 
 
-def _strategies(items: list[Item], settings: list[Setting]) -> dict[str, Contender]:
-    strategies: dict[str, Contender] = {}
+def _strategies(items: list[Item], settings: list[Setting]) -> dict[str, AnyStrategy]:
+    strategies: dict[str, AnyStrategy] = {}
     by_space = {id(setting.space): setting for setting in settings}.values()
     for index, item in enumerate(items):
         with at("strategy", index):
@@ -238,7 +238,7 @@ def _strategies(items: list[Item], settings: list[Setting]) -> dict[str, Contend
     return strategies
 
 
-def _check_strategy(strategy: Contender, setting: Setting) -> None:
+def _check_strategy(strategy: AnyStrategy, setting: Setting) -> None:
     try:
         strategy.check(setting.space)
     except InputError as error:

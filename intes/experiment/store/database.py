@@ -1,4 +1,4 @@
-"""runs.sqlite: the one source of truth. docs/outputs.md describes its format."""
+"""The store, runs.sqlite, from which all outputs are made. docs/outputs.md has its format."""
 
 import contextlib
 import functools
@@ -127,7 +127,7 @@ class Store:
         return {InstanceKey(*row[:3]): _optimum(row) for row in self._select_optima("")}
 
     def add_optima(self, optima: Mapping[InstanceKey, Optimum]) -> None:
-        """One that is already stored stays as it is. `set_manifest` brings them into force."""
+        """Store those that are new. They become targets at the next `set_manifest`."""
         rows = [(*key, *astuple(optimum)) for key, optimum in optima.items()]
         with self._db:
             self._db.executemany("INSERT OR IGNORE INTO optima VALUES (?, ?, ?, ?, ?, ?, ?)", rows)
@@ -192,7 +192,7 @@ class Store:
         return str(row[0]) if row else None
 
     def note_log(self, cell: Cell, digest: str) -> None:
-        """Joins the next transaction: if it is lost, the log is merely written again."""
+        """Store a log's digest with the next commit. If that is lost, the log is written again."""
         self._db.execute("REPLACE INTO logs VALUES (?, ?, ?, ?)", (*cell, digest))
 
     def commit(self) -> None:

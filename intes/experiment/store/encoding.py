@@ -61,7 +61,7 @@ def decode_manifest(text: str) -> Manifest:
 
 
 def _decode_problem(fields: dict[str, Any]) -> ProblemInfo:
-    # Formats 1 and 2 knew only integers, and no constraints but linear rows.
+    # Formats 1 and 2 knew only integers, and only linear constraints.
     older = {"has_rows": fields.get("constrained", False), "reals": fields["hessian"] and 0.0}
     fields = older | fields | {"real_places": tuple(fields.get("real_places", ()))}
     return ProblemInfo(**fields)

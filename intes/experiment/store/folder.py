@@ -1,4 +1,4 @@
-"""A result folder: one writer at a time, whole files only, and hands off the user's own."""
+"""Writes to a result folder: under a lock, each file in one step, and never over a user's file."""
 
 import contextlib
 import errno
@@ -57,7 +57,7 @@ def is_ours(folder: Path, name: str) -> bool:
 
 
 def claim(folder: Path, name: str) -> bool:
-    """Make room for an output. Warns and returns False if a file of the user's is in the way."""
+    """Note a file as an output of intes. Warns and returns False if a user's file is in the way."""
     path, known = folder / name, is_ours(folder, name)
     taken = path if os.path.lexists(path) and not known else None
     if os.path.lexists(path.parent) and not path.parent.is_dir():

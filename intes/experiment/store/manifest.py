@@ -1,4 +1,7 @@
-"""What a folder's runs mean. Runs are only ever added under a manifest that agrees."""
+"""The manifest: the budget, seed, strategies and problems that a folder's runs were made with.
+
+Runs are added to a folder only if their manifest agrees with the stored one.
+"""
 
 import contextlib
 import json
@@ -137,7 +140,7 @@ def _all_options(definition: Definition) -> Definition:
 
 
 def _joined_grids(grids: list[Grid], labels: Iterable[str]) -> list[Grid]:
-    """A grid that a later spec extends is still one grid."""
+    """Join the grids of one title, so that one which a later spec extends stays one grid."""
     members: dict[tuple[str, tuple[str, ...]], list[str]] = {}
     for grid in grids:
         members.setdefault((grid.title, grid.options), []).extend(grid.labels)
@@ -172,7 +175,7 @@ def _differences(
 
 
 def _in_words(value: str) -> str:
-    """Without digests, which tell a reader nothing."""
+    """The value for a message, without digests, which tell a reader nothing."""
     return _DIGEST.sub("", value).replace("None", "the default")[:80]
 
 

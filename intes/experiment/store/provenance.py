@@ -11,7 +11,7 @@ import yaml
 from llvmlite.binding import get_host_cpu_name
 
 import intes
-from intes.experiment.plan import Contender, Experiment
+from intes.experiment.plan import AnyStrategy, Experiment
 from intes.experiment.spec.keys import PROVENANCE
 from intes.inputs.yaml_reader import Unquoted, with_types
 from intes.problems.base import FileReference, code_reference
@@ -53,7 +53,7 @@ def describe(experiment: Experiment, folder: Path) -> str:
     return _dump(_portable(experiment.resolved | strategies | provenance, folder.resolve()))
 
 
-def _resolved(label: str, strategy: Contender) -> dict[str, object]:
+def _resolved(label: str, strategy: AnyStrategy) -> dict[str, object]:
     if isinstance(strategy, BuiltinStrategy):
         options = strategy.options.model_dump(by_alias=True, exclude_none=True)
         return {"name": strategy.name, "label": label, **options}

@@ -15,13 +15,13 @@ from intes.errors import CampaignError, InputError, InputWarning
 from intes.experiment.plan import Task
 from intes.experiment.records import Failure
 from intes.experiment.workers.execute import Outcome
-from intes.experiment.workers.serialising import Packer
+from intes.experiment.workers.serialising import TaskSerialiser
 from intes.experiment.workers.versions import Versions, installed
 
 CONNECT_SECONDS = 10
 _IN_FLIGHT = 10_000
 _INLINE_BYTES = 10_000  # a larger part goes to the scheduler once, not with every task
-_PATIENCE_SECONDS = 2
+_POLL_SECONDS = 2
 _LOST = "the connection to the Dask scheduler was lost"
 
 
@@ -42,16 +42,16 @@ def connect(address: str) -> Iterator[Any]:
 def run_on_cluster(tasks: list[Task], client: Any) -> Generator[list[Outcome], None, None]:
     """Start the tasks in order, and yield their outcomes as they come.
 
-    Dask itself repeats the runs of a lost worker. When it gives up, it blames all that were queued
+    Dask itself repeats the runs of a lost worker. When it gives up, it fails all that were queued
     there, so each of those gets a last attempt alone.
     """
-    name, suspects = uuid.uuid4().hex, list[Task]()
+    name, lost = uuid.uuid4().hex, list[Task]()
     try:
-        yield from _Submissions(name, client).run(tasks, suspects)
-        for task in suspects:
-            guilty: list[Task] = []
-            yield from _Submissions(name, client).run([task], guilty)
-            if guilty:
+        yield from _Submissions(name, client).run(tasks, lost)
+        for task in lost:
+            lost_again: list[Task] = []
+            yield from _Submissions(name, client).run([task], lost_again)
+            if lost_again:
                 yield [Failure(task.key, "Dask's workers kept dying in this run")]
     finally:
         with contextlib.suppress(Exception):  # the cluster may be gone
@@ -60,13 +60,13 @@ def run_on_cluster(tasks: list[Task], client: Any) -> Generator[list[Outcome], N
 
 class _Submissions:
     def __init__(self, campaign: str, client: Any) -> None:
-        self._campaign, self._client, self._packer = campaign, client, Packer()
+        self._campaign, self._client, self._serialiser = campaign, client, TaskSerialiser()
         self._running: dict[Any, Task] = {}
         self._done: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._large_parts: dict[str, Any] = {}
         self._versions: dict[tuple[str, str], Versions] = {}
 
-    def run(self, tasks: list[Task], suspects: list[Task]) -> Iterator[list[Outcome]]:
+    def run(self, tasks: list[Task], lost: list[Task]) -> Iterator[list[Outcome]]:
         from distributed import KilledWorker
 
         waiting = enumerate(tasks)
@@ -82,7 +82,7 @@ class _Submissions:
                 try:
                     outcomes.append(_outcome(future))
                 except KilledWorker:
-                    suspects.append(task)
+                    lost.append(task)
                 except (CampaignError, InputError) as error:
                     problem = error
                 except Exception as error:
@@ -92,8 +92,8 @@ class _Submissions:
                 raise problem
 
     def _submit(self, task: Task, place: int) -> None:
-        parcel = self._packer.pack(task)
-        large = {name: part for name, part in parcel.parts.items() if len(part) > _INLINE_BYTES}
+        serialised = self._serialiser.serialise(task)
+        large = {name: part for name, part in serialised.parts.items() if len(part) > _INLINE_BYTES}
         for name in large.keys() - self._large_parts.keys():
             # Unlike scattered data, a task's result survives its worker and needs none to be there.
             with warnings.catch_warnings():
@@ -102,10 +102,10 @@ class _Submissions:
         pair = task.label, task.key.problem
         if pair not in self._versions:
             self._versions[pair] = installed(_libraries(task))
-        small = {name: part for name, part in parcel.parts.items() if name not in large}
-        light = pickle.dumps(replace(parcel, parts=small, versions=self._versions[pair]))
+        small = {name: part for name, part in serialised.parts.items() if name not in large}
+        pickled = pickle.dumps(replace(serialised, parts=small, versions=self._versions[pair]))
         future = self._client.submit(
-            _job(self._campaign, light, list(large)),
+            _job(self._campaign, pickled, list(large)),
             *(self._large_parts[name] for name in large),
             pure=False,
             priority=-place,
@@ -117,27 +117,31 @@ class _Submissions:
         announced = False
         while True:
             with contextlib.suppress(queue.Empty):
-                first = self._done.get(timeout=_PATIENCE_SECONDS)
+                first = self._done.get(timeout=_POLL_SECONDS)
                 return [first, *(self._done.get() for _ in range(self._done.qsize()))]
             try:
-                deserted = not self._client.nthreads()
+                no_workers = not self._client.nthreads()
             except Exception:
                 raise CampaignError(_LOST) from None
-            if deserted and not announced:
+            if no_workers and not announced:
                 message = "the Dask scheduler has no workers; waiting for one to join it at "
                 warnings.warn(message + self._client.scheduler.address, InputWarning, stacklevel=1)
-            announced = deserted
+            announced = no_workers
 
 
 def _libraries(task: Task) -> set[str]:
     """The modules that this task uses and others may not."""
-    peer = getattr(getattr(task.strategy, "kind", None), "package", None)
+    package = getattr(getattr(task.strategy, "kind", None), "package", None)
     imported = {name for code in task.codes for name in code.libraries}
-    return imported | {peer.module} if peer else imported
+    return imported | {package.module} if package else imported
 
 
-def _job(campaign: str, light: bytes, names: list[str]) -> Callable[..., object]:
-    """A closure travels whole: the scheduler needs no intes, and a worker can say it has none."""
+def _job(campaign: str, pickled: bytes, names: list[str]) -> Callable[..., object]:
+    """The function that a Dask worker calls for one task.
+
+    It is a closure, which is pickled with its code. So the scheduler needs no intes, and a worker
+    that lacks it can say so.
+    """
 
     def intes_run(*large: bytes) -> object:
         import dataclasses
@@ -148,12 +152,12 @@ def _job(campaign: str, light: bytes, names: list[str]) -> Callable[..., object]
         try:
             from intes.experiment.workers import relay, versions
 
-            parcel = pickle.loads(light)
+            serialised = pickle.loads(pickled)
         except Exception as error:
             return f"{get_worker().address} has no intes, or another one ({error})"
-        parts = parcel.parts | dict(zip(names, large, strict=True))
+        parts = serialised.parts | dict(zip(names, large, strict=True))
         try:
-            return relay.run(campaign, dataclasses.replace(parcel, parts=parts))
+            return relay.run(campaign, dataclasses.replace(serialised, parts=parts))
         except versions.OtherVersionError as error:
             return f"{get_worker().address} {error}"
 

@@ -9,9 +9,9 @@ from functools import partial
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from intes.engine.own_loop import drive
+from intes.engine.own_loop import run_own_loop
 from intes.engine.recorder import Recorder
-from intes.engine.search import pursue
+from intes.engine.search import run_to_end
 from intes.engine.trace import Trace
 from intes.errors import InputWarning, warnings_ignored
 from intes.experiment.plan import Task
@@ -22,7 +22,7 @@ Outcome = RunRecord | Failure
 
 
 def execute(task: Task) -> Outcome:
-    """Whatever the user's code raises fails this run and no other."""
+    """Carry out one run. An exception in the user's code fails this run and no other."""
     info, seed = task.setting.info, task.seeds()[1]
     if task.codes:  # which may draw from the global generators
         random.seed(seed)
@@ -45,11 +45,11 @@ def _trace(task: Task, seed: int) -> Trace:
     if task.max_time:
         recorder.deadline = time.monotonic() + task.max_time
     if isinstance(task.strategy, OwnLoop):
-        drive(partial(task.strategy.solve, space), objective, space, recorder, seed)
+        run_own_loop(partial(task.strategy.solve, space), objective, space, recorder, seed)
     else:
         with warnings_ignored(InputWarning):  # reading the spec has warned
             strategy = task.strategy.create(space, seed)
-        pursue(strategy, objective, recorder)
+        run_to_end(strategy, objective, recorder)
     if doubt := recorder.tolerance_audit.doubt():
         warnings.warn(f"on {task.key.problem}, {doubt}", InputWarning, stacklevel=1)
     return recorder.trace()

@@ -1,4 +1,4 @@
-"""What a Dask worker does with a parcel: each of its threads passes it to a process of its own.
+"""What runs on a Dask worker: each of its threads passes its tasks to a process of its own.
 
 So a run that crashes leaves the Dask worker and its queue alive, and runs in several threads share
 no global generators.
@@ -9,8 +9,8 @@ from collections import Counter, deque
 from concurrent.futures import wait
 
 from intes.experiment.records import Failure, RunKey, RunRecord
-from intes.experiment.workers.serialising import Parcel
-from intes.experiment.workers.worker import Worker
+from intes.experiment.workers.local import Worker
+from intes.experiment.workers.serialising import SerialisedTask
 
 _IDLE_SECONDS = 120  # frees the memory if the campaign was killed before it could say so
 _LOCK = threading.Lock()
@@ -18,9 +18,9 @@ _workers: dict[tuple[str, int], Worker] = {}  # by campaign and thread
 _ended: set[str] = set()
 
 
-def run(campaign: str, parcel: Parcel) -> RunRecord | Failure | None:
-    """None if the campaign has ended meanwhile."""
-    waiting, deaths = deque([parcel]), Counter[RunKey]()
+def run(campaign: str, task: SerialisedTask) -> RunRecord | Failure | None:
+    """Carry out the task and return its outcome, or None if the campaign has ended meanwhile."""
+    waiting, deaths = deque([task]), Counter[RunKey]()
     while True:
         with _LOCK:
             if campaign in _ended:

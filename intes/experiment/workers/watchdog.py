@@ -1,7 +1,7 @@
 """Ends a worker whose run has taken too long, with every process that the run started.
 
-The worker says how long it may stay silent, and its parent waits. Nothing in the worker could do
-that: a run may hang in compiled code, where no thread or signal handler of Python gets a turn.
+The worker reports how much time its run has left, and its parent kills it after that time. The
+worker cannot do so itself: a run may hang in compiled code, where Python never gets a turn.
 """
 
 import contextlib
@@ -21,7 +21,7 @@ import psutil
 from intes.experiment.records import RunKey
 
 _to_parent: Any = None  # in the worker's process
-_sweeper: Any = None
+_group_killer: Any = None
 
 
 class Watchdog:
@@ -58,7 +58,7 @@ class Watchdog:
                 self._worker = psutil.Process(pid)
 
     def _end_processes(self) -> None:
-        """Its descendants include those that left its group, and its group includes orphans."""
+        """Kill the worker's descendants, and its process group, which also holds orphans."""
         if self._worker is None or not self._worker.is_running():
             return
         family = [self._worker]
@@ -74,19 +74,21 @@ class Watchdog:
 
 
 def _join(line: object) -> None:
-    """Lead a process group, which a sweeper ends as soon as this process dies, however it does."""
-    global _to_parent, _sweeper
+    """Start a process group, and a shell that kills the group as soon as this process dies."""
+    global _to_parent, _group_killer
     _to_parent = line
     if sys.platform != "win32":
         os.setpgid(0, 0)
         script = f"read _; kill -s KILL -- -{os.getpid()}"
-        _sweeper = subprocess.Popen(["/bin/sh", "-c", script], stdin=subprocess.PIPE, bufsize=0)
-        os.register_at_fork(after_in_child=_sweeper.stdin.close)
+        _group_killer = subprocess.Popen(
+            ["/bin/sh", "-c", script], stdin=subprocess.PIPE, bufsize=0
+        )
+        os.register_at_fork(after_in_child=_group_killer.stdin.close)
 
 
 @contextlib.contextmanager
 def limited(key: RunKey, seconds: float) -> Iterator[None]:
-    """Allow the block this long. Its clock stands still while numba loads or compiles code."""
+    """Limit the block's time. The time in which numba loads or compiles code does not count."""
     from numba.core import event  # Dask's workers, which only watch, need no numba
 
     pid, thread = os.getpid(), threading.get_ident()

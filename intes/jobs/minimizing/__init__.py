@@ -13,10 +13,10 @@ from scipy.optimize import OptimizeResult
 from intes.arrays import Points
 from intes.engine.audit import Audit
 from intes.engine.cache import Cache
-from intes.engine.evaluation import Wanted, evaluator
+from intes.engine.evaluation import WantedConstraints, evaluator
 from intes.engine.parallel import mapping
 from intes.engine.recorder import Recorder
-from intes.engine.search import advance, parse_budget, pursue
+from intes.engine.search import advance, parse_budget, run_to_end
 from intes.engine.watching import as_stop_test, progress_bar
 from intes.errors import InputError
 from intes.inputs.values import parse_real, shown
@@ -129,14 +129,14 @@ def minimize(
             contextlib.closing(searcher),
             progress_bar(recorder) if progress else contextlib.nullcontext(),
         ):
-            evaluate = evaluator(objective, recorder, mapper, Wanted.by(searcher))
+            evaluate = evaluator(objective, recorder, mapper, WantedConstraints.by(searcher))
             if isinstance(objective, Objective):
                 evaluate = outcome.audit = Audit(evaluate, recorder)
             if cache:
                 evaluate = outcome.cache = Cache(evaluate, recorder, space)
             evaluate(point[None])
             if isinstance(objective, Quadratic) and not (cache or wants_to_stop):
-                pursue(searcher, objective, recorder)
+                run_to_end(searcher, objective, recorder)
             while not (recorder.finished or outcome.stopped):
                 advance(searcher, evaluate, recorder)
                 outcome.stopped = wants_to_stop is not None and wants_to_stop(outcome.so_far())

@@ -48,7 +48,7 @@ def parse_strategy(name: object, options: Mapping[str, object]) -> BuiltinStrate
 
 
 def parse_seed(seed: object) -> int | None:
-    """A generator gives one draw, so two calls with it differ."""
+    """The seed as an integer. A generator gives one draw, so two calls with it differ."""
     if isinstance(seed, np.random.RandomState):
         return int(seed.randint(2**63, dtype=np.int64))
     if isinstance(seed, np.random.Generator | np.random.SeedSequence):

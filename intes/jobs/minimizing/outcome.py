@@ -10,7 +10,7 @@ from scipy.optimize import OptimizeResult
 
 from intes.arrays import Floats
 from intes.engine.audit import Audit
-from intes.engine.cache import PATIENCE, Cache
+from intes.engine.cache import MAX_REPEATS, Cache
 from intes.engine.recorder import Recorder
 from intes.errors import InputWarning
 from intes.feasibility import doubt_about
@@ -103,5 +103,5 @@ class Outcome:
         if self.cache and self.cache.exhausted:
             return "evaluated every point within the bounds"
         if self.cache and self.cache.stalled:
-            return f"found no new point in {PATIENCE:,} tries"
+            return f"found no new point in {MAX_REPEATS:,} tries"
         return "reached max_time" if self.recorder.left else "used the whole budget"

@@ -128,7 +128,7 @@ class CallableEntry(AnyKindsEntry):
         return [Loaded(problem, name, keys)]
 
     def _arguments(self, code: UserCode) -> Arguments:
-        """Keywords from a mapping. Else positions, where an array is one argument, as in scipy."""
+        """Read `args`: a mapping as keywords, and a list as positions. An array is one argument."""
         arguments: Arguments
         if isinstance(self.args, Mapping):
             arguments = {str(key): _typed(value) for key, value in self.args.items()}

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from intes.errors import InputError, suggest
-from intes.experiment.plan import Contender
+from intes.experiment.plan import AnyStrategy
 from intes.experiment.records import Grid
 from intes.inputs.labels import parse_label
 from intes.inputs.user_code import UserCode
@@ -29,7 +29,7 @@ MAX_STRATEGIES = 1000
 class Item:
     """One item of `strategy`. With a grid, it stands for several strategies."""
 
-    base: Contender  # without the options
+    base: AnyStrategy  # without the options
     label: str | None
     options: dict[str, object]
     grid: dict[str, list[object]]
@@ -47,7 +47,7 @@ class Item:
                 f"needs either a name or a class or an algorithm, got {shown(entry)}; "
                 "a `label` is its title"
             )
-        base: Contender
+        base: AnyStrategy
         if name is not None:
             base = BuiltinStrategy.parse(name, {})
             for key, meant in itertools.product(options, ("label", "grid")):
@@ -107,7 +107,7 @@ class Item:
         return False
 
     def setting(self, key: str, value: object, varied: bool) -> Self:
-        """With this option replaced, wherever it was given."""
+        """A copy with this option replaced, whether it was given alone or in the grid."""
         key = self.option_named(key) or key
         options = {k: v for k, v in self.options.items() if (self.option_named(k) or k) != key}
         grid = {k: values for k, values in self.grid.items() if k != key}
@@ -115,7 +115,7 @@ class Item:
             return replace(self, options=options | {"grid": grid | {key: value}})._with_grid()
         return replace(self, options=options | {key: value}, grid=grid)
 
-    def strategies(self) -> list[tuple[str, Contender]]:
+    def strategies(self) -> list[tuple[str, AnyStrategy]]:
         found = []
         for values in itertools.product(*self.grid.values()):
             chosen = dict(zip(self.grid, values, strict=True))
@@ -127,7 +127,7 @@ class Item:
                 )
         return found
 
-    def _configured(self, options: dict[str, object]) -> Contender:
+    def _configured(self, options: dict[str, object]) -> AnyStrategy:
         if not isinstance(self.base, BuiltinStrategy):
             return replace(self.base, options=_plain_options(options))
         try:
@@ -184,7 +184,7 @@ def _take(options: dict[str, object], name: str) -> Any:
 
 
 def _short(value: object) -> str:
-    """As it was typed, but without what a label cannot hold."""
+    """The value as it was typed, but without the characters that a label cannot hold."""
     if isinstance(value, Mapping):
         return "{" + ",".join(f"{_short(k)}:{_short(v)}" for k, v in value.items()) + "}"
     if is_list(value):
