@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from intes.jobs.solving import Solved
 
 _COORDINATES_SHOWN = 24
+_METHODS = {"exact": "exact arithmetic", "scip": "SCIP, within its tolerances"}
 
 
 @click.command()
@@ -46,8 +47,8 @@ def solve(
     """Find and prove the optimum of each quadratic problem.
 
     SPEC_OR_FILE is a YAML spec, or an instance file such as model.lp. A convex problem whose
-    bounds and rows do not bind goes to the built-in solver, and so does one with at most two
-    million points. Any other goes to SCIP.
+    bounds and constraints do not bind goes to the built-in solver, and so does one with at most
+    two million points. Any other goes to SCIP.
     """
     from intes.inputs.values import at, parse_integer
     from intes.jobs.solving import solve_all
@@ -78,11 +79,13 @@ def _in_words(solved: "Solved") -> str:
     found, run = solved.solution, f", run {solved.run}" if solved.run else ""
     title = f"{solved.problem}, n = {solved.dimension}{run}"
     why = f"\n  reason: {found.reason}" if found.reason else ""
+    if found.proven:
+        why = f"\n  method: {_METHODS[found.method]}"
     if found.x is None:
         verdict = "exists" if found.proven else "found, not proven"
         return f"{title}: no feasible point {verdict}{why}"
     if found.gap:
-        why = f"\n  no point is better by more than {found.gap:.2g}"
+        why += f"\n  no point is better by more than {found.gap:.2g}"
     point = " ".join(solved.coordinates[:_COORDINATES_SHOWN])
     more = " ..." * (len(found.x) > _COORDINATES_SHOWN)
     # A large value keeps all its digits, or its units would be lost.

@@ -16,7 +16,7 @@ from intes.exact.integers import Whole, bit_length, from_floats
 from intes.exact.paraboloid import Elimination, Paraboloid
 from intes.exact.polynomial import nearest_float
 from intes.exact.proof import Search
-from intes.exact.solution import Solution
+from intes.exact.solution import EXACT, Solution
 from intes.exact.tree import Nodes
 from intes.inputs.values import at, parse_integer
 from intes.space import LIMIT, parse_integrality
@@ -98,7 +98,8 @@ def minimum(
             values.append(value)
             reason = reason or doubt
     point = x.astype(np.int64) if integer.all() else x
-    return Solution(point, math.fsum(values), not reason, nodes.used, reason)
+    method = "" if reason else EXACT
+    return Solution(point, math.fsum(values), not reason, nodes.used, reason, 0.0, method)
 
 
 class _Group:

@@ -1,7 +1,8 @@
 """Takes a point's reals from a solver's tolerances to full precision, with its integers fixed.
 
-This is an active-set method: Newton steps keep the nearly tight bounds and rows tight, take in
-those that a step runs into, and let go of those that hold the point back.
+This is an active-set method: Newton steps keep the nearly tight bounds and constraints tight,
+take in those that a step runs into, and let go of those that hold the point back. Each real is
+measured in its own width, so that units do not matter.
 """
 
 import contextlib
@@ -12,67 +13,75 @@ from scipy.linalg import null_space
 from scipy.optimize import nnls
 
 from intes.arrays import Floats, Mask
-from intes.exact.programs import Minimization, rows_about
+from intes.exact.programs import Minimization, constraints_about
 
-_TIGHT = 1e-7  # distance from a side, relative to the size of the reals, or to 1
-_SETTLED, _FLAT = 1e-11, 1e-12
+_TIGHT = 1e-7  # distance from a side, relative to the size of the reals, or to their widths
+_SETTLED, _FLAT, _NOISE = 1e-11, 1e-12, 1e-15
 _MOST_REALS, _MOST_STEPS = 1000, 60
 
 
-def polished(problem: Minimization, x: Floats) -> Floats | None:
+def polished(problem: Minimization, x: Floats, widths: Floats) -> Floats | None:
     """The best feasible point on the way from x to a local minimum; else x, if it is feasible."""
     free = ~problem.integer & (problem.low < problem.high)
     points: list[Floats] = []
     if 0 < free.sum() <= _MOST_REALS:
         with np.errstate(all="ignore"), contextlib.suppress(np.linalg.LinAlgError, ValueError):
-            points.extend(filter(problem.admits, _stationary_points(problem, x, free)))
+            points.extend(filter(problem.admits, _stationary_points(problem, x, free, widths)))
     if not points:
         return x if problem.admits(x) else None
     return min(points, key=problem.objective)
 
 
 class _Sides:
-    """Each finite bound, and each finite side of a row with a real, as a function ≤ 0 of a step."""
+    """Each finite bound, and each finite limit of a constraint with a real, as g(step) ≤ 0."""
 
-    def __init__(self, problem: Minimization, x: Floats, free: Mask) -> None:
-        axes = np.eye(free.sum())
+    def __init__(self, problem: Minimization, x: Floats, free: Mask, widths: Floats) -> None:
+        axes = np.diag(widths)
         slopes, values = [-axes, axes], [(problem.low - x)[free], (x - problem.high)[free]]
-        self._bends: dict[int, Floats] = {}
+        self._quadratics: dict[int, Floats] = {}
         if problem.rows:
-            rows = rows_about(problem.rows, x)
+            rows = constraints_about(problem.rows, x)
             matrix = rows.matrix[:, free]
-            bends = {k: q[free][:, free] for k, q in rows.quadratics.items()}
+            quadratics = {k: q[free][:, free] for k, q in rows.quadratics.items()}
             used = abs(matrix).sum(axis=1) > 0
-            used[list(bends)] |= np.array([q.count_nonzero() > 0 for q in bends.values()], bool)
+            used[list(quadratics)] |= np.array(
+                [q.count_nonzero() > 0 for q in quadratics.values()], bool
+            )
             for sign, side in ((-1, rows.low), (1, rows.high)):
                 kept = np.flatnonzero(used & np.isfinite(side))
                 for place, k in enumerate(kept.tolist(), sum(map(len, values))):
-                    if k in bends:
-                        self._bends[place] = sign * bends[k].toarray()
-                slopes.append(sign * matrix[kept].toarray())
+                    if k in quadratics:
+                        self._quadratics[place] = (
+                            sign * quadratics[k].toarray() * np.outer(widths, widths)
+                        )
+                slopes.append(sign * matrix[kept].toarray() * widths)
                 values.append(-sign * side[kept])
         self._slopes, self._values = np.vstack(slopes), np.concatenate(values)
 
     def at(self, y: Floats) -> tuple[Floats, Floats, Floats]:
         """Signed distances, unit normals, and the lengths that the gradients were divided by."""
         values, slopes = self._values + self._slopes @ y, self._slopes.copy()
-        for place, bend in self._bends.items():
-            values[place] += y @ bend @ y
-            slopes[place] += 2 * bend @ y
+        for place, matrix in self._quadratics.items():
+            values[place] += y @ matrix @ y
+            slopes[place] += 2 * matrix @ y
         lengths = np.linalg.norm(slopes, axis=1)
         lengths[lengths == 0] = 1
         return values / lengths, slopes / lengths[:, None], lengths
 
     def curvature(self, multipliers: Floats) -> Floats | int:
-        return sum(2 * multipliers[place] * bend for place, bend in self._bends.items())
+        return sum(2 * multipliers[place] * matrix for place, matrix in self._quadratics.items())
 
 
-def _stationary_points(problem: Minimization, x: Floats, free: Mask) -> Iterator[Floats]:
-    local, sides, k = problem.objective.about(x), _Sides(problem, x, free), free.sum()
-    largest = max(1, *abs(local.weights), *abs(local.linear))
-    matrix, slope = local.rounded(1 / (largest * local.unit))
-    hessian, slope = 2 * matrix[free][:, free].toarray(), slope[free]
-    y, size = np.zeros(k), max(np.abs(x[free]).max(), 1)
+def _stationary_points(
+    problem: Minimization, x: Floats, free: Mask, widths: Floats
+) -> Iterator[Floats]:
+    local, widths, k = problem.objective.about(x), widths[free], free.sum()
+    sides, (matrix, slope) = _Sides(problem, x, free, widths), local.rounded(1 / local.largest)
+    hessian = 2 * matrix[free][:, free].toarray() * np.outer(widths, widths)
+    slope = slope[free] * widths
+    largest = max(np.abs(hessian).max(), np.abs(slope).max()) or 1
+    hessian, slope = hessian / largest, slope / largest
+    y, size = np.zeros(k), max(np.abs(x[free] / widths).max(), 1)
     tight = sides.at(y)[0] > -_TIGHT * size
     released = np.zeros(len(tight), bool)  # once is enough, and so it cannot cycle
     for _ in range(_MOST_STEPS):
@@ -89,7 +98,8 @@ def _stationary_points(problem: Minimization, x: Floats, free: Mask) -> Iterator
             tight[shares.argmin()] = True
         elif np.abs(step).max() <= _SETTLED * size:
             point, low, high = x.copy(), problem.low[free], problem.high[free]
-            moved = (x[free] + y).clip(low, high)
+            moved = x[free] + y * widths
+            moved = np.where(np.abs(moved) < _NOISE * widths, 0, moved).clip(low, high)
             point[free] = np.where(tight[:k], low, np.where(tight[k : 2 * k], high, moved))
             yield point
             # What the multipliers leave of the gradient points away from the sides to let go of.

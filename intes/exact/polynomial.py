@@ -8,8 +8,10 @@ from typing import Self
 import numpy as np
 from scipy import sparse
 
-from intes.arrays import Floats, Ints, Points
+from intes.arrays import Floats, Ints, Mask, Points
 from intes.exact.integers import Whole, from_floats, product, to_floats
+
+_DECIMALS = 9
 
 
 @dataclass(frozen=True)
@@ -99,12 +101,35 @@ class Polynomial:
         squares[self.firsts[own]] = self.weights[own]
         return squares
 
+    @property
+    def largest(self) -> Fraction:
+        """The size of the largest coefficient, or `unit` if all are 0."""
+        return self.unit * int(max(1, *abs(self.weights), *abs(self.linear)))
+
+    def step(self, integer: Mask) -> Fraction:
+        """A number of which all differences of values are multiples, as 0.01 is for prices.
+
+        It is 0 if a real has a term. The float nearest to a short decimal counts as that decimal.
+        """
+        if self.linear[~integer].any() or not (integer[self.firsts] & integer[self.seconds]).all():
+            return Fraction(0)
+        weights = {*abs(self.weights), *abs(self.linear)}
+        sizes = [weight * self.unit for weight in weights]
+        for power in (10**k for k in range(1, _DECIMALS + 1) if self.unit < 1):
+            if all(_is_decimal(size, power) for size in sizes):
+                return Fraction(math.gcd(*(round(size * power) for size in sizes)), power)
+        return Fraction(math.gcd(*weights) * self.unit)
+
     def rounded(self, scale: Fraction) -> tuple[sparse.csr_array, Floats]:
         """The symmetric matrix and the linear part of scale·p, as floats."""
         n, (top, bottom) = len(self.linear), (scale * self.unit).as_integer_ratio()
         halves = to_floats(self.weights * top, 2 * bottom)
         upper = sparse.csr_array((halves, (self.firsts, self.seconds)), shape=(n, n))
         return sparse.csr_array(upper + upper.T), to_floats(self.linear * top, bottom)
+
+
+def _is_decimal(size: Fraction, denominator: int) -> bool:
+    return size * denominator < 10**12 and size == round(size * denominator) / denominator
 
 
 def nearest_float(value: Fraction) -> float:

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Self
+from functools import cached_property
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -12,10 +12,9 @@ from intes.arrays import Floats, Mask, Points
 from intes.errors import InputError
 from intes.exact.integers import Whole, from_floats
 from intes.exact.polynomial import Polynomial, nearest_float
-from intes.exact.solution import Solution
+from intes.exact.solution import EXACT, Solution
 from intes.feasibility import ExplicitConstraints
-from intes.inputs.program import Program
-from intes.space import LIMIT
+from intes.kernels.constraints import ROUNDING, TOLERANCE
 
 
 class Unbounded(InputError):
@@ -24,40 +23,66 @@ class Unbounded(InputError):
 
 @dataclass(frozen=True)
 class Minimization:
+    """Minimise `objective` from `low` to `high`, subject to the constraints in `rows`."""
+
     objective: Polynomial
     low: Floats  # whole for an integer, and ±LIMIT on an open side
     high: Floats
     integer: Mask
     rows: ExplicitConstraints | None
 
-    @classmethod
-    def of(cls, program: Program) -> Self:
-        """A maximised objective changes its sign."""
-        sign, kinds = Fraction(-1 if program.maximize else 1), program.integrality
-        objective = Polynomial.of(program.quadratic, program.linear)
-        integer = np.ones(len(program.linear), bool) if kinds is None else kinds
-        return cls(
-            objective.scaled(sign, sign * Fraction(program.constant)),
-            np.where(integer, np.ceil(program.low), program.low).clip(-LIMIT),
-            np.where(integer, np.floor(program.high), program.high).clip(None, LIMIT),
-            integer,
-            ExplicitConstraints.of(program) or None,
-        )
+    @cached_property
+    def constraints(self) -> ExplicitConstraints:
+        """`rows`, or an empty table of constraints."""
+        return self.rows or ExplicitConstraints(csr_array((0, len(self.low))), *np.empty((2, 0)))
 
     def admits(self, x: Points) -> bool:
-        within = bool(((self.low <= x) & (x <= self.high)).all())
-        return within and (self.rows is None or self.rows.hold(x))
+        """Whether x is feasible, and not merely because its reals are in tiny units."""
+        if not ((self.low <= x) & (x <= self.high)).all():
+            return False
+        return self.rows is None or holds_in_any_unit(self.rows, x, self.integer)
 
-    def solution(self, x: Points | None, nodes: int, reason: str = "", gap: float = 0) -> Solution:
-        """It is proven unless there is a reason."""
+    def tolerances(self, origin: Floats, reach: Floats | None = None) -> Floats:
+        """By how much an admitted point within `reach` of `origin` can miss each constraint."""
+        sums = self.constraints
+        if reach is None:
+            reach = np.maximum(abs(self.low - origin), abs(self.high - origin))
+        room, sizes = TOLERANCE * sums.units, sums.sizes(np.abs(origin) + reach)
+        room = np.where(_has_reals(sums, self.integer), np.minimum(room, TOLERANCE * sizes), room)
+        return room + 2 * ROUNDING * sums.sizes(np.abs(origin))
+
+    def solution(
+        self, x: Points | None, nodes: int, reason: str = "", gap: float = 0, method: str = EXACT
+    ) -> Solution:
+        """The solution at x, which is proven by `method` unless there is a `reason`."""
+        proof = not reason, nodes, reason, gap, "" if reason else method
         if x is None:
-            return Solution(None, math.inf, not reason, nodes, reason)
+            return Solution(None, math.inf, *proof)
         point = x.astype(np.int64) if self.integer.all() else x + 0.0
-        return Solution(point, nearest_float(self.objective(x)), not reason, nodes, reason, gap)
+        return Solution(point, nearest_float(self.objective(x)), *proof)
 
 
-def row_sums(rows: ExplicitConstraints, x: Floats) -> Whole:
-    """In exact fractions."""
+def holds_in_any_unit(rows: ExplicitConstraints, x: Points, integer: Mask) -> bool:
+    """Whether x meets the constraints, and would still do so with its reals in other units.
+
+    A constraint such as y₁ − y₂ ≤ 0 shows no scale. So one with a real may be missed by at most
+    `TOLERANCE` of its terms at x.
+    """
+    if not rows.hold(x):
+        return False
+    tiny = rows.violations(x) <= TOLERANCE * rows.sizes(np.abs(x).astype(np.float64))
+    return bool(tiny[_has_reals(rows, integer)].all())
+
+
+def _has_reals(rows: ExplicitConstraints, integer: Mask) -> Mask:
+    found = np.asarray(abs(rows.matrix) @ ~integer > 0)
+    for k, matrix in rows.quadratics.items():
+        found[k] |= not integer[matrix.indices].all()
+    return found
+
+
+def exact_sums(rows: ExplicitConstraints, x: Floats) -> Whole:
+    """The value of each constraint at x, as a fraction."""
     terms, sums = rows.matrix.tocoo(), np.zeros(len(rows), object)
     (weights, unit), (whole, x_unit) = from_floats(terms.data), from_floats(x)
     np.add.at(sums, terms.row, weights * whole[terms.col])
@@ -67,11 +92,11 @@ def row_sums(rows: ExplicitConstraints, x: Floats) -> Whole:
     return sums
 
 
-def rows_about(rows: ExplicitConstraints, origin: Floats) -> ExplicitConstraints:
-    """The rows in steps from `origin`. Each side is rounded only once."""
-    if not origin.any():
+def constraints_about(rows: ExplicitConstraints, origin: Floats) -> ExplicitConstraints:
+    """The constraints in steps from `origin`. Each limit is rounded only once."""
+    if not (origin.any() and len(rows)):
         return rows
-    sums, matrix = row_sums(rows, origin), rows.matrix.tolil()
+    sums, matrix = exact_sums(rows, origin), rows.matrix.tolil()
     for row, quadratic in rows.quadratics.items():
         matrix[[row]] += csr_array(2 * (quadratic @ origin)[None])
     low, high = (np.array(list(map(_less, side, sums))) for side in (rows.low, rows.high))

@@ -9,17 +9,15 @@ from intes.arrays import Floats, Ints, Mask
 from intes.exact.integers import Whole, bit_length
 from intes.exact.polynomial import Polynomial
 from intes.exact.programs import Minimization
-from intes.exact.reach import narrowed
 from intes.exact.solution import Solution
 from intes.space import LIMIT
 
 MAX_POINTS = 2**21
-_BATCH_NUMBERS = 2**20  # of the points that are checked at once, and of their rows
+_BATCH_NUMBERS = 2**20  # of the points that are checked at once, and of their constraints
 
 
 def solve_small(problem: Minimization, node_limit: int | None = None) -> Solution | None:
     """The proven optimum. None if there are too many points, or a real that is not fixed."""
-    problem = narrowed(problem)
     low, high = problem.low, problem.high
     if (low > high).any():
         return problem.solution(None, 0)
@@ -48,11 +46,12 @@ def solve_small(problem: Minimization, node_limit: int | None = None) -> Solutio
             places = places[values[places] < values[best]] if len(best) else places
             met = places[(problem.rows.overshoots(points(places)) <= 0).all(axis=1)]
             best = met[values[met].argmin(0, keepdims=True)] if len(met) else best
-    return problem.solution(points(best)[0] if len(best) else None, count)
+    x = points(best)[0] if len(best) else None
+    return problem.solution(x, count) if x is None or problem.admits(x) else None
 
 
 def _best_at_an_end(problem: Minimization) -> Mask:
-    """The variables that are in no row, and along which the objective does not curve upward."""
+    """The variables that are in no constraint, and along which the objective is concave."""
     at_end = np.asarray(problem.objective.squares <= 0)
     for matrix in (problem.rows.matrix, *problem.rows.quadratics.values()) if problem.rows else ():
         at_end[matrix.indices] = False

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from intes.arrays import Points
 
+EXACT, SCIP = "exact", "scip"  # who proved it: our exact arithmetic, or SCIP within its tolerances
+
 
 @dataclass(frozen=True)
 class Solution:
@@ -18,4 +20,5 @@ class Solution:
     proven: bool
     nodes: int
     reason: str = ""  # why it is not proven
-    gap: float = 0.0  # SCIP proves with reals only that no point is better by more than this
+    gap: float = 0.0  # SCIP may prove only that no point is better by more than this
+    method: str = ""  # who proved it: `EXACT` or `SCIP`

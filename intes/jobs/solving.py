@@ -17,7 +17,7 @@ from intes.problems.compiled import Quadratic
 from intes.problems.optima import solve_any
 from intes.problems.stated import StatedQuadratic
 
-COLUMNS = ("problem", "dimension", "best_f", "proven", "x", "run", "gap", "reason")
+COLUMNS = ("problem", "dimension", "best_f", "proven", "x", "run", "gap", "reason", "method")
 _BEYOND_LIMIT = "its value improves up to ±2^52, the limit of intes, and its bounds lie beyond that"
 
 
@@ -34,7 +34,8 @@ class Solved:
         found = self.solution
         value, x = (None, None) if found.x is None else (found.fun, " ".join(self.coordinates))
         gap = found.gap if found.proven else None
-        return self.problem, self.dimension, value, found.proven, x, self.run, gap, found.reason
+        proof = gap, found.reason, found.method
+        return self.problem, self.dimension, value, found.proven, x, self.run, *proof
 
     @property
     def coordinates(self) -> list[str]:

@@ -8,7 +8,7 @@ from scipy import linalg, sparse
 
 from intes.arrays import Floats, Ints
 from intes.exact.polynomial import Polynomial
-from intes.exact.programs import rows_about
+from intes.exact.programs import constraints_about
 from intes.feasibility import ExplicitConstraints
 from intes.inputs.program import Program
 from intes.kernels import quadratic as kernels
@@ -41,7 +41,7 @@ def expand(f: Quadratic, bounds: Box) -> tuple[Program, Ints]:
     rows = f.rows or ExplicitConstraints(
         sparse.csr_array((0, f.dimension)), np.empty(0), np.empty(0)
     )
-    rows, scale = rows_about(rows, origin.astype(np.float64)), abs(form.divisor)
+    rows, scale = constraints_about(rows, origin.astype(np.float64)), abs(form.divisor)
     program = Program(
         quadratic=sparse.csr_array(hessian / scale),
         linear=linear / scale,

@@ -10,7 +10,8 @@ from intes.arrays import Floats
 from intes.errors import InputError
 from intes.exact import convex, scip
 from intes.exact.forms import Factor, Form, Matrix
-from intes.exact.programs import Minimization
+from intes.exact.presolve import narrowed, without_dominated
+from intes.exact.programs import Minimization, holds_in_any_unit
 from intes.exact.separable import best_in_box
 from intes.exact.small import solve_small
 from intes.exact.solution import Solution
@@ -26,7 +27,7 @@ _SAME_VALUE = 1e-13
 
 
 def solve_convex(f: Quadratic, bounds: Box, node_limit: int | None = None) -> Solution | None:
-    """By the compiled solver alone. None if f is not convex, or if a bound or a row binds.
+    """By the compiled solver alone. None if f is not convex, or if a bound or constraint binds.
 
     `fun` is the very value that a strategy gets for that point.
     """
@@ -40,7 +41,8 @@ def solve_convex(f: Quadratic, bounds: Box, node_limit: int | None = None) -> So
         found = _by_enumeration(f, bounds, node_limit or convex.NODE_LIMIT)
     if found is None or (x := found.x) is None or ((x < bounds[0]) | (x > bounds[1])).any():
         return None
-    return replace(found, fun=f(x)) if f.rows is None or f.rows.hold(x) else None
+    feasible = f.rows is None or holds_in_any_unit(f.rows, x, f.integer)
+    return replace(found, fun=f(x)) if feasible else None
 
 
 def solve_any(
@@ -51,10 +53,14 @@ def solve_any(
     if found and found.x is not None:
         found = problem.solution(found.x, found.nodes, found.reason)
     if not (found and found.proven):
+        problem = narrowed(problem)
         found = solve_small(problem, node_limit) or found
     boxed = (np.abs(bounds) < LIMIT).all()
     if not found or (not found.proven and boxed and scip.available()):
-        other = scip.minimum(problem, f.optimum, seconds, node_limit)
+        problem = narrowed(without_dominated(problem))
+        other = solve_small(problem, node_limit) or scip.minimum(
+            problem, f.optimum, seconds, node_limit
+        )
         found = found if found and found.fun < other.fun and not other.proven else other
     exact = 0.0 - found.fun if f.maximize else found.fun
     # As a target, the value that a strategy gets is the better one, unless it has lost digits.

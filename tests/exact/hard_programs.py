@@ -1,12 +1,16 @@
 """Small random programs with numbers that break solvers, and their optima in plain fractions."""
 
 import itertools
+from dataclasses import replace
 from fractions import Fraction
+from unittest import mock
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from intes.inputs.program import Program
+from intes.problems import optima
+from intes.problems.stated import StatedQuadratic
 
 KINDS = ("scale", "penalty", "convex penalty", "big M", "large row", "quadratic row")
 
@@ -60,6 +64,59 @@ def draw(kind, seed, n=6, reals=0):
     sign = rng.choice([-1, 1])
     q, b, constant = sign * q, sign * b, sign * constant
     return program(q, b, 0, high, rows, sides, constant, bool(sign < 0), **more)
+
+
+def draw_mixed(seed):
+    """Small whole numbers and two reals, with inequalities, an equality or a big M."""
+    rng, n = np.random.default_rng(seed), 5
+    q = rng.integers(-3, 4, (n, n)) * (rng.random((n, n)) < rng.choice([0, 0.3, 1]))
+    q = q @ q.T if rng.random() < 0.5 else q + q.T
+    high = np.append(rng.choice([1, 8, 100], 2), rng.integers(1, 4, n - 2))
+    rows = rng.integers(-5, 6, (3, n)) * (rng.random((3, n)) < 0.7)
+    upper = rows @ rng.integers(0, 2, n) + rng.integers(-2, 3, 3)
+    lower = np.where(rng.random(3) < 0.2, upper, -np.inf)
+    if rng.random() < 0.3:
+        rows[0], lower[0], upper[0] = [1, 0, -(10 ** rng.integers(1, 9)), 0, 0], -np.inf, 0
+    costs, kinds = rng.integers(-9, 10, n), np.arange(n) >= 2
+    return program(q, costs, 0, high, rows, [lower, upper], integrality=kinds)
+
+
+def in_other_units(given, rng):
+    """The program with new units for its reals, constraints and objective, and the last of them."""
+
+    def units(count):
+        return 10.0 ** (rng.integers(-12, 13, count) * (rng.random(count) < 0.7))
+
+    n, (cost,), factors = len(given.linear), units(1), units(len(given.row_low))
+    x = np.ones(n) if given.integrality is None else np.where(given.integrality, 1, units(n))
+    squares = 1 / np.outer(x, x)
+    return replace(
+        given,
+        quadratic=csr_array(cost * given.quadratic.toarray() * squares),
+        linear=cost * given.linear / x,
+        constant=cost * given.constant,
+        low=given.low * x,
+        high=given.high * x,
+        rows=csr_array(factors[:, None] * given.rows.toarray() / x),
+        row_low=factors * given.row_low,
+        row_high=factors * given.row_high,
+        row_quadratics={
+            k: csr_array(factors[k] * q.toarray() * squares)
+            for k, q in given.row_quadratics.items()
+        },
+    ), cost
+
+
+def solved(given, solve=optima.solve_any, **limits):
+    """As `intes solve` does it."""
+    problem = StatedQuadratic.of_program(given, bool(given.maximize), 0)
+    return solve(problem.function, problem.bounds, **limits)
+
+
+def solved_by_scip(given, **limits):
+    """Likewise, as if the program were too large for our own solvers."""
+    with mock.patch.multiple(optima, solve_convex=lambda *_: None, solve_small=lambda *_: None):
+        return solved(given, **limits)
 
 
 def exactly(values):

@@ -5,24 +5,18 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from hard_programs import KINDS, Judge, draw, exactly, program
+from hard_programs import KINDS, Judge, draw, exactly, program, solved
 from scipy.sparse import csr_array
 
 from intes import InputError
 from intes.exact import scip
 from intes.exact.polynomial import Polynomial
-from intes.problems.optima import solve_any, solve_convex
-from intes.problems.stated import StatedQuadratic
+from intes.problems.optima import solve_convex
 
 
 @pytest.fixture(autouse=True)
 def without_scip(monkeypatch):
     monkeypatch.setattr(scip, "available", lambda: False)
-
-
-def solved(given, solve=solve_any):
-    problem = StatedQuadratic.of_program(given, given.maximize, 0)
-    return solve(problem.function, problem.bounds)
 
 
 @pytest.mark.parametrize("kind", KINDS)

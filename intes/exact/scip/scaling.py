@@ -1,0 +1,202 @@
+"""A program in numbers that do not depend on its units, and the condition for trusting SCIP on it.
+
+SCIP's tolerances are absolute. So each real variable is scaled to its range, and each constraint
+and the objective to the most that its terms can contribute within the bounds. SCIP's word is taken
+only if nothing in the result is too small for it to see: see `ScaledProgram.objection`.
+"""
+
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+from scipy import sparse
+
+from intes.arrays import Floats, tidied
+from intes.exact.polynomial import Polynomial
+from intes.exact.presolve import Terms, with_infinity
+from intes.exact.programs import Minimization, constraints_about
+from intes.feasibility import ExplicitConstraints
+
+RESOLUTION = 1e-7  # the least share of the largest term that every other must contribute
+ACCURACY = 1e-10  # of SCIP's bound, as a share of the objective's size
+FEASIBILITY = 1e-6  # SCIP's tolerance
+
+# With these sizes, a term at the resolution is 100 times that tolerance, and none is huge.
+_REAL_RANGE, _CONSTRAINT_SIZE, _OBJECTIVE_SIZE = 2.0**4, 2.0**10, 2.0**20
+_WIDENING_ROUNDS = 3
+
+
+class ScaledProgram:
+    """A program in variables u, where x = origin + steps·u. An integer has the step 1.
+
+    `quadratic` and `linear` state scale·(objective − at_origin). `box` holds bounds that lose no
+    optimum, and an open side of it is taken to be `guesses` away.
+    """
+
+    def __init__(
+        self, problem: Minimization, box: tuple[Floats, Floats], origin: Floats, guesses: Floats
+    ) -> None:
+        self.problem, self.origin = problem, origin
+        local = constraints_about(problem.constraints, origin)
+        low, high = _widened(problem, with_infinity(*box), origin, local)
+        self._open = np.isinf(high - low)
+        distances = np.abs([low - origin, high - origin])
+        reach = np.where(np.isinf(distances), guesses, distances).max(axis=0)
+        self.steps = np.where(problem.integer, 1, _power_of_two(reach) / _REAL_RANGE)
+        self.low, self.high = (low - origin) / self.steps, (high - origin) / self.steps
+        self._reach = reach / self.steps
+        self._substitution = sparse.diags_array(self.steps * (reach > 0))
+        self._scale_constraints(local)
+        self._scale_objective(problem.objective.about(origin))
+
+    def _scale_constraints(self, local: ExplicitConstraints) -> None:
+        change = self._substitution
+        quadratics = {k: tidied(change @ q @ change) for k, q in local.quadratics.items()}
+        sums = replace(local, matrix=tidied(local.matrix @ change), quadratics=quadratics)
+        terms = Terms.of(sums)
+        largest = _largest(terms, _contributions(terms, self._reach))
+        factors = _CONSTRAINT_SIZE / _power_of_two(largest)
+        # Our own tolerance matters only where it is wider than SCIP's.
+        room = self.problem.tolerances(self.origin, self.steps * self._reach)
+        room = np.where((factors * room > FEASIBILITY) | (largest == 0), room, 0)
+        least, most = terms.extremes(self.low, self.high)
+        self.constraints = ExplicitConstraints(
+            tidied(sparse.diags_array(factors) @ sums.matrix),
+            np.where(least < sums.low - room, factors * (sums.low - room), -np.inf),
+            np.where(most > sums.high + room, factors * (sums.high + room), np.inf),
+            {k: factors[k] * matrix for k, matrix in quadratics.items()},
+        )
+
+    def _scale_objective(self, local: Polynomial) -> None:
+        quadratic, linear = local.rounded(1 / local.largest)
+        quadratic = tidied(self._substitution @ quadratic @ self._substitution)
+        linear = self._substitution @ linear
+        size = abs(linear) @ self._reach + self._reach @ abs(quadratic) @ self._reach
+        factor = _OBJECTIVE_SIZE / float(_power_of_two(size))
+        self.quadratic, self.linear = factor * quadratic, factor * linear
+        self.scale, self.at_origin = Fraction(factor) / local.largest, local.constant
+        # SCIP may overlook a coefficient that is below its tolerance.
+        unseen = abs(self.quadratic)
+        unseen.data[unseen.data > FEASIBILITY] = 0
+        overlooked = self._reach @ unseen @ self._reach
+        overlooked += (abs(self.linear) * self._reach)[abs(self.linear) <= FEASIBILITY].sum()
+        self.uncertainty = Fraction(ACCURACY * factor * size + overlooked) / self.scale
+
+    def point(self, u: Floats) -> Floats:
+        problem = self.problem
+        x = self.origin + self.steps * np.where(problem.integer, np.rint(u), u)
+        return x.clip(problem.low, problem.high)
+
+    @property
+    def widths(self) -> Floats:
+        """About how far each variable can move."""
+        return self.steps * _REAL_RANGE
+
+    @property
+    def least_cost(self) -> Fraction:
+        """The smallest amount that any variable contributes to the objective."""
+        costs = self._costs()[0]
+        return Fraction(costs[costs > 0].min() if costs.any() else 0) / self.scale
+
+    def objection(self, with_objective: bool) -> str:
+        """Why SCIP's word cannot be taken, or nothing if it can.
+
+        Each term of a constraint, and each variable of the objective, must contribute at least
+        `RESOLUTION` of the most that any other there can: a real over its range, and an integer
+        by one step. A variable without finite bounds contributes without end, and so fails.
+        """
+        sums, terms = self.constraints, Terms.of(self.constraints)
+        binding = (np.isfinite(sums.low) | np.isfinite(sums.high))[terms.owners]
+        least, most = self._costs()
+        used = np.append(with_objective & (most > 0), False)
+        used[terms.firsts[binding]] = used[terms.seconds[binding]] = True
+        if (endless := np.flatnonzero(used[:-1] & self._open)).size:
+            return f"variable {endless[0] + 1} has no finite range, so SCIP's errors have no bound"
+        largest = _largest(terms, _contributions(terms, self._reach))[terms.owners]
+        shares = np.where(binding, _contributions(terms, self._least_moves) / largest, 1)
+        if shares.min(initial=1) < RESOLUTION:
+            worst = shares.argmin()
+            where = f"constraint {terms.owners[worst] + 1}"
+            return _too_small(terms.firsts[worst], where, shares[worst])
+        shares = np.where(most > 0, least / (most.max() or 1), 1)
+        if with_objective and shares.min() < RESOLUTION:
+            return _too_small(shares.argmin(), "the objective", shares.min())
+        return ""
+
+    @property
+    def _least_moves(self) -> Floats:
+        return np.where(self.problem.integer, 1, self._reach)
+
+    def _costs(self) -> tuple[Floats, Floats]:
+        """What each variable contributes to the objective by its least move, and by its largest."""
+        slopes = abs(self.linear) + abs(self.quadratic) @ self._reach
+        return slopes * self._least_moves, slopes * self._reach
+
+
+def _too_small(variable: int | np.integer, where: str, share: float) -> str:
+    return (
+        f"in {where}, variable {variable + 1} contributes only {share:.2g} of the largest term, "
+        f"and SCIP needs {RESOLUTION:g}"
+    )
+
+
+def _contributions(terms: Terms, moves: Floats) -> Floats:
+    """The size of each term if the variables move this far."""
+    moves = np.append(moves, 1)
+    return np.asarray(abs(terms.weights) * moves[terms.firsts] * moves[terms.seconds])
+
+
+def _largest(terms: Terms, values: Floats) -> Floats:
+    largest = np.zeros(terms.count)
+    np.maximum.at(largest, terms.owners, values)
+    return largest
+
+
+def _power_of_two(sizes: Floats) -> Floats:
+    """The next one above each size, and 1 for 0. Scaling by it causes no rounding."""
+    return np.ldexp(1.0, np.frexp(sizes)[1].clip(-900, 900))
+
+
+def _widened(
+    problem: Minimization, box: Floats, origin: Floats, local: ExplicitConstraints
+) -> Floats:
+    """The box with more room for the reals, within their own bounds.
+
+    Constraints can pin a real down to its rounding error. It would then seem to contribute nothing.
+    """
+    own, terms = with_infinity(problem.low, problem.high), Terms.of(local)
+    real = ~problem.integer & (box[0] < box[1])
+    reach = np.abs(box - origin).max(axis=0)
+    reach = np.where(real, np.maximum(reach, 1e-3 * np.abs(origin)), reach)
+    room, is_linear = np.abs(own - origin).max(axis=0), terms.seconds == len(origin)
+    for _ in range(_WIDENING_ROUNDS):
+        largest = _largest(terms, _contributions(terms, np.nan_to_num(reach, posinf=0)))
+        visible = 100 * RESOLUTION * largest[terms.owners] / abs(terms.weights)
+        wanted = reach.copy()
+        np.maximum.at(wanted, terms.firsts[is_linear], visible[is_linear])
+        reach = np.where(real, np.minimum(wanted, room), reach)
+    wider = np.array([origin - reach, origin + reach]).clip(*own)
+    return np.where(real & np.isfinite(reach), wider, box)
+
+
+def guessed_widths(problem: Minimization) -> Floats:
+    """A likely range for each real: where its terms match the limits and the integers' terms."""
+    sums, ranges = problem.constraints, np.diff(with_infinity(problem.low, problem.high), axis=0)[0]
+    quadratic, linear = problem.objective.rounded(1 / problem.objective.largest)
+    limits = np.append(np.nan_to_num(np.abs([sums.low, sums.high]), posinf=0).max(axis=0), 0)
+    matrix = sparse.csr_array(sparse.vstack([sums.matrix, sparse.csr_array(linear[None])]))
+    terms = Terms.of(
+        ExplicitConstraints(matrix, limits, limits, {**sums.quadratics, len(sums): quadratic})
+    )
+    widths = np.where(problem.integer, 1.0, 0)  # 0 until there is a guess
+    squares = terms.firsts == terms.seconds
+    for fallback in 0, 0, np.nan_to_num(ranges, posinf=0), 0, 1:
+        known = np.maximum(_largest(terms, _contributions(terms, widths)), limits)[terms.owners]
+        found = np.zeros(len(widths) + 1)
+        for own, other in (terms.firsts, terms.seconds), (terms.seconds, terms.firsts):
+            partners = np.where(squares, 1, np.append(widths, 1)[other])
+            guess = known / abs(terms.weights) / np.where(partners > 0, partners, np.inf)
+            np.maximum.at(found, own, np.where(squares, np.sqrt(guess), guess))
+        found = np.where(found[:-1] > 0, np.minimum(found[:-1], ranges), fallback)
+        widths = np.where(widths > 0, widths, found)
+    return widths
