@@ -16,8 +16,9 @@ import intes
 from benchmarks.markdown import table
 from intes.exact import scip
 from intes.exact.convex import closest
+from intes.exact.programs import Minimization
 from intes.jobs.solving import solve_all
-from intes.problems.expansion import affine_part, expand
+from intes.problems.expansion import affine_part, exact_cost
 from intes.space import Space
 
 CONDITIONS = [1e1, 1e2, 1e3, 1e4, 1e5, 1e6]
@@ -86,10 +87,11 @@ def row(family, n, conditions, count, reals=0):
 
 def against_scip():
     f = instance("random-ellipse", SCIP_DIMENSION, 1e4, FIRST_SEED)
-    program, origin = expand(f, Space.create(SCIP_DIMENSION).bounds)
+    low, high = np.array(Space.create(SCIP_DIMENSION).bounds, float)
+    problem = Minimization(exact_cost(f), low, high, f.integer, None)
     ours, seconds = prove(f)
-    theirs, their_seconds = timed(scip.solve_program, program, seconds=SCIP_SECONDS)
-    point = "the same point" if np.array_equal(origin + theirs.x, ours.x) else "another point"
+    theirs, their_seconds = timed(scip.minimum, problem, f.optimum, SCIP_SECONDS, None)
+    point = "the same point" if np.array_equal(theirs.x, ours.x) else "another point"
     verdict = f"found {point}, {'proven' if theirs.proven else 'not proven'}"
     ratio = f"{their_seconds / seconds:.0f} times as long"
     return f"On a random ellipse at n = {SCIP_DIMENSION}, SCIP took {ratio} and {verdict}."
@@ -101,13 +103,13 @@ def file_row(name, published):
     solved = next(solve_all(path, keys, None, 60, print))
     found = solved.solution
     verdict = f"within {found.gap:.1g}" if found.gap else "yes" if found.proven else "no"
-    return [path.stem, solved.dimension, published, f"{found.fun:.12g}", verdict]
+    return [path.stem, solved.dimension, published, f"{found.fun:.12g}", verdict, found.method]
 
 
 def main(arguments):
     if "--files" in arguments:
         rows = [file_row(*entry) for entry in PUBLISHED.items()]
-        print(table(["file", "n", "published", "found", "proven"], rows))
+        print(table(["file", "n", "published", "found", "proven", "method"], rows))
         return
     header = ["problem", "n", "proven", "median nodes", "most nodes"]
     header += ["median seconds", "most seconds", "ns per node"]

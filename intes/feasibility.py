@@ -83,10 +83,12 @@ class ExplicitConstraints:
         owners, coefficients = map(np.concatenate, zip(*parts, strict=True))
         largest, smallest = np.zeros(len(self)), np.full(len(self), np.inf)
         np.maximum.at(largest, owners, abs(coefficients))
-        # A coefficient such as cos(π/2) is only the rounding error of a zero.
-        counts = abs(coefficients) > ROUNDING * largest[owners]
+        # A number such as cos(π/2) or 0.1 + 0.2 − 0.3 is only the rounding error of a zero.
+        noise = ROUNDING / 2 * largest
+        counts = abs(coefficients) > noise[owners]
         np.minimum.at(smallest, owners[counts], abs(coefficients[counts]))
-        return units_of(self.low, self.high, smallest)
+        limits = (np.where(abs(side) > noise, side, 0) for side in (self.low, self.high))
+        return units_of(*limits, smallest)
 
     @cached_property
     def side_units(self) -> Floats:

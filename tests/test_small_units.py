@@ -26,8 +26,9 @@ def test_the_unit_of_a_constraint_does_not_change_which_points_meet_it(unit):
         assert np.array_equal(met, np.rint(10 * points @ weights) <= 10 * limit)
 
 
-def test_the_rounding_error_of_a_zero_coefficient_shows_no_scale():
+def test_the_rounding_error_of_a_zero_shows_no_scale():
     assert explicit([np.cos(np.pi / 2), 1], 3).hold([5, 3])
+    assert explicit([1, -1], 0.3 - 0.1 - 0.2).hold([2, 2])
 
 
 @pytest.mark.parametrize("strategy", ["lattice", "de"])

@@ -31,9 +31,10 @@ from intes.analysis.tables.frames import (
     targets_table,
 )
 from intes.errors import InputError, suggest
+from intes.experiment.proofs import checked_cells
 from intes.experiment.records import Campaign, Failure, RunRecord
 from intes.experiment.spec.budget import Budget
-from intes.experiment.store.database import Store, read_campaign, read_cells
+from intes.experiment.store.database import Store, read_campaign
 from intes.experiment.store.folder import TABLES, write_output
 from intes.inputs.labels import parse_text
 from intes.inputs.values import at, parse_real
@@ -137,7 +138,7 @@ class Results:
 
     def records(self) -> Iterator[RunRecord]:
         """Every run with its whole trace and best point, read from the store as you iterate."""
-        for cell in read_cells(self.folder) if has_runs(self.folder) else ():
+        for cell in checked_cells(self.folder) if has_runs(self.folder) else ():
             if cell[0].strategy not in self.left_out:
                 yield from cell
         for cell in self.comparison.logged:
@@ -214,7 +215,8 @@ def analyse(
     check_reference(reference, [label for label in campaign.strategies if label not in left_out])
 
     def own_cells() -> Iterator[list[RunRecord]]:
-        return (c for c in (read_cells(folder) if stored else ()) if c[0].strategy not in left_out)
+        cells = checked_cells(folder) if stored else ()
+        return (cell for cell in cells if cell[0].strategy not in left_out)
 
     shown = [log for log in logs if log.algorithm not in left_out]
     comparison = Comparison.of(own_cells(), shown) if shown else Comparison()

@@ -15,9 +15,9 @@ from intes.exact.forms import UNBOUNDED, Factor, Form, Matrix
 from intes.exact.integers import Whole, bit_length, from_floats
 from intes.exact.paraboloid import Elimination, Paraboloid
 from intes.exact.polynomial import nearest_float
-from intes.exact.proof import Search
+from intes.exact.proof import LatticeSearch
 from intes.exact.solution import EXACT, Solution
-from intes.exact.tree import Nodes
+from intes.exact.tree import Nodes, nearest_plane
 from intes.inputs.values import at, parse_integer
 from intes.space import LIMIT, parse_integrality
 
@@ -77,26 +77,26 @@ def closest(
 
 
 def minimum(
-    form: Form, center: Floats, integer: Mask, node_limit: int, tilt: Whole | None = None
+    form: Form, center: Floats, integer: Mask, node_limit: int, slope: Whole | None = None
 ) -> Solution:
-    """Of form(x − center) + 2·tilt·(x − center), with each group of coordinates on its own.
+    """Minimise form(x − center) + 2·slope·(x − center), one group of coupled variables at a time.
 
-    `tilt` holds fractions. It keeps a problem exact whose true centre is not a float.
+    `slope` holds fractions. It keeps a problem exact whose true centre is not a float.
     """
     x, nodes = np.where(integer, np.rint(center) + 0.0, center), Nodes(node_limit)
-    tilt = np.zeros(len(x), object) if tilt is None else tilt
+    slope = np.zeros(len(x), object) if slope is None else slope
     values, reason = [], ""
-    if isinstance(form, Matrix) or (x != center).any() or tilt.any():
+    if isinstance(form, Matrix) or (x != center).any() or slope.any():
         groups = form.groups()
         sizes = np.bincount(groups)
-        settled = (sizes[groups] == 1) & (tilt == 0)
+        settled = (sizes[groups] == 1) & (slope == 0)
         values = list(form.separate_values(x - center)[settled])
         for group in sorted(set(groups[~settled]), key=lambda group: (sizes[group], group)):
             members = np.flatnonzero(groups == group)
-            part = _Group(form.part(members), center[members], tilt[members], integer[members])
-            x[members], value, doubt = part.solve(nodes)
+            part = _Group(form.part(members), center[members], slope[members], integer[members])
+            x[members], value, why_not = part.solve(nodes)
             values.append(value)
-            reason = reason or doubt
+            reason = reason or why_not
     point = x.astype(np.int64) if integer.all() else x
     method = "" if reason else EXACT
     return Solution(point, math.fsum(values), not reason, nodes.used, reason, 0.0, method)
@@ -105,51 +105,51 @@ def minimum(
 class _Group:
     """Coupled coordinates. Inside, a point is a step from the rounded centre."""
 
-    def __init__(self, form: Form, center: Floats, tilt: Whole, integer: Mask) -> None:
-        self._form, self._tilt, self._integer = form, tilt, integer
+    def __init__(self, form: Form, center: Floats, slope: Whole, integer: Mask) -> None:
+        self._form, self._slope, self._integer = form, slope, integer
         self._origin = np.where(integer, np.rint(center) + 0.0, center)
         self._center, self._flat = center - self._origin, form.flat_directions()
 
     def solve(self, nodes: Nodes) -> tuple[Floats, float, str]:
         """The best point found, its value, and why it is not proven, if it is not."""
         form, center, origin = self._form, self._center, self._origin
-        tilted, squares = self._tilt.any(), isinstance(form, Factor)
-        if not (center.any() or tilted) and (squares or not self._flat):
+        sloped, squares = self._slope.any(), isinstance(form, Factor)
+        if not (center.any() or sloped) and (squares or not self._flat):
             return origin, 0.0, ""
         if len(center) > MAX_COUPLED:
-            step = self._round_by_planes()
+            step = self._round_by_babai()
             return origin + step, form.value(step - center), _TOO_LARGE
         gram, unit = form.exact()
-        bowl = Paraboloid.around(center, gram, self._tilt / unit)
-        steps, doubt = self._search(bowl, nodes)
+        paraboloid = Paraboloid.around(center, gram, self._slope / unit)
+        steps, why_not = self._search(paraboloid, nodes)
         reachable = [origin + step for step in steps if np.abs(origin + step).max() <= LIMIT]
-        best = min([*reachable, origin], key=lambda x: bowl.at(x - origin))
-        value = (bowl.at(best - origin) - bowl.at(center)) * unit
-        if not tilted:  # a negative value comes from a matrix that is semidefinite up to rounding
+        best = min([*reachable, origin], key=lambda x: paraboloid.at(x - origin))
+        value = (paraboloid.at(best - origin) - paraboloid.at(center)) * unit
+        if not sloped:  # a negative value comes from a matrix that is semidefinite up to rounding
             if squares and value == 0:
                 return best, 0.0, ""
             value = max(value, Fraction(0))
-        return best, nearest_float(value), doubt or ("" if reachable else _OUT_OF_REACH)
+        return best, nearest_float(value), why_not or ("" if reachable else _OUT_OF_REACH)
 
-    def _search(self, bowl: Paraboloid, nodes: Nodes) -> tuple[list[Floats], str]:
+    def _search(self, paraboloid: Paraboloid, nodes: Nodes) -> tuple[list[Floats], str]:
         entries, reals, search = self._form.entries, None, None
         unrounded = self._flat > 0 and bit_length(from_floats(entries)[0]) <= _UNROUNDED_BITS
         try:
-            reals = Elimination(bowl, self._integer)
-            search, basis = Search(reals.left, nodes), Basis.reduce(reals.left.gram)
+            reals = Elimination(paraboloid, self._integer)
+            search, basis = LatticeSearch(reals.left, nodes), Basis.reduce(reals.left.gram)
             if (basis.kernel @ reals.left.slopes).any():
                 raise Indefinite
             # A flat direction without an integer vector may stand for an irrational kernel. Then
             # there is no minimum, and that of the rounded entries would be an accident.
             if len(basis.kernel) + reals.flat < self._flat and not (unrounded and reals.exact):
                 raise Unreduced
-            doubt = "" if search.prove(basis) else _UNFINISHED
-            return [reals.completed(search.x)], doubt
+            why_not = "" if search.prove(basis) else _UNFINISHED
+            return [reals.completed(search.x)], why_not
         except (Indefinite, Unreduced) as failure:
             if unrounded and isinstance(failure, Indefinite) and (reals is None or reals.exact):
                 raise InputError(UNBOUNDED) from None
         steps = [reals.completed(search.x)] if reals and search else []
-        return steps + self._with_ridge(bowl.gram, nodes), _SINGULAR
+        return steps + self._with_ridge(paraboloid.gram, nodes), _SINGULAR
 
     def _with_ridge(self, gram: Whole, nodes: Nodes) -> list[Floats]:
         """A good point near the centre, where no best one can be proven."""
@@ -157,22 +157,20 @@ class _Group:
         spent, steps = Nodes(min(nodes.left, _RIDGE_NODES)), []
         with contextlib.suppress(Indefinite, Unreduced):
             reals = Elimination(Paraboloid.around(self._center, ridged, 0 * gram[0]), self._integer)
-            search = Search(reals.left, spent)
+            search = LatticeSearch(reals.left, spent)
             with contextlib.suppress(Indefinite, Unreduced):
                 search.prove(Basis.reduce(reals.left.gram))
             steps.append(reals.completed(search.x))
         nodes.used += spent.used
         return steps
 
-    def _round_by_planes(self) -> Floats:
+    def _round_by_babai(self) -> Floats:
         """The better of the rounded centre and Babai's point, without any reduction."""
         (cosines, lengths), center = self._form.cosines(), self._center
         order = np.lexsort((lengths, self._integer))  # the reals come last, and make up for it
         ridged = cosines[np.ix_(order, order)] + 1e-6 * np.eye(len(order))
-        triangle, x = np.linalg.cholesky(ridged).T * lengths[order], center[order]
-        for k, row in reversed(list(enumerate(triangle))):
-            x[k] -= row @ (x - center[order]) / row[k]
-            x[k] = np.rint(x[k]) if self._integer[order[k]] else x[k]
+        triangle = np.linalg.cholesky(ridged).T * lengths[order]
+        x = nearest_plane(triangle, triangle @ center[order], self._integer[order])
         steps = np.zeros(len(x)), x[np.argsort(order)].clip(-LIMIT, LIMIT)
         return min(steps, key=lambda step: self._form.value(step - center))
 

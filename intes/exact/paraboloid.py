@@ -26,11 +26,11 @@ class Paraboloid:
     denominator: int
 
     @classmethod
-    def around(cls, center: Floats, gram: Whole, tilt: Whole) -> Self:
-        """(x − center)ᵀ·gram·(x − center) + 2·tilt·x, less its value at 0. `tilt` has fractions."""
+    def around(cls, center: Floats, gram: Whole, slope: Whole) -> Self:
+        """(x − center)ᵀ·gram·(x − center) + 2·slope·x, less its value at 0. `slope` is exact."""
         numerators, unit = from_floats(center)
-        denominator = math.lcm(unit.denominator, *(part.denominator for part in tilt))
-        slopes = np.array([int(part * denominator) for part in tilt], object)
+        denominator = math.lcm(unit.denominator, *(part.denominator for part in slope))
+        slopes = np.array([int(part * denominator) for part in slope], object)
         return cls(gram, slopes - gram @ numerators * int(unit * denominator), denominator)
 
     def __call__(self, x: Whole, below: int = 1) -> Fraction:

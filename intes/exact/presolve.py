@@ -26,7 +26,7 @@ _SAFETY = 1.01  # on the size of an ellipsoid, which is computed in floats
 
 
 @dataclass(frozen=True)
-class Terms:
+class TermTable:
     """Sums of terms weight·x[first]·x[second], where x has a last entry 1 for the linear ones."""
 
     count: int  # of the sums
@@ -120,7 +120,7 @@ def _linear_relaxation(
 ) -> tuple[ExplicitConstraints, Floats, Floats]:
     """Linear constraints that follow from these, and the bounds within the convex ones."""
     products = replace(sums, matrix=sparse.csr_array(sums.matrix.shape))
-    least, most = Terms.of(products).extremes(low, high)
+    least, most = TermTable.of(products).extremes(low, high)
     matrices, lows, highs = [sums.matrix], [sums.low - most], [sums.high - least]
     for k, quadratic in sums.quadratics.items():
         for sign, limit in (1, sums.high[k]), (-1, -sums.low[k]):
@@ -135,7 +135,7 @@ def _linear_relaxation(
             matrices.append(sparse.csr_array(rest[None]))
             lows, highs = [*lows, [-np.inf]], [*highs, [room]]
             alone = ExplicitConstraints(matrices[-1], np.zeros(1), np.zeros(1))
-            depth = max(room - Terms.of(alone).extremes(low, high)[0][0], 0)
+            depth = max(room - TermTable.of(alone).extremes(low, high)[0][0], 0)
             reach = _SAFETY * np.sqrt(depth * convex.inverse.diagonal())
             low, high = low.copy(), high.copy()
             low[convex.used] = np.fmax(low[convex.used], center - reach)
@@ -179,7 +179,7 @@ def without_dominated(problem: Minimization) -> Minimization:
     """
     objective, sums = problem.objective, problem.constraints
     low, high, matrix = problem.low.copy(), problem.high.copy(), tidied(sums.matrix)
-    terms, entries, linear = Terms.of(sums), matrix.tocoo(), np.ones(len(low), bool)
+    terms, entries, linear = TermTable.of(sums), matrix.tocoo(), np.ones(len(low), bool)
     for used in objective.firsts, objective.seconds, *(q.indices for q in sums.quadratics.values()):
         linear[used] = False
     costs = np.sign(objective.linear).astype(np.float64)

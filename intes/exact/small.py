@@ -1,4 +1,7 @@
-"""Programs with few points, all of whose values are computed in whole numbers."""
+"""Two kinds of program that need no search: separable ones, and those with few points.
+
+All values are computed and compared in integer arithmetic.
+"""
 
 import math
 from collections.abc import Iterator
@@ -6,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from intes.arrays import Floats, Ints, Mask
-from intes.exact.integers import Whole, bit_length
+from intes.exact.integers import Whole, bit_length, from_floats, to_floats
 from intes.exact.polynomial import Polynomial
 from intes.exact.programs import Minimization
 from intes.exact.solution import Solution
@@ -14,6 +17,25 @@ from intes.space import LIMIT
 
 MAX_POINTS = 2**21
 _BATCH_NUMBERS = 2**20  # of the points that are checked at once, and of their constraints
+
+
+def best_in_box(problem: Minimization) -> Floats:
+    """The minimum of a separable objective within the bounds, ignoring the constraints.
+
+    It lies beyond ±LIMIT if the value falls all the way to an open side.
+    """
+    squares, slopes = problem.objective.squares, problem.objective.linear
+    low = np.where(problem.low > -LIMIT, problem.low, -2.0 * LIMIT)
+    high = np.where(problem.high < LIMIT, problem.high, 2.0 * LIMIT)
+    curvatures, tops = np.where(squares > 0, 2 * squares, 1), np.where(squares > 0, -slopes, 0)
+    tops = tops.clip(-2 * LIMIT * curvatures, 2 * LIMIT * curvatures)
+    vertex, below = to_floats(tops, curvatures), to_floats(tops // curvatures, 1)
+    # The float nearest to the vertex may round the wrong way, so both neighbours follow it.
+    near = [np.where(problem.integer, z, vertex) for z in (np.rint(vertex), below, below + 1)]
+    choices = np.array([*near, low, high]).clip(low, high)
+    numerators, unit = from_floats(choices)
+    values = (squares * numerators * unit.numerator + slopes * unit.denominator) * numerators
+    return np.asarray(np.choose(values.argmin(axis=0), choices))
 
 
 def solve_small(problem: Minimization, node_limit: int | None = None) -> Solution | None:

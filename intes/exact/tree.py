@@ -1,16 +1,31 @@
-"""The tree of an enumeration, walked in slices so that Ctrl-C gets through."""
+"""Integer points near a target: Babai's rounding, and the tree of an enumeration.
+
+The compiled enumeration runs in slices, so that Ctrl-C gets through.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from intes.arrays import Floats, Ints
+from intes.arrays import Floats, Ints, Mask
 from intes.kernels import enumeration as kernels
 from intes.kernels.vectors.buffers import aligned, pad
 
 _SLICE = 2_000_000  # nodes per compiled call
 _SAMPLE = 2000
+
+
+def nearest_plane(triangle: Floats, target: Floats, integer: Mask) -> Floats:
+    """Babai's point: a z for which the upper triangular matrix times z is near the target.
+
+    The coordinates are solved for from the last to the first, and the integer ones are rounded.
+    """
+    z = np.zeros(len(target))
+    for k, row in reversed(list(enumerate(triangle))):
+        best = (target[k] - row @ z) / row[k]
+        z[k] = np.rint(best) if integer[k] else best
+    return z
 
 
 @dataclass

@@ -85,15 +85,6 @@ def read_design(design: Source, observed: Source) -> tuple[Floats | csr_array, F
     return matrix, read_vector(observed, matrix.shape[0], design)
 
 
-def read_quadratic(matrix_path: Path, vector_path: Path | None) -> tuple[Floats, Floats]:
-    """A square matrix, and a vector of its size from one row or column (zeros without a file)."""
-    source = Source(matrix_path)
-    matrix = _dense(source, read_matrix(source))
-    if vector_path is None:
-        return matrix, np.zeros(len(matrix))
-    return matrix, read_vector(Source(vector_path), len(matrix), source)
-
-
 def _load(source: Source, companion: Source | None = None) -> Table | Stored:
     """The content tells the format, since files such as q.mat are often plain text."""
     path, name = source.path, source.name

@@ -24,4 +24,4 @@ class Program:
     row_low: Floats
     row_high: Floats
     integrality: Mask | None = None  # which variables are integers; None if all are
-    row_quadratics: dict[int, csr_array] = field(default_factory=dict)  # a row adds xᵀQx
+    row_quadratics: dict[int, csr_array] = field(default_factory=dict)  # constraint k adds xᵀQx

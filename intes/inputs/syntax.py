@@ -2,12 +2,13 @@
 
 import ast
 import hashlib
-import warnings
+
+from intes.errors import warnings_ignored
 
 
 def syntax_digest(source: bytes, name: str) -> str:
     """`ast.dump` would not do: it names the empty fields, which each version of Python adds to."""
-    with warnings.catch_warnings(action="ignore"):  # running the source gives the same ones
+    with warnings_ignored():  # running the source gives the same ones
         nodes: list[ast.AST] = [ast.parse(source, name)]
     digest = hashlib.sha256()
     while nodes:

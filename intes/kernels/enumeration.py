@@ -1,4 +1,4 @@
-"""Schnorr–Euchner enumeration: a walk over the integer points of an ellipsoid.
+"""Schnorr–Euchner enumeration: a depth-first search over the integer points of an ellipsoid.
 
 Coordinates are fixed from last to first. Given those after it, the value z of a coordinate costs
 WEIGHT·(z − centre)² + PENALTY·z·(z − SIDE). That is convex and never negative at an integer, so

@@ -49,7 +49,7 @@ def value_at(form: Form, point: Points) -> float:
     for at in range(0, len(offset), LANES):
         store(offset, at, convert(load(point, at), offset) - load(form.center, at))
     if form.rotation == PLANE:
-        _turn_plane(offset, form.matrix)
+        _rotate_plane(offset, form.matrix)
     elif form.rotation == HADAMARD:
         _hadamard_transform(offset)
     elif form.rotation == DENSE:
@@ -77,15 +77,15 @@ def _multiply_sparse(offset: Floats, matrix: Sparse, product: Floats) -> None:
 
 
 @vector_inline
-def _turn_plane(offset: Floats, matrix: Floats) -> None:
+def _rotate_plane(offset: Floats, matrix: Floats) -> None:
     first = second = convert(0.0, offset)
     for at in range(0, len(offset), LANES):
         first = fma(load(offset, at), load(matrix[0], at), first)
         second = fma(load(offset, at), load(matrix[1], at), second)
     along_first, along_second = simd.total(first), simd.total(second)
     for at in range(0, len(offset), LANES):
-        turned = fma(load(matrix[2], at), along_first, load(offset, at))
-        store(offset, at, fma(load(matrix[3], at), along_second, turned))
+        rotated = fma(load(matrix[2], at), along_first, load(offset, at))
+        store(offset, at, fma(load(matrix[3], at), along_second, rotated))
 
 
 @vector_inline

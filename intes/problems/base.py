@@ -35,7 +35,7 @@ class Facts:
     tolerance: float = 0.0  # values this near the optimum differ from it only by rounding
     separable: bool | None = None
     maximize: bool = False
-    constrained: bool = False  # by rows or by a function
+    constrained: bool = False  # by explicit constraints or by a function
     varies_by_run: bool = False
     relative: bool = False  # values are to be reported as f minus the instance's proven minimum
     unbounded: str | None = None  # why there is no best value, if that is so
@@ -74,7 +74,7 @@ class Problem(ABC):
         return None
 
     def explicit_constraints(self, dimension: int) -> ExplicitConstraints | None:
-        """Its rows. Strategies may read the linear ones."""
+        """Its linear and quadratic constraints. Strategies may read the linear ones."""
         return None
 
     def own_bounds(self, dimension: int) -> Box | None:

@@ -12,8 +12,7 @@ from intes.exact import convex, scip
 from intes.exact.forms import Factor, Form, Matrix
 from intes.exact.presolve import narrowed, without_dominated
 from intes.exact.programs import Minimization, holds_in_any_unit
-from intes.exact.separable import best_in_box
-from intes.exact.small import solve_small
+from intes.exact.small import best_in_box, solve_small
 from intes.exact.solution import Solution
 from intes.kernels import quadratic as kernels
 from intes.problems.compiled import Quadratic
@@ -100,12 +99,12 @@ def _by_enumeration(f: Quadratic, bounds: Box, node_limit: int) -> Solution | No
     ]
     if np.concatenate(beyond).max() > 0.5:
         node_limit = min(node_limit, _LONG_SHOT_NODES)
-    tilt = None
+    slope = None
     if not f.centered:  # the centre is rounded, so a slope is left there
         local = exact_cost(f).about(center)
-        tilt = local.linear * (local.unit * Fraction(abs(f.form.divisor)) / 2)
+        slope = local.linear * (local.unit * Fraction(abs(f.form.divisor)) / 2)
     try:
-        return convex.minimum(form, center, f.integer, node_limit, tilt)
+        return convex.minimum(form, center, f.integer, node_limit, slope)
     except InputError:  # not convex
         return None
 

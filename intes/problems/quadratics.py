@@ -16,8 +16,8 @@ FAMILIES = {
     "sphere": "the squared distance to the optimum; it has no condition",
     "H-1": "discus: diag(c, 1, ..., 1)",
     "H-2": "cigar: diag(1, c, ..., c)",
-    "H-3": "rotated-ellipse: an ellipse turned by `angle` in one plane",
-    "H-4": "hadamard-ellipse: an ellipse turned by a Hadamard matrix; n is a power of two",
+    "H-3": "rotated-ellipse: an ellipse rotated by `angle` in one plane",
+    "H-4": "hadamard-ellipse: an ellipse rotated by a Hadamard matrix; n is a power of two",
     "random-ellipse": "an ellipse under a uniformly random rotation, a new one in each run",
 }
 SEPARABLE = ("sphere", "H-1", "H-2")
@@ -97,7 +97,7 @@ def check_family(family: str, n: int) -> None:
     if family == "H-4" and n & (n - 1):
         raise FieldError(("dimension",), f"H-4 needs a power of two, got {n}")
     if family == "H-3" and n < 2:
-        raise FieldError(("dimension",), "H-3 turns a plane, so it needs at least 2")
+        raise FieldError(("dimension",), "H-3 rotates a plane, so it needs at least 2")
     if family == "random-ellipse" and n > MAX_DENSE_DIMENSION:
         cause = f"random-ellipse holds a dense matrix, so the limit is {MAX_DENSE_DIMENSION}"
         raise FieldError(("dimension",), cause)
@@ -134,7 +134,7 @@ def _weights(family: str, n: int, c: float, spectrum: str) -> Floats:
 
 
 def _plane_rotation(n: int, angle: float) -> Floats:
-    """Oᵀ as a rank-two update, where O turns a toward b."""
+    """Oᵀ as a rank-two update, where O rotates a toward b."""
     a, b = np.resize([1.0, 0.0], n), np.resize([0.0, 1.0], n)
     a, b = a / math.sqrt(a.sum()), b / math.sqrt(b.sum())
     cos, sin = math.cos(angle), math.sin(angle)

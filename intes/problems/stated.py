@@ -24,7 +24,7 @@ _TARGET_ROUNDING = 1e-13
 
 @dataclass(frozen=True, eq=False)
 class StatedQuadratic(Problem):
-    """`function` holds the objective, its sense, its rows and any real variables of its own."""
+    """`function` holds the objective, its sense, its constraints and the kinds of variable."""
 
     content: dict[str, object]
     function: Quadratic

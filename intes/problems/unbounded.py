@@ -3,12 +3,11 @@
 What it reports is certain. It tries only variables that no row holds back, so it can miss some.
 """
 
-import warnings
-
 import numpy as np
 from scipy import sparse
 
 from intes.arrays import Floats, Mask
+from intes.errors import warnings_ignored
 from intes.exact.polynomial import Polynomial
 from intes.inputs.program import Program
 from intes.space import LIMIT
@@ -52,7 +51,7 @@ def _suspects(block: sparse.csr_array) -> Floats:
     from scipy.sparse.linalg import lobpcg  # slow to import
 
     guess = np.random.default_rng(0).standard_normal((block.shape[0], 1))
-    with warnings.catch_warnings(action="ignore"):  # any direction will do: each is checked
+    with warnings_ignored():  # any direction will do: each is checked
         return np.asarray(lobpcg(block, guess, largest=False, maxiter=100)[1])
 
 

@@ -14,7 +14,7 @@ from scipy.linalg import block_diag, hadamard
 from intes import InputError
 from intes.exact import convex, integers, proof
 from intes.exact.convex import closest, solve
-from intes.exact.penalties import choose_penalties
+from intes.exact.proof import choose_penalties
 from intes.exact.tree import Nodes, Tree
 
 exactly = np.vectorize(Fraction, otypes=[object])

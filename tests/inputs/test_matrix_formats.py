@@ -15,7 +15,7 @@ from openpyxl.worksheet.formula import ArrayFormula, DataTableFormula
 from scipy import sparse
 
 from intes.errors import InputError, InputWarning
-from intes.inputs.matrix_reader import Source, read_design, read_matrix, read_quadratic, read_vector
+from intes.inputs.matrix_reader import Source, read_design, read_matrix, read_vector
 
 pytestmark = pytest.mark.filterwarnings("error::intes.errors.InputWarning")
 
@@ -174,7 +174,7 @@ def test_matrix_market(text):
     assert dense(read_matrix(text(MARKET))) == [[5, 7], [7, 0]]
     scipy.io.mmwrite("q.mtx", sparse.diags_array([5.0, 7.0]))
     Path("q.gz").write_bytes(gzip.compress(Path("q.mtx").read_bytes()))
-    assert read_quadratic(Path("q.gz"), None)[0].tolist() == [[5, 0], [0, 7]]
+    assert read_matrix(Source(Path("q.gz"))).toarray().tolist() == [[5, 0], [0, 7]]
 
 
 @pytest.mark.parametrize(

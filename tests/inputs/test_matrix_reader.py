@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from intes import InputError
-from intes.inputs.matrix_reader import read_quadratic
+from intes.inputs.matrix_reader import Source, read_matrix, read_vector
 
 MATRIX = [[1.5, -2], [3, 4000]]
 
@@ -37,9 +37,7 @@ MATRIX = [[1.5, -2], [3, 4000]]
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_as_spreadsheets_save_it(project, text, encoding):
     Path("q.csv").write_bytes(text.encode(encoding))
-    matrix, vector = read_quadratic(Path("q.csv"), None)
-    assert matrix.tolist() == MATRIX
-    assert vector.tolist() == [0, 0]
+    assert read_matrix(Source(Path("q.csv"))).tolist() == MATRIX
 
 
 @pytest.mark.parametrize(
@@ -52,16 +50,16 @@ def test_as_spreadsheets_save_it(project, text, encoding):
     ],
 )
 def test_a_vector_is_a_row_or_a_column(project, matrix, vector):
-    paths = project.write("q.csv", matrix), project.write("b.csv", vector)
-    assert read_quadratic(*paths)[1].tolist() == [-1.5, 2]
+    q, b = Source(project.write("q.csv", matrix)), Source(project.write("b.csv", vector))
+    assert read_vector(b, 2, q).tolist() == [-1.5, 2]
 
 
 def test_npy_holds_only_numbers(project):
     np.save("q.npy", MATRIX)
-    assert read_quadratic(Path("q.npy"), None)[0].tolist() == MATRIX
+    assert read_matrix(Source(Path("q.npy"))).tolist() == MATRIX
     np.save("q.npy", np.array([[{}]], dtype=object))
     with pytest.raises(InputError, match=r"not a \.npy file of numbers"):
-        read_quadratic(Path("q.npy"), None)
+        read_matrix(Source(Path("q.npy")))
 
 
 @pytest.mark.parametrize(
@@ -85,7 +83,7 @@ def test_npy_holds_only_numbers(project):
 )
 def test_refusals(project, text, message):
     with pytest.raises(InputError, match=message):
-        read_quadratic(project.write("q.csv", text), None)
+        read_matrix(Source(project.write("q.csv", text)))
 
 
 @pytest.mark.filterwarnings("ignore::intes.errors.InputWarning")
@@ -95,9 +93,9 @@ def test_any_content_gives_a_matrix_or_a_clear_error(tmp_path_factory, content):
     path = tmp_path_factory.getbasetemp() / "fuzzed.csv"
     path.write_bytes(content)
     try:
-        matrix, vector = read_quadratic(path, None)
+        matrix = read_matrix(Source(path))
     except InputError as error:
         assert str(error).startswith(str(path))
     else:
-        assert matrix.shape == (len(vector), len(vector))
+        assert matrix.shape == (len(matrix), len(matrix))
         assert np.isfinite(matrix).all()

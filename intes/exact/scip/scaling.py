@@ -5,6 +5,7 @@ and the objective to the most that its terms can contribute within the bounds. S
 only if nothing in the result is too small for it to see: see `ScaledProgram.objection`.
 """
 
+import math
 from dataclasses import replace
 from fractions import Fraction
 
@@ -13,7 +14,7 @@ from scipy import sparse
 
 from intes.arrays import Floats, tidied
 from intes.exact.polynomial import Polynomial
-from intes.exact.presolve import Terms, with_infinity
+from intes.exact.presolve import TermTable, with_infinity
 from intes.exact.programs import Minimization, constraints_about
 from intes.feasibility import ExplicitConstraints
 
@@ -53,7 +54,7 @@ class ScaledProgram:
         change = self._substitution
         quadratics = {k: tidied(change @ q @ change) for k, q in local.quadratics.items()}
         sums = replace(local, matrix=tidied(local.matrix @ change), quadratics=quadratics)
-        terms = Terms.of(sums)
+        terms = TermTable.of(sums)
         largest = _largest(terms, _contributions(terms, self._reach))
         factors = _CONSTRAINT_SIZE / _power_of_two(largest)
         # Our own tolerance matters only where it is wider than SCIP's.
@@ -73,6 +74,9 @@ class ScaledProgram:
         linear = self._substitution @ linear
         size = abs(linear) @ self._reach + self._reach @ abs(quadratic) @ self._reach
         factor = _OBJECTIVE_SIZE / float(_power_of_two(size))
+        step = local.step(self.problem.integer) * Fraction(factor) / local.largest
+        if ACCURACY * _OBJECTIVE_SIZE < step < 1:  # SCIP is faster if whole costs stay whole
+            factor *= 2.0 ** math.ceil(-math.log2(step))
         self.quadratic, self.linear = factor * quadratic, factor * linear
         self.scale, self.at_origin = Fraction(factor) / local.largest, local.constant
         # SCIP may overlook a coefficient that is below its tolerance.
@@ -105,7 +109,7 @@ class ScaledProgram:
         `RESOLUTION` of the most that any other there can: a real over its range, and an integer
         by one step. A variable without finite bounds contributes without end, and so fails.
         """
-        sums, terms = self.constraints, Terms.of(self.constraints)
+        sums, terms = self.constraints, TermTable.of(self.constraints)
         binding = (np.isfinite(sums.low) | np.isfinite(sums.high))[terms.owners]
         least, most = self._costs()
         used = np.append(with_objective & (most > 0), False)
@@ -140,13 +144,13 @@ def _too_small(variable: int | np.integer, where: str, share: float) -> str:
     )
 
 
-def _contributions(terms: Terms, moves: Floats) -> Floats:
+def _contributions(terms: TermTable, moves: Floats) -> Floats:
     """The size of each term if the variables move this far."""
     moves = np.append(moves, 1)
     return np.asarray(abs(terms.weights) * moves[terms.firsts] * moves[terms.seconds])
 
 
-def _largest(terms: Terms, values: Floats) -> Floats:
+def _largest(terms: TermTable, values: Floats) -> Floats:
     largest = np.zeros(terms.count)
     np.maximum.at(largest, terms.owners, values)
     return largest
@@ -164,7 +168,7 @@ def _widened(
 
     Constraints can pin a real down to its rounding error. It would then seem to contribute nothing.
     """
-    own, terms = with_infinity(problem.low, problem.high), Terms.of(local)
+    own, terms = with_infinity(problem.low, problem.high), TermTable.of(local)
     real = ~problem.integer & (box[0] < box[1])
     reach = np.abs(box - origin).max(axis=0)
     reach = np.where(real, np.maximum(reach, 1e-3 * np.abs(origin)), reach)
@@ -185,7 +189,7 @@ def guessed_widths(problem: Minimization) -> Floats:
     quadratic, linear = problem.objective.rounded(1 / problem.objective.largest)
     limits = np.append(np.nan_to_num(np.abs([sums.low, sums.high]), posinf=0).max(axis=0), 0)
     matrix = sparse.csr_array(sparse.vstack([sums.matrix, sparse.csr_array(linear[None])]))
-    terms = Terms.of(
+    terms = TermTable.of(
         ExplicitConstraints(matrix, limits, limits, {**sums.quadratics, len(sums): quadratic})
     )
     widths = np.where(problem.integer, 1.0, 0)  # 0 until there is a guess

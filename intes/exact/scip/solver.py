@@ -83,11 +83,14 @@ class Solver:
         return "" if closed else _COARSE.format(nearest_float(gap)), nearest_float(gap)
 
     def _allowed_gap(self, scaled: ScaledProgram) -> Fraction:
-        """Neither a large constant nor a value of zero may set the scale of the gap."""
-        return GAP * max(self._magnitude, min(scaled.least_cost, 1))
+        """A share of the value. Near 0 the smallest cost stands in, while the digits stay right."""
+        floor, value = min(scaled.least_cost, 1), self._magnitude
+        is_zero = value <= scaled.uncertainty / 10**6
+        return GAP * max(value, floor if is_zero else min(floor, 100 * value))
 
     @property
     def _magnitude(self) -> Fraction:
+        """The size of the best value, without the objective's constant if that makes it smaller."""
         return min(abs(self._least), abs(self._least - self._problem.objective.constant))
 
     def _scaled(self) -> ScaledProgram:
@@ -123,7 +126,7 @@ class Solver:
     def _optimize(self, scaled: ScaledProgram, nodes: int = 2**62) -> tuple[str, ScipModel]:
         model, nodes = ScipModel(scaled), min(nodes, self._node_limit - self._nodes)
         # A gap within SCIP's own errors may never close.
-        gap = scaled.uncertainty
+        gap = max(scaled.uncertainty, self._step * 9 / 10 - scaled.uncertainty)
         if self._best is not None and not self._problem.integer.all():
             gap = max(gap, self._allowed_gap(scaled) / 100)
         status = model.optimize(self._deadline - time.monotonic(), nodes, gap)

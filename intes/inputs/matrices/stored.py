@@ -2,7 +2,6 @@
 
 import contextlib
 import io
-import warnings
 import zipfile
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -11,7 +10,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import load_npz
 
-from intes.errors import InputError, suggest
+from intes.errors import InputError, suggest, warnings_ignored
 from intes.inputs.lines import MAX_MIB
 from intes.inputs.values import shown
 
@@ -22,7 +21,7 @@ Stored = Any  # a dense or sparse array, not yet checked
 def parsing(path: Path, what: str) -> Iterator[None]:
     """On a damaged file the libraries raise errors of every kind, and warn of things unused."""
     try:
-        with warnings.catch_warnings(action="ignore"):
+        with warnings_ignored():
             yield
     except InputError:
         raise

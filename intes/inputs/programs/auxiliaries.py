@@ -9,11 +9,11 @@ from scipy.sparse import csr_array
 from intes.arrays import Floats, Ints, Mask
 from intes.inputs.programs.draft import Draft
 
-_RANGE_PREFIXES = ("Rg", "MPS_Rg")  # of the slacks that CPLEX and Gurobi name after a row
+_RANGE_PREFIXES = ("Rg", "MPS_Rg")  # of the slacks that CPLEX and Gurobi name after a constraint
 
 
 def eliminate(draft: Draft) -> tuple[Mask, Mask]:
-    """Change the draft so that it needs no such variable. Returns the variables and rows left."""
+    """Remove such variables from the draft, and return which variables and constraints remain."""
     kept_rows = np.ones(len(draft.row_low), dtype=bool)
     kept = ~_put_in_fixed(draft)
     if not draft.integer[kept].all():
@@ -48,7 +48,7 @@ def _put_in_fixed(draft: Draft) -> Mask:
 
 
 def _fix_by_rows(draft: Draft) -> Ints:
-    """Give equal bounds to a variable that a row such as `one = 1` fixes. Returns those rows."""
+    """Fix each variable that a constraint such as `one = 1` sets, and return those constraints."""
     alone = (np.diff(draft.rows.indptr) == 1) & (draft.row_low == draft.row_high)
     alone[draft.row_products.row] = False
     rows = np.flatnonzero(alone)
@@ -74,7 +74,7 @@ def _restore_objective(draft: Draft, kept: Mask, kept_rows: Mask) -> None:
     if len(found) != 1:
         return
     [(variable, row, weight)] = found
-    factor = draft.linear[variable] / weight  # the objective holds factor·(the row's value)
+    factor = draft.linear[variable] / weight  # the objective holds factor·(the constraint's sum)
     side = (draft.row_low if (factor > 0) != bool(draft.maximize) else draft.row_high)[row]
     if np.isinf(side):
         return
@@ -108,7 +108,7 @@ def _remove_slacks(draft: Draft, kept: Mask) -> None:
 
 
 def _in_one_row(draft: Draft, among: Mask) -> list[tuple[int, int, float]]:
-    """Each continuous variable that is in no product and in one row, its row and its weight."""
+    """Each real that is in no product and in one constraint, with that one and its coefficient."""
     columns = draft.rows.tocsc()
     single = among & ~draft.integer & (np.diff(columns.indptr) == 1)
     for factors in (draft.quadratic.indices, draft.row_products.i, draft.row_products.j):

@@ -36,7 +36,7 @@ class Entries:
 
 @dataclass(frozen=True)
 class Products:
-    """The quadratic terms of all rows: the k-th adds values[k]·x[i[k]]·x[j[k]] to row[k]."""
+    """The quadratic terms of all constraints: values[k]·x[i[k]]·x[j[k]] belongs to row[k]."""
 
     row: Ints
     i: Ints
@@ -52,7 +52,7 @@ class Products:
 
 
 class RowProducts:
-    """Collects `Products`: add to `entries`, then name the row that the new ones belong to."""
+    """Collects `Products`: add to `entries`, then name the constraint that they belong to."""
 
     def __init__(self) -> None:
         self.entries, self._rows = Entries(), array("q")
@@ -86,7 +86,7 @@ class Draft:
 
     @classmethod
     def binary(cls, quadratic: csr_array, maximize: bool | None) -> "Draft":
-        """xᵀ·quadratic·x over {0, 1}, without rows."""
+        """xᵀ·quadratic·x over {0, 1}, without constraints."""
         n = quadratic.shape[0]
         box = np.zeros(n), np.ones(n), np.ones(n, dtype=bool)
         no_rows = csr_array((0, n)), np.zeros(0), np.zeros(0)

@@ -1,4 +1,4 @@
-"""The checks that make a `Draft` a `Program`."""
+"""Turns a `Draft`, which is what a file states, into a checked `Program`."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -15,7 +15,7 @@ from intes.inputs.values import shown
 
 _INFINITY = 1e20  # solvers take a bound of this size for none
 _ROUNDING = 1e-9  # a bound of 2.9999999999 means 3
-_MAX_ROW_POINTERS = 2**26  # the matrix of a quadratic row holds one for each variable
+_MAX_ROW_POINTERS = 2**26  # the matrix of a quadratic constraint holds one for each variable
 
 
 def finish(draft: Draft, path: Path) -> Program:
@@ -82,7 +82,7 @@ def _row_quadratics(products: Products, kept: Mask, kept_rows: Mask) -> dict[int
     rows, starts = np.unique(moved.row[order], return_index=True)
     if len(rows) * n > _MAX_ROW_POINTERS:
         raise InputError(
-            f"{len(rows):,} quadratic rows are more than the limit, "
+            f"{len(rows):,} quadratic constraints are more than the limit, "
             f"which is {_MAX_ROW_POINTERS // n:,} with {n:,} variables"
         )
     matrices = (tidied(moved.where(terms).matrix(n)) for terms in np.split(order, starts)[1:])

@@ -13,6 +13,7 @@ import numpy as np
 from intes.arrays import Floats, Mask
 from intes.errors import InputError, InputWarning
 from intes.inputs.lines import MAX_ROWS
+from intes.inputs.programs import lp_typing
 from intes.inputs.programs.draft import Draft, Entries, RowProducts
 from intes.inputs.programs.lp_scanner import Scanner
 from intes.inputs.values import shown
@@ -26,6 +27,7 @@ _UNSUPPORTED = {
 }
 _HEADINGS = ("Binaries", "Binary", "Generals", "Integers", "Semi-continuous")
 _SPELLINGS_COMPARED = 100
+_IF_MEANT = "If it is meant as a name, use it in a term and give it a bound"
 _LAZINESS = re.compile(r"[ \t]+[123][ \t]*$", re.MULTILINE)
 _INDICATOR = re.compile(r"[ \t]*(?:->|<-)")
 _FREE = re.compile(r"\s*free(?!\S)", re.IGNORECASE)
@@ -94,25 +96,24 @@ class _Reader:
     def _row(self) -> None:
         row = len(self.sides)
         if row == MAX_ROWS:
-            raise self.scanner.error(f"more rows than the limit of {MAX_ROWS:,}")
+            raise self.scanner.error(f"more constraints than the limit of {MAX_ROWS:,}")
         if name := self.scanner.label():
             self.row_names[row] = name
         self.sides.append(self._comparison(self.rows, row, self.row_products.entries))
         self.row_products.end_row(row)
 
     def _cut(self) -> None:
-        """A user cut only helps a solver: the other rows imply it."""
+        """A user cut only helps a solver: the other constraints imply it."""
         self.scanner.label()
         self._comparison(Entries(), 0, Entries())
 
     def _comparison(self, linear: Entries, row: int, products: Entries) -> tuple[float, float]:
-        """Read a row's terms, and return its lower and upper side."""
+        """Read a constraint's terms, and return its lower and upper limit."""
         scanner = self.scanner
         sides = scanner.left_side()
         if not scanner.at_relation() and scanner.expression(linear, row, products, halved=False):
-            raise scanner.error(
-                "solvers differ on a constant on the left-hand side of a row; move it to the right"
-            )
+            cause = "solvers differ on a constant on the left-hand side; move it to the right"
+            raise scanner.error(cause) if scanner.at_relation() else scanner.unexpected("+ or -")
         sides = scanner.right_side(sides)
         if scanner.take(_INDICATOR):
             raise scanner.error("indicator constraints are not supported")
@@ -161,12 +162,50 @@ class _Reader:
                 "make it binary under Integers; write General to leave no doubt"
             )
 
-    def _check_spelling(self, names: dict[int, str], integer: Mask) -> None:
-        """A misspelt name in a list makes a new variable, and leaves the meant one real."""
+    def _used(self) -> Mask:
+        """Which variables are in a term."""
         terms = self.costs, self.rows, self.quadratic, self.row_products.entries
-        used = np.zeros(len(names), dtype=bool)
+        used = np.zeros(len(self.scanner.variables), dtype=bool)
         for places in (*(entries.j for entries in terms), *(entries.i for entries in terms[2:])):
             used[np.asarray(places)] = True
+        return used
+
+    def _check_typed_names(self, used: Mask) -> None:
+        """Refuse names such as x/2 if x is a variable, and warn of those that are less certain.
+
+        A name that is both in a term and under Bounds or in a list is taken to be meant.
+        """
+        scanner, variables = self.scanner, self.scanner.variables
+        places = {*self.low, *self.high}.union(*self.listed.values())
+        declared = {name for name, place in variables.items() if place in places}
+        twins = {lp_typing.folded(name): name for name in variables if name in declared}
+        in_terms = {lp_typing.folded(name): name for name in variables if used[variables[name]]}
+        doubts = []
+        for name, place in variables.items():
+            if used[place] and name in declared:
+                continue
+            if advice := lp_typing.advice_on(name):
+                if lp_typing.is_made_of(name, variables):
+                    cause = f"{shown(name)} would be read as the name of a new variable; {advice}"
+                    raise scanner.error(f"{cause}. {_IF_MEANT}", scanner.first_seen[place])
+            elif used[place] and (factors := lp_typing.factors_of(name, declared)):
+                advice = "write a product as [ {} * {} ]".format(*factors)
+            elif used[place] and (twin := twins.get(lp_typing.folded(name))):
+                advice = f"it is not the same as {shown(twin)}"
+            elif not used[place] and (place in self.low or place in self.high):
+                twin = in_terms.get(lp_typing.folded(name))
+                advice = twin and f"it is not the same as {shown(twin)}"
+            elif not used[place] and name.casefold() == "all":
+                advice = "list every variable by its name"
+            if advice:
+                doubts.append((name, advice))
+        for name, advice in doubts[:1]:
+            where = scanner.where(scanner.first_seen[variables[name]])
+            cause = f"{shown(name)} is read as the name of a new variable; {advice}"
+            warnings.warn(f"{where}: {cause}. {_IF_MEANT}", InputWarning, stacklevel=2)
+
+    def _check_spelling(self, names: dict[int, str], integer: Mask, used: Mask) -> None:
+        """A misspelt name in a list makes a new variable, and leaves the meant one real."""
         reals = np.flatnonzero(used & ~integer)[:_SPELLINGS_COMPARED].tolist()
         meant = {name.casefold(): name for name in (*_HEADINGS, *map(names.__getitem__, reals))}
         for place in np.flatnonzero(integer & ~used)[:_SPELLINGS_COMPARED].tolist():
@@ -184,11 +223,14 @@ class _Reader:
         low, high, integer = np.zeros(n), np.full(n, np.inf), np.zeros(n, dtype=bool)
         low[list(self.low)] = list(self.low.values())
         high[list(self.high)] = list(self.high.values())
+        used = self._used()
+        if self.scanner.typed:
+            self._check_typed_names(used)
         self._check_declarations(names, low, high)
         binaries = list(self.listed["binaries"])
         low[binaries], high[binaries] = low[binaries].clip(min=0), high[binaries].clip(max=1)
         integer[list(set().union(*self.listed.values()))] = True
-        self._check_spelling(names, integer)
+        self._check_spelling(names, integer, used)
         return Draft(
             quadratic=self.quadratic.matrix(n, n),
             linear=self.costs.matrix(1, n).toarray()[0],

@@ -6,12 +6,14 @@ from pathlib import Path
 from intes.errors import InputError
 from intes.inputs.lines import MAX_MIB, MAX_VARIABLES
 from intes.inputs.programs.draft import Entries
+from intes.inputs.programs.lp_typing import advice_on, is_written_by_a_tool
 from intes.inputs.text import line_at, read_text
 from intes.inputs.values import shown
 
 Sides = dict[str, float]  # "low", "high" or both
 
 _MAX_TERMS = 2**25
+_ADVISED_LENGTH = 200
 _COMMENT = r"\\.*"
 _SECTIONS = {
     "objectives": r"m(?:in|ax)\w* multi-objectives?",
@@ -60,10 +62,12 @@ class Scanner:
     def __init__(self, path: Path) -> None:
         text = read_text(path, MAX_MIB, _COMMENT)
         name = _NAME.format("" if _SPACED_SIGNS.search(text, 0, 1000) else r"+\-")
-        self.path, self.position = path, 0
+        self.path, self.position, self.typed = path, 0, not is_written_by_a_tool(text)
         self.text = text = re.sub(_COMMENT, "", text).replace("−", "-")
         self.variables: dict[str, int] = {}
+        self.first_seen: list[int] = []  # the position of each variable
         self._name = re.compile(rf"\s*+({name})")
+        self._factor = re.compile(rf"[ \t]++({name})")  # SCIP reads [ x y ] as a product
         self._term = re.compile(
             rf"{_SIGNS}(?:({_NUMBER})(?:\s*+\*)?+)?+"
             rf"(?:(\s*+)({name})(?:\s*+\^\s*+({_NUMBER})|\s*+\*\s*+({name}))?+)?+"
@@ -75,14 +79,23 @@ class Scanner:
             raise InputError(f"{path}: more terms than the limit of {_MAX_TERMS:,}")
 
     def error(self, cause: str, position: int | None = None) -> InputError:
-        line = line_at(self.text, self.position if position is None else position)
-        return InputError(f"{self.path}:{line}: {cause}")
+        return InputError(f"{self.where(self.position if position is None else position)}: {cause}")
+
+    def where(self, position: int) -> str:
+        return f"{self.path}:{line_at(self.text, position)}"
 
     def unexpected(self, what: str) -> InputError:
         word = self._word()
         if not word[1]:
             return self.error("the file ends before End; is it cut short?")
-        return self.error(f"expected {what}, got {shown(word[1])}", word.start(1))
+        cause = f"expected {what}, got {shown(word[1])}"
+        return self.error(cause + self._advice(word.end(1)), word.start(1))
+
+    def _advice(self, end: int) -> str:
+        """The right spelling of any ordinary mathematics in the line before this position."""
+        start = max(self.text.rfind("\n", 0, self.position) + 1, self.position - _ADVISED_LENGTH)
+        advice = self.typed and advice_on(self.text[start:end].rpartition(":")[2].strip())
+        return f"; {advice}" if advice else ""
 
     def take(self, pattern: re.Pattern[str]) -> re.Match[str] | None:
         if found := pattern.match(self.text, self.position):
@@ -195,8 +208,11 @@ class Scanner:
             if not (signs or number or name):
                 break
             self.position = term.end()
+            if name and not (power or other) and (second := self.take(self._factor)):
+                other = second[1]
             if not (other or (power and float(power) == 2)):
-                raise self.error("square brackets hold only terms such as 3 x^2 and 3 x * y")
+                cause = "square brackets hold only terms such as 3 x^2 and 3 x * y"
+                raise self.error(cause + self._advice(self.position))
             products.add(self._place(name), self._place(other or name), _signed(signs, number))
         closing = self.take(_CLOSING)
         if closing is None:
@@ -212,6 +228,8 @@ class Scanner:
 
     def _place(self, name: str) -> int:
         place = self.variables.setdefault(name, len(self.variables))
+        if place == len(self.first_seen):
+            self.first_seen.append(self.position)
         if place == MAX_VARIABLES:
             raise self.error(f"more variables than the limit of {MAX_VARIABLES:,}")
         return place

@@ -77,14 +77,27 @@ class _Reader:
 
     def read(self) -> Draft:
         while (words := self.lines.next("ENDATA"))[0].upper() != "ENDATA":
+            if not (words := self._without_remark(words)):
+                continue
             if self._is_heading(words):
                 self._open(words)
             else:
-                fields = self._fields() if self.spaced_names else words
+                fields = self._without_remark(self._fields()) if self.spaced_names else words
                 self.sections.get(self.section, self._no_section)(fields)
         self._close()
-        self.lines.finish("ENDATA")
+        for words in self.lines:  # solvers ignore what follows, but some files have a second part
+            if words[0] in self.sections or words[0] in _UNSUPPORTED:
+                raise self.lines.unexpected("the end of the file after ENDATA", *words)
         return self._draft()
+
+    def _without_remark(self, words: list[str]) -> list[str]:
+        """A remark starts with $ after a line's own fields. A name may start with it too."""
+        for at, word in enumerate(words):
+            if word.startswith("$") and word not in self.rows and word not in self.variables:
+                last_name = {"BOUNDS": 2, "COLUMNS": 0}.get(self.section, 1)
+                if at > last_name or word.split()[0] == "$":
+                    return words[:at]
+        return words
 
     def _fields(self) -> list[str]:
         """The fixed layout allows single spaces in names, and has wider gaps between fields."""

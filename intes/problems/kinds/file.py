@@ -19,7 +19,7 @@ from intes.problems.stated import StatedQuadratic
 
 
 class FileEntry(Entry):
-    """An instance file, or a pattern such as models/*.lp. It gives n, the bounds and the rows."""
+    """An instance file, or a pattern such as models/*.lp. It gives n, bounds and constraints."""
 
     file: Text
     format: Annotated[str, one_of(*FORMATS)] | None = None

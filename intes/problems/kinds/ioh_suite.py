@@ -5,7 +5,7 @@ values from before that. They are used here too, so that the logs can stand besi
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any, Self
@@ -14,10 +14,11 @@ import ioh
 import numpy as np
 from pydantic import BeforeValidator, Field
 
+from intes.arrays import Ints
 from intes.errors import InputError
 from intes.inputs.values import Integer
+from intes.kernels.cascade import mean_spread
 from intes.problems.base import Entry, Facts, Loaded, Problem
-from intes.problems.influence import seeded_influence
 from intes.problems.kinds.selection import select
 from intes.problems.objective import Objective
 from intes.space import Box, Space
@@ -28,6 +29,7 @@ _FEWER_QUEENS = {4: 1.0, 9: 2.0}
 _TRAP_BLOCK = 5  # with a shorter last block, most points beat ConcatenatedTrap's stated optimum
 # Their raw value counts the ones, and does not follow from the weighted sum that they return.
 _OTHER_RAW_VALUES = "DynamicBinVal"
+_SIMULATIONS = 100  # for each evaluation of MaxInfluence, as in ioh
 _ROUNDING = 1e-13
 
 
@@ -48,7 +50,7 @@ class IohProblem(Problem):
         problem = self._create(space.dimension)
         maximize = problem.meta_data.optimization_type == ioh.OptimizationType.MAX
         if self.name.startswith("MaxInfluence"):
-            return Objective(seeded_influence(problem, seed), maximize=maximize)
+            return Objective(_seeded_influence(problem, seed), maximize=maximize)
         if self.instance > 1 and self._is_unchanged(space):
             return Objective(lambda x: _values(problem, x.tolist())[0], maximize=maximize)
         return Objective(lambda x: problem(x.tolist()), maximize=maximize)
@@ -135,3 +137,19 @@ class IohEntry(Entry):
     def load(self, base: Path) -> list[Loaded]:
         names = [IOH_NAMES[number] for number in self.ioh]
         return [Loaded(IohProblem(name, self.instance), name, {"ioh": name}) for name in names]
+
+
+def _seeded_influence(problem: Any, seed: int) -> Callable[[Ints], float]:
+    """ioh's MaxInfluence on ioh's own graph, but with a seed, which ioh does not take."""
+    neighbours, rng = problem.graph.adjacency_list, np.random.default_rng(seed)
+    starts = np.cumsum([0, *map(len, neighbours)])
+    heads, chances = np.array([arc for arcs in neighbours for arc in arcs]).T.copy()
+    graph = starts, heads.astype(np.int64), chances, np.array(problem.graph.vertex_weights)
+
+    def influence(x: Ints) -> float:
+        penalty = float(problem(x.tolist()))
+        if penalty < 0:  # too many vertices are chosen, and nothing random happens
+            return penalty
+        return mean_spread(*graph, np.flatnonzero(x), _SIMULATIONS, rng)
+
+    return influence

@@ -1,0 +1,87 @@
+"""Proofs that do not depend on the units of the variables, the constraints or the objective."""
+
+import sqlite3
+
+import numpy as np
+import pandas as pd
+import pytest
+from hard_programs import Judge, draw_mixed, in_other_units, solved
+
+import intes
+from intes.errors import InputWarning
+
+pytest.importorskip("pyscipopt")
+
+
+def test_a_change_of_units_never_changes_a_proven_answer():
+    proofs = 0
+    for seed in range(8):
+        least, rng = Judge(given := draw_mixed(seed)).least(), np.random.default_rng(seed)
+        for changed, unit in (given, 1), in_other_units(given, rng), in_other_units(given, rng):
+            result = solved(changed, node_limit=200)
+            assert result.proven != bool(result.reason)
+            if result.proven:
+                proofs += 1
+                expected = np.inf if least is None else float(least)
+                assert result.fun / unit == pytest.approx(expected, rel=1e-7, abs=1e-12)
+    assert proofs >= 20
+
+
+def solve_file(project, objective, constraints, bounds, integers):
+    parts = f"Minimize\n {objective}\nSubject To\n {constraints}\nBounds\n {bounds}\nGeneral"
+    project.write("model.lp", f"{parts}\n {integers}\nEnd\n".replace("; ", "\n "))
+    said = project.cli("solve", "model.lp", "-o", "optima.csv").stdout
+    return said, pd.read_csv("optima.csv").iloc[0]
+
+
+@pytest.mark.parametrize(
+    ("objective", "constraints", "bounds", "integers", "least"),
+    [
+        ("2 k - 1e-9 t", "t - 3 s - k <= 4; 2 k >= 1", "k <= 4; t <= 3e10", "k t s", -28),
+        ("k - 2e-11 t", "t - 3 s - k <= 4; 2 k >= 1", "k <= 4; t <= 1e9", "k", 0.98),
+        ("k", "[ r * c ] + 0.002 k >= 0.006", "r <= 5e9; c <= 1e-12; k <= 9", "k", 1),
+        ("k", "k + 1e6 y >= 2.0002", "k <= 2; y <= 3e-10", "k", 2),
+        ("-5 a - 4 b", "3e-13 a + 2e-13 b <= 1.2e-12", "a <= 9; b <= 9", "a b", -24),
+        ("k - 1e12 p + 5e11 q", "p - q <= 0; 2 k >= 1", "p <= 4e-12; q <= 2e-12", "k", 0),
+    ],
+    ids=["far bound", "small cost", "picofarads", "narrow real", "tiny constraint", "tiny reals"],
+)
+def test_models_in_odd_units_are_proven(project, objective, constraints, bounds, integers, least):
+    _, row = solve_file(project, objective, constraints, bounds, integers)
+    assert row.proven and row.best_f == pytest.approx(least, abs=1e-12)
+
+
+def test_the_command_says_who_proved_it_or_why_nobody_did(project):
+    said, row = solve_file(project, "k", "2 k >= 1", "k <= 4", "k")
+    assert "method: exact arithmetic" in said and (row.index[-1], row.method) == ("method", "exact")
+    said, row = solve_file(project, "3 k - y", "y - 7 k <= 0", "k <= 4; y <= 9", "k")
+    assert "method: SCIP, within its tolerances" in said and (row.best_f, row.method) == (
+        -4,
+        "scip",
+    )
+    said, row = solve_file(project, "3 k - y", "y - 1e12 k <= 0", "k <= 4; y <= 9", "k")
+    assert "not proven" in said and "in constraint 1, variable 2 contributes only" in row.reason
+    assert pd.isna(row.method)
+
+
+def test_no_feasible_point_is_claimed_only_under_the_same_condition(project):
+    constraints = "2 a - 2 b + {} y = 1; a + b - y >= 1"
+    said, _ = solve_file(project, "a", constraints.format(0.1), "a <= 99; b <= 99; y <= 1", "a b")
+    assert "no feasible point exists" in said
+    said, _ = solve_file(project, "a", constraints.format(1e-12), "a <= 99; b <= 99; y <= 1", "a b")
+    assert "no feasible point found, not proven" in said
+
+
+def test_a_stored_proof_that_a_tiny_constraint_refutes_is_not_shown(project):
+    """Release 0.3.0 overlooked the constraint, and stored the best corner as proven."""
+    text = "Maximize\n a\nSubject To\n 1e-12 a <= {}\nBounds\n a <= 9\nGeneral\n a\nEnd\n"
+    for name, limit in ("binding", 4e-12), ("slack", 2e-11):
+        project.write(f"{name}.lp", text.format(limit))
+    problems = [{"file": "binding.lp"}, {"file": "slack.lp"}]
+    project.run(hessian=None, dimension=None, problem=problems, strategy="random-search")
+    with sqlite3.connect("out/runs.sqlite") as store:
+        store.execute("UPDATE optima SET value = 9, target = 9, proven = 1")
+    store.close()
+    with pytest.warns(InputWarning, match="binding, 9.0, does not pass an exact check"):
+        shown = {(run.problem.name, run.proven) for run in intes.load("out").records()}
+    assert shown == {("binding", False), ("slack", True)}
