@@ -20,15 +20,19 @@ _SETTLED, _FLAT, _NOISE = 1e-11, 1e-12, 1e-15
 _MOST_REALS, _MOST_STEPS = 1000, 60
 
 
-def polished(problem: Minimization, x: Floats, widths: Floats) -> Floats | None:
-    """The best feasible point on the way from x to a local minimum; else x, if it is feasible."""
+def polished(problem: Minimization, x: Floats, widths: Floats | None = None) -> Floats | None:
+    """The best feasible point on the way from x to a local minimum; else x, if it is feasible.
+
+    `widths` says how far each real can move. Without it, all are taken to be of ordinary size.
+    """
+    admits = problem.is_feasible if widths is None else problem.admits
     free = ~problem.integer & (problem.low < problem.high)
     points: list[Floats] = []
     if 0 < free.sum() <= _MOST_REALS:
         with np.errstate(all="ignore"), contextlib.suppress(np.linalg.LinAlgError, ValueError):
-            points.extend(filter(problem.admits, _stationary_points(problem, x, free, widths)))
+            points.extend(filter(admits, _stationary_points(problem, x, free, widths)))
     if not points:
-        return x if problem.admits(x) else None
+        return x if admits(x) else None
     return min(points, key=problem.objective)
 
 
@@ -73,14 +77,15 @@ class _Sides:
 
 
 def _stationary_points(
-    problem: Minimization, x: Floats, free: Mask, widths: Floats
+    problem: Minimization, x: Floats, free: Mask, widths: Floats | None
 ) -> Iterator[Floats]:
-    local, widths, k = problem.objective.about(x), widths[free], free.sum()
+    local, k, scaled = problem.objective.about(x), free.sum(), widths is not None
+    widths = np.ones(k) if widths is None else widths[free]
     sides, (matrix, slope) = _Sides(problem, x, free, widths), local.rounded(1 / local.largest)
     hessian = 2 * matrix[free][:, free].toarray() * np.outer(widths, widths)
     slope = slope[free] * widths
-    largest = max(np.abs(hessian).max(), np.abs(slope).max()) or 1
-    hessian, slope = hessian / largest, slope / largest
+    if scaled and (largest := max(np.abs(hessian).max(), np.abs(slope).max())):
+        hessian, slope = hessian / largest, slope / largest
     y, size = np.zeros(k), max(np.abs(x[free] / widths).max(), 1)
     tight = sides.at(y)[0] > -_TIGHT * size
     released = np.zeros(len(tight), bool)  # once is enough, and so it cannot cycle
@@ -99,7 +104,9 @@ def _stationary_points(
         elif np.abs(step).max() <= _SETTLED * size:
             point, low, high = x.copy(), problem.low[free], problem.high[free]
             moved = x[free] + y * widths
-            moved = np.where(np.abs(moved) < _NOISE * widths, 0, moved).clip(low, high)
+            if scaled:  # a term that should be 0 must be exactly so, to pass in any unit
+                moved[np.abs(moved) < _NOISE * widths] = 0
+            moved = moved.clip(low, high)
             point[free] = np.where(tight[:k], low, np.where(tight[k : 2 * k], high, moved))
             yield point
             # What the multipliers leave of the gradient points away from the sides to let go of.

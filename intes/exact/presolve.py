@@ -133,7 +133,7 @@ def _linear_relaxation(
             center = -convex.inverse @ slopes / 2
             room = limit + _SAFETY * abs(slopes @ center) / 2
             matrices.append(sparse.csr_array(rest[None]))
-            lows, highs = [*lows, [-np.inf]], [*highs, [room]]
+            lows, highs = [*lows, np.array([-np.inf])], [*highs, np.array([room])]
             alone = ExplicitConstraints(matrices[-1], np.zeros(1), np.zeros(1))
             depth = max(room - TermTable.of(alone).extremes(low, high)[0][0], 0)
             reach = _SAFETY * np.sqrt(depth * convex.inverse.diagonal())
@@ -180,8 +180,9 @@ def without_dominated(problem: Minimization) -> Minimization:
     objective, sums = problem.objective, problem.constraints
     low, high, matrix = problem.low.copy(), problem.high.copy(), tidied(sums.matrix)
     terms, entries, linear = TermTable.of(sums), matrix.tocoo(), np.ones(len(low), bool)
-    for used in objective.firsts, objective.seconds, *(q.indices for q in sums.quadratics.values()):
-        linear[used] = False
+    linear[objective.firsts] = linear[objective.seconds] = False
+    for quadratic in sums.quadratics.values():
+        linear[quadratic.indices] = False
     costs = np.sign(objective.linear).astype(np.float64)
     for way in (1, -1) * _ROUNDS:
         least, most = terms.extremes(low, high)

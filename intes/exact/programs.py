@@ -36,11 +36,12 @@ class Minimization:
         """`rows`, or an empty table of constraints."""
         return self.rows or ExplicitConstraints(csr_array((0, len(self.low))), *np.empty((2, 0)))
 
+    def is_feasible(self, x: Points) -> bool:
+        return bool(((self.low <= x) & (x <= self.high)).all()) and self.constraints.hold(x)
+
     def admits(self, x: Points) -> bool:
         """Whether x is feasible, and not merely because its reals are in tiny units."""
-        if not ((self.low <= x) & (x <= self.high)).all():
-            return False
-        return self.rows is None or holds_in_any_unit(self.rows, x, self.integer)
+        return self.is_feasible(x) and holds_in_any_unit(self.constraints, x, self.integer)
 
     def tolerances(self, origin: Floats, reach: Floats | None = None) -> Floats:
         """By how much an admitted point within `reach` of `origin` can miss each constraint."""

@@ -305,5 +305,7 @@ def test_limits_on_terms_and_quadratic_rows(read, monkeypatch):
     monkeypatch.setattr(finishing, "_MAX_ROW_POINTERS", 3)
     with pytest.raises(InputError, match="more terms than the limit of 50"):
         read(lp("+ a" * 51))
-    with pytest.raises(InputError, match="2 quadratic rows are more than the limit, which is 1"):
+    with pytest.raises(
+        InputError, match="2 quadratic constraints are more than the limit, which is 1"
+    ):
         read(lp(rows="[ a^2 ] <= 4\n [ b^2 ] <= 4"))

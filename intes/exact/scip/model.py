@@ -33,7 +33,7 @@ class ScipModel:
                 scaled.low, scaled.high, scaled.problem.integer, strict=True
             )
         ]
-        for k in np.flatnonzero(np.isfinite(sums.low) | np.isfinite(sums.high)):
+        for k in np.flatnonzero(np.isfinite(sums.low) | np.isfinite(sums.high)).tolist():
             part = slice(*sums.matrix.indptr[k : k + 2])
             terms = self._linear(sums.matrix.data[part], sums.matrix.indices[part])
             if k in sums.quadratics:

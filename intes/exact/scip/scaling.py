@@ -69,16 +69,18 @@ class ScaledProgram:
         )
 
     def _scale_objective(self, local: Polynomial) -> None:
-        quadratic, linear = local.rounded(1 / local.largest)
+        top, bottom = local.largest.as_integer_ratio()
+        unit = Fraction(2) ** (top.bit_length() - bottom.bit_length())
+        quadratic, linear = local.rounded(1 / unit)
         quadratic = tidied(self._substitution @ quadratic @ self._substitution)
         linear = self._substitution @ linear
         size = abs(linear) @ self._reach + self._reach @ abs(quadratic) @ self._reach
         factor = _OBJECTIVE_SIZE / float(_power_of_two(size))
-        step = local.step(self.problem.integer) * Fraction(factor) / local.largest
+        step = local.step(self.problem.integer) * Fraction(factor) / unit
         if ACCURACY * _OBJECTIVE_SIZE < step < 1:  # SCIP is faster if whole costs stay whole
             factor *= 2.0 ** math.ceil(-math.log2(step))
         self.quadratic, self.linear = factor * quadratic, factor * linear
-        self.scale, self.at_origin = Fraction(factor) / local.largest, local.constant
+        self.scale, self.at_origin = Fraction(factor) / unit, local.constant
         # SCIP may overlook a coefficient that is below its tolerance.
         unseen = abs(self.quadratic)
         unseen.data[unseen.data > FEASIBILITY] = 0
@@ -89,7 +91,7 @@ class ScaledProgram:
     def point(self, u: Floats) -> Floats:
         problem = self.problem
         x = self.origin + self.steps * np.where(problem.integer, np.rint(u), u)
-        return x.clip(problem.low, problem.high)
+        return np.asarray(x.clip(problem.low, problem.high))
 
     @property
     def widths(self) -> Floats:
@@ -158,7 +160,7 @@ def _largest(terms: TermTable, values: Floats) -> Floats:
 
 def _power_of_two(sizes: Floats) -> Floats:
     """The next one above each size, and 1 for 0. Scaling by it causes no rounding."""
-    return np.ldexp(1.0, np.frexp(sizes)[1].clip(-900, 900))
+    return np.asarray(np.ldexp(1.0, np.frexp(sizes)[1].clip(-900, 900)))
 
 
 def _widened(

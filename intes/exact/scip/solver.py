@@ -84,7 +84,7 @@ class Solver:
 
     def _allowed_gap(self, scaled: ScaledProgram) -> Fraction:
         """A share of the value. Near 0 the smallest cost stands in, while the digits stay right."""
-        floor, value = min(scaled.least_cost, 1), self._magnitude
+        floor, value = min(scaled.least_cost, Fraction(1)), self._magnitude
         is_zero = value <= scaled.uncertainty / 10**6
         return GAP * max(value, floor if is_zero else min(floor, 100 * value))
 
