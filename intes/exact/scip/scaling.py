@@ -77,7 +77,7 @@ class ScaledProgram:
         size = abs(linear) @ self._reach + self._reach @ abs(quadratic) @ self._reach
         factor = _OBJECTIVE_SIZE / float(_power_of_two(size))
         step = local.step(self.problem.integer) * Fraction(factor) / unit
-        if ACCURACY * _OBJECTIVE_SIZE < step < 1:  # SCIP is faster if whole costs stay whole
+        if step > ACCURACY * _OBJECTIVE_SIZE:  # SCIP is fastest on costs that are whole and small
             factor *= 2.0 ** math.ceil(-math.log2(step))
         self.quadratic, self.linear = factor * quadratic, factor * linear
         self.scale, self.at_origin = Fraction(factor) / unit, local.constant
