@@ -103,7 +103,10 @@ def minimum(
 
 
 class _Group:
-    """Coupled coordinates. Inside, a point is a step from the rounded centre."""
+    """Variables that terms of the form join, and that must be solved together.
+
+    Within this class, a point is given as a step from the rounded centre.
+    """
 
     def __init__(self, form: Form, center: Floats, slope: Whole, integer: Mask) -> None:
         self._form, self._slope, self._integer = form, slope, integer

@@ -36,7 +36,10 @@ _INSIDE = 0.02  # the weight of the barrier that keeps the penalties positive
 
 @dataclass(frozen=True)
 class _Ellipsoid:
-    """Holds every better point: there a `Tree`'s cost is below `radius`, up to `slack`."""
+    """An ellipsoid around all better points.
+
+    In it, the cost of a `Tree` is below `radius`, up to the relative rounding error `slack`.
+    """
 
     triangle: Floats
     target: Floats

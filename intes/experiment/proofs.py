@@ -117,8 +117,8 @@ def _is_refuted(setting: Setting, f: Objective | Quadratic, stored: Optimum) -> 
             return False
     warnings.warn(
         f"the stored optimum of {setting.info.name}, {stored.value!r}, does not pass an exact "
-        "check, and no longer counts as proven. It stays the target, so that all runs in this "
-        "folder compare; a new folder gets a true one",
+        "check, and no longer counts as proven. It stays the target in this folder, whose stored "
+        "runs are kept as they are; a new folder gets a true one",
         InputWarning,
         stacklevel=1,
     )

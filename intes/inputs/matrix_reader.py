@@ -15,7 +15,7 @@ from intes.errors import InputError
 from intes.inputs.lines import MAX_DENSE, MAX_MIB, MAX_ROWS, MAX_VARIABLES
 from intes.inputs.matrices import excel, layout, market, matlab, stored
 from intes.inputs.matrices.stored import Stored
-from intes.inputs.matrices.table import FORMATS, Table
+from intes.inputs.matrices.table import FORMATS, CellTable
 from intes.inputs.text import decode, read_unpacked, unpacked_suffix
 from intes.inputs.values import shown
 
@@ -49,7 +49,7 @@ class Source:
 def read_matrix(source: Source, square: bool = True, rows: int | None = None) -> Floats | csr_array:
     """A matrix, sparse if its file is. `rows` is the height that it must have."""
     found = _load(source)
-    if isinstance(found, Table):
+    if isinstance(found, CellTable):
         found = layout.square_matrix(found) if square else layout.any_matrix(found, rows)
     matrix = _checked(source, found)
     if matrix.ndim != 2 or (square and matrix.shape[0] != matrix.shape[1]):
@@ -68,7 +68,9 @@ def read_vector(source: Source, length: int | None, companion: Source | None = N
     A column shows no delimiter, so that of the `companion` matrix settles decimal commas.
     """
     found = _load(source, companion)
-    array = _checked(source, layout.vector(found, length) if isinstance(found, Table) else found)
+    array = _checked(
+        source, layout.vector(found, length) if isinstance(found, CellTable) else found
+    )
     size = int(np.prod(array.shape))
     if max(array.shape, default=1) != size or length not in (None, size):
         numbers = "numbers" if length is None else f"{length} numbers"
@@ -85,7 +87,7 @@ def read_design(design: Source, observed: Source) -> tuple[Floats | csr_array, F
     return matrix, read_vector(observed, matrix.shape[0], design)
 
 
-def _load(source: Source, companion: Source | None = None) -> Table | Stored:
+def _load(source: Source, companion: Source | None = None) -> CellTable | Stored:
     """The content tells the format, since files such as q.mat are often plain text."""
     path, name = source.path, source.name
     content = read_unpacked(path, MAX_MIB)
@@ -106,7 +108,7 @@ def _load(source: Source, companion: Source | None = None) -> Table | Stored:
     return _load_text(path, content, companion)
 
 
-def _load_text(path: Path, content: bytes, companion: Source | None) -> Table | Stored:
+def _load_text(path: Path, content: bytes, companion: Source | None) -> CellTable | Stored:
     try:
         text = decode(path, content, r"(?<!\S)[#%].*")
     except InputError as error:
@@ -115,14 +117,14 @@ def _load_text(path: Path, content: bytes, companion: Source | None) -> Table | 
         return market.read(path, text)
     if _OCTAVE.findall(text) not in ([], ["matrix"], ["scalar"]):
         raise InputError(f"{path}: Octave's text is read only for one full matrix; save with -v7")
-    return Table.of_text(str(path), text, _delimiter_of(companion))
+    return CellTable.of_text(str(path), text, _delimiter_of(companion))
 
 
 def _delimiter_of(source: Source | None) -> str:
     if source is None or unpacked_suffix(source.path) in (".npy", ".npz", ".xlsx", ".mtx"):
         return ""
     found = _load(source)
-    return found.delimiter if isinstance(found, Table) else ""
+    return found.delimiter if isinstance(found, CellTable) else ""
 
 
 def _checked(source: Source, array: Stored) -> Floats | csr_array:

@@ -28,7 +28,7 @@ class Arrays:
         self.keys: dict[str, object] = {}
 
     def name(self, otherwise: str) -> str:
-        """After the matrix's file."""
+        """The problem's default name, which is that of the matrix's file."""
         if self._matrix_source is None:
             return otherwise
         return unpacked_name(self._matrix_source.path).stem

@@ -95,7 +95,10 @@ class Problem(ABC):
 
 
 def facts_of_gaps(problem: Problem, space: Space, separable: bool, tolerance: float = 0.0) -> Facts:
-    """For values that are f minus each instance's minimum, which narrower bounds may exclude."""
+    """The facts of a problem whose values are f minus each instance's minimum.
+
+    That minimum, 0, is known only if the bounds do not exclude it.
+    """
     whole = np.array_equal(space.bounds, problem.own_bounds(space.dimension) or ())
     return Facts(
         optimum=0.0 if whole else None,
@@ -140,13 +143,13 @@ class Entry(Settings):
 
 
 class AnyKindsEntry(Entry):
-    """An item whose problem leaves it to the spec which variables are integers."""
+    """An item of `problem` in which the spec says which variables are integers."""
 
     integrality: Integrality = None
 
 
 def last_are_real(share: float, dimension: int) -> Mask | None:
-    """The integrality in which this share is real. A share between 0 and 1 keeps both kinds."""
+    """Mark this share of the variables as reals. Between 0 and 1, both kinds remain."""
     if share == 0:
         return None
     reals = max(1, min(int(share * dimension + 0.5), dimension - (share < 1)))

@@ -9,14 +9,14 @@ from typing import Any
 
 from intes.errors import InputError
 from intes.inputs.matrices.stored import choose, parsing
-from intes.inputs.matrices.table import TRUTH_VALUES, Row, Table, trimmed
+from intes.inputs.matrices.table import TRUTH_VALUES, CellTable, Row, trimmed
 
 MAX_CELLS = 2**24
 _NUMBER = re.compile(r"[+-]?[.,]?\d[\d.,eE+-]*")
 _FORMULA, _TEXT_RESULT = "f", "str"  # openpyxl's types of cells; the second only for an empty text
 
 
-def read(path: Path, content: bytes, name: str | None) -> Table:
+def read(path: Path, content: bytes, name: str | None) -> CellTable:
     from openpyxl import load_workbook
 
     with parsing(path, "a whole .xlsx workbook"):
@@ -38,7 +38,7 @@ def read(path: Path, content: bytes, name: str | None) -> Table:
             if texts and not texts[0].startswith("# "):
                 rows.append(Row(line, texts))
         _check_computed(source, content, results)
-        return Table(source, rows)
+        return CellTable(source, rows)
 
 
 def _lines(path: Path, sheet: Any) -> Iterator[tuple[int, tuple[Any, ...]]]:
@@ -63,7 +63,10 @@ def _has_numbers(path: Path, sheet: Any) -> bool:
 
 
 def _check_computed(source: str, content: bytes, results: list[tuple[int, Any]]) -> None:
-    """A formula that was never computed would pass for a blank cell, or after XlsxWriter for 0."""
+    """Refuse a formula that has no stored result.
+
+    It would be read as a blank cell, or as 0 if XlsxWriter wrote the file.
+    """
     lines = [
         line for line, cell in results if cell.value is None and cell.data_type != _TEXT_RESULT
     ]

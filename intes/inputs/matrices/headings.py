@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from intes.errors import InputError
-from intes.inputs.matrices.table import FORMATS, TRUTH_VALUES, Row, Table
+from intes.inputs.matrices.table import FORMATS, TRUTH_VALUES, CellTable, Row
 
 MISSING = ("", "NA")
 _MEANT_AS_NUMBER = re.compile(
@@ -38,7 +38,7 @@ def first_cells(rows: list[Row]) -> list[str]:
     return [row.cells[0] for row in rows]
 
 
-def body_of(table: Table) -> Body:
+def body_of(table: CellTable) -> Body:
     rows = table.rows
     start = next((i for i in range(len(rows)) if not _is_heading(rows, i)), len(rows))
     header, rows = rows[start - 1].cells if start else [], rows[start:]
@@ -64,8 +64,8 @@ def body_of(table: Table) -> Body:
     return Body([row.without(names) for row in rows], header, had_index=names > 0)
 
 
-def _check_no_dates(table: Table, skipped: list[Row], first: int, width: int) -> None:
-    """To a spreadsheet dates are numbers, so a full row of them may be data."""
+def _check_no_dates(table: CellTable, skipped: list[Row], first: int, width: int) -> None:
+    """Refuse to skip a full row of dates. They are numbers in a spreadsheet, and may be data."""
     for row in skipped:
         if len(row.cells) == width and all(map(_DATE.fullmatch, row.cells[first:])):
             cause = "this row holds dates or times, which could be numbers or names"

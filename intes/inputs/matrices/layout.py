@@ -20,12 +20,12 @@ from intes.inputs.matrices.headings import (
     counts_up,
     first_cells,
 )
-from intes.inputs.matrices.table import Row, Table
+from intes.inputs.matrices.table import CellTable, Row
 
 _WRAP = 5  # R's write() puts five numbers on a line
 
 
-def square_matrix(table: Table) -> Floats | csr_array:
+def square_matrix(table: CellTable) -> Floats | csr_array:
     body = body_of(table)
     if triples.are_announced(body, square=True):
         return triples.matrix(table, body.rows, square=True)
@@ -42,7 +42,7 @@ def square_matrix(table: Table) -> Floats | csr_array:
     return matrix
 
 
-def any_matrix(table: Table, height: int | None) -> Floats | csr_array:
+def any_matrix(table: CellTable, height: int | None) -> Floats | csr_array:
     body = body_of(table)
     if triples.are_announced(body, square=False):
         return triples.matrix(table, body.rows, square=False)
@@ -67,7 +67,7 @@ def any_matrix(table: Table, height: int | None) -> Floats | csr_array:
     return matrix
 
 
-def vector(table: Table, length: int | None) -> Floats:
+def vector(table: CellTable, length: int | None) -> Floats:
     """The numbers without their index. The caller checks their shape."""
     body = body_of(table)
     rows = body.rows
@@ -87,7 +87,7 @@ def vector(table: Table, length: int | None) -> Floats:
     return numbers[1:] if height == 2 and width > 1 else numbers
 
 
-def _warn(table: Table, row: Row, cause: str) -> None:
+def _warn(table: CellTable, row: Row, cause: str) -> None:
     warnings.warn(str(table.error(row, cause)), InputWarning, stacklevel=2)
 
 
@@ -96,15 +96,15 @@ def _may_have_index(body: Body) -> bool:
     return not body.had_index and (counts_up(firsts) if body.header else counts_from(0, firsts))
 
 
-def _is_wrapped(table: Table, body: Body, length: int | None) -> bool:
+def _is_wrapped(table: CellTable, body: Body, length: int | None) -> bool:
     *full, last = (len(row.cells) for row in body.rows)
     if table.delimiter or body.header or body.had_index or set(full) != {_WRAP} or last > _WRAP:
         return False
     return sum(full) + last == length or (length is None and last < _WRAP)
 
 
-def _check_not_decimal_commas(table: Table, body: Body) -> None:
-    """The lines 0,5 and 1,25 are 5 and 25 with an index, or 0.5 and 1.25."""
+def _check_not_decimal_commas(table: CellTable, body: Body) -> None:
+    """Refuse lines such as 0,5 and 1,25, which may be 5 and 25 with an index, or 0.5 and 1.25."""
     if table.delimiter != "," or table.companions_delimiter == "," or len(body.header) == 2:
         return
     if all(row.cells[1].isdecimal() and row.quoted == "none" for row in body.rows):
@@ -112,7 +112,7 @@ def _check_not_decimal_commas(table: Table, body: Body) -> None:
         raise table.error(body.rows[0], f"{cause}; write one number on a line, with a point")
 
 
-def _triangle(table: Table, body: Body) -> Floats | None:
+def _triangle(table: CellTable, body: Body) -> Floats | None:
     """The symmetric matrix, if one side of the diagonal is blank."""
     rows = body.rows
     if not body.header and len(rows) > 2 and counts_from(0, rows[0].cells):

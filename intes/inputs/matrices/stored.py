@@ -19,7 +19,7 @@ Stored = Any  # a dense or sparse array, not yet checked
 
 @contextlib.contextmanager
 def parsing(path: Path, what: str) -> Iterator[None]:
-    """On a damaged file the libraries raise errors of every kind, and warn of things unused."""
+    """Turn whatever a library raises on a damaged file into one message, and mute its warnings."""
     try:
         with warnings_ignored():
             yield
@@ -64,7 +64,7 @@ def read_npz(path: Path, content: bytes, name: str | None) -> Stored:
 
 
 def sound(array: Stored) -> Stored:
-    """scipy trusts the indices of a sparse matrix unless it is asked to check them."""
+    """Check the indices of a sparse matrix, which scipy does only when it is asked to."""
     if hasattr(array, "check_format"):
         array.check_format(full_check=True)
     return array

@@ -42,14 +42,14 @@ class Row:
 
 
 @dataclass(frozen=True)
-class Table:
+class CellTable:
     source: str  # how messages name it
     rows: list[Row]
     delimiter: str = "\t"  # "" for spaces
     companions_delimiter: str = ""
 
     @classmethod
-    def of_text(cls, source: str, text: str, companions_delimiter: str = "") -> "Table":
+    def of_text(cls, source: str, text: str, companions_delimiter: str = "") -> "CellTable":
         text = text.replace("−", "-")
         if literal := _within_limits(source, _literal_rows(text)):
             return cls(source, [Row(line, re.split(r"\s*,\s*|\s+", row)) for line, row in literal])

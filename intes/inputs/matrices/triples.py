@@ -9,7 +9,7 @@ from intes.arrays import Floats
 from intes.errors import InputWarning
 from intes.inputs.lines import MAX_ROWS
 from intes.inputs.matrices.headings import Body
-from intes.inputs.matrices.table import Row, Table
+from intes.inputs.matrices.table import CellTable, Row
 from intes.inputs.values import fold
 
 _INDEX_NAMES = {
@@ -36,7 +36,7 @@ def are_announced(body: Body, square: bool) -> bool:
     return square and third in _VALUE_NAMES  # among measurements, a weight is just a column
 
 
-def matrix(table: Table, rows: list[Row], square: bool) -> csr_array:
+def matrix(table: CellTable, rows: list[Row], square: bool) -> csr_array:
     """Indices start at 0 if a 0 is among them, and otherwise at 1. Nothing is mirrored."""
     numbers = table.numbers(rows)
     seen = set()
@@ -58,8 +58,8 @@ def matrix(table: Table, rows: list[Row], square: bool) -> csr_array:
     return csr_array((numbers[:, 2], (i, j)), shape=shape)
 
 
-def check_not_meant(table: Table, rows: list[Row], matrix: Floats) -> None:
-    """A 3×3 table that is neither symmetric nor triangular may be three entries."""
+def check_not_meant(table: CellTable, rows: list[Row], matrix: Floats) -> None:
+    """Warn of, or refuse, a 3×3 table that could also be a list of three entries."""
     if (matrix == matrix.T).all() or not np.tril(matrix, -1).any() or not np.triu(matrix, 1).any():
         return
     pairs = {(row.cells[0], row.cells[1]) for row in rows}

@@ -11,7 +11,7 @@ import numpy as np
 from intes.errors import InputError, InputWarning
 from intes.inputs.lines import MAX_MIB, MAX_ROWS, MAX_VARIABLES, Lines, is_number
 from intes.inputs.programs.draft import Draft, Entries, RowProducts
-from intes.inputs.programs.mps_parts import QuadraticSection, Row, Variable
+from intes.inputs.programs.mps_parts import MpsRow, QuadraticSection, Variable
 from intes.inputs.text import read_text
 from intes.inputs.values import shown
 
@@ -55,7 +55,7 @@ class _Reader:
         self.lines, self.spaced_names, self.section = lines, spaced_names, ""
         self.maximize: bool | None = None
         self.objective, self.between_markers = "", False
-        self.rows: dict[str, Row] = {}
+        self.rows: dict[str, MpsRow] = {}
         self.variables: dict[str, Variable] = {}
         self.linear, self.quadratic = Entries(), Entries()
         self.row_products, self.quadratic_rows = RowProducts(), set[str]()
@@ -170,7 +170,7 @@ class _Reader:
         if len(self.rows) > MAX_ROWS:
             raise self.lines.error(f"more rows than the limit of {MAX_ROWS:,}")
         is_cut = self.section == "USERCUTS"  # which the other rows imply
-        self.rows[name] = Row(len(self.rows), "N" if is_cut else kind)
+        self.rows[name] = MpsRow(len(self.rows), "N" if is_cut else kind)
         if kind == "N" and not self.objective:
             self.objective = name
 
@@ -240,7 +240,7 @@ class _Reader:
             raise self.lines.error(f"{shown(name)} is a second set under {self.section}; keep one")
         self.set_name = name
 
-    def _known_row(self, name: str) -> Row:
+    def _known_row(self, name: str) -> MpsRow:
         if name not in self.rows:
             raise self.lines.error(f"row {shown(name)} is not listed under ROWS")
         return self.rows[name]

@@ -37,7 +37,7 @@ class Variable:
 
 
 @dataclass
-class Row:
+class MpsRow:
     place: int
     kind: str
     side: float = 0

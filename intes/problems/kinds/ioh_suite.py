@@ -73,7 +73,7 @@ class IohProblem(Problem):
         )
 
     def own_target(self, target: float, space: Space) -> tuple[float, float]:
-        """A spec gives it as the instance returns its values."""
+        """Convert a target from the values that the instance returns to those that are recorded."""
         if self.instance == 1 or not self._is_unchanged(space):
             return target, 0.0
         scale, offset = self._transformation(space.dimension)

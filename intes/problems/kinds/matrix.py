@@ -19,8 +19,10 @@ from intes.space import Space
 
 @dataclass(frozen=True, eq=False)
 class MatrixProblem(StatedQuadratic):
-    """Store format 1 holds values from NumPy, which rounds fractions differently. Beside such runs
-    it is evaluated as they were, or the same point would rank differently in a new run."""
+    """A matrix problem that NumPy evaluates, to continue result folders of store format 1.
+
+    The compiled kernel rounds differently, so the same point would rank differently in a new run.
+    """
 
     as_given: tuple[Matrix, Floats] | None = None
 
