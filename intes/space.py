@@ -3,7 +3,7 @@
 import contextlib
 import warnings
 from collections.abc import Iterable, Mapping, Set
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
@@ -18,6 +18,9 @@ LIMIT = 2**52
 MAX_DIMENSION = 100_000
 DEFAULT_START = 1000
 _SMALLEST_GUESSED_WIDTH = 60
+# Bounds that are more than this many start widths apart usually stand for "none", as 0 to 1e9 does.
+# Restarts that covered them would seldom come near x0 again, and could overflow int64 in f.
+FAR_BOUNDS = 1e5
 REALS_HINT = "for real variables, give `integrality`"
 
 Box = tuple[Points, Points]
@@ -34,6 +37,7 @@ class Space:
     bounds: Box
     integrality: Mask | None = None  # which variables are integers; None if all are
     rows: ExplicitConstraints | None = None  # the linear constraints
+    given_widths: Floats | None = None  # if set, they replace those of the start box
 
     @classmethod
     def create(
@@ -96,10 +100,26 @@ class Space:
         It is the start box's width. A single start point gives no scale, so its own
         magnitude stands in, within what the bounds allow. Only fixed coordinates get 0.
         """
-        first, last = self.start
+        (first, last), room = self.start, self.bounds[1] - self.bounds[0]
+        if self.given_widths is not None:
+            return np.asarray(np.minimum(self.given_widths, room))
         guess = max(_SMALLEST_GUESSED_WIDTH, 2 * np.abs(first).max())
-        room = self.bounds[1] - self.bounds[0]
         return np.where(last > first, last - first, np.minimum(guess, room)).astype(np.float64)
+
+    def for_restarts(self, far_bounds: float = FAR_BOUNDS) -> Self:
+        """The space whose start box a restart draws from, so that it does not repeat the first run.
+
+        Where the start box has a width, it stays. Where it is a single value, as x0 is, it becomes
+        the bounds. If those are open on a side, or more than `far_bounds` widths apart, it reaches
+        one width to either side instead.
+        """
+        space = replace(self, given_widths=None)
+        (first, last), (low, high), widths = self.start, self.bounds, space.widths
+        covered = (low > -LIMIT) & (high < LIMIT) & ((high - low) / far_bounds <= widths)
+        reach = np.where(last > first, 0, np.where(covered, high - low, widths))
+        reach = np.where(self.integer, np.floor(reach), reach).astype(self.dtype)
+        start = np.maximum(first - reach, low), np.minimum(last + reach, high)
+        return replace(space, start=start)
 
     def sample_start(self, rng: np.random.Generator, count: int) -> Points:
         """`count` points, uniform in the start box."""

@@ -6,7 +6,7 @@ dimension: [10, 20, 40]
 optimum: fractional
 reals: 0.5
 precision: 1e-8
-strategy: [lattice]
+strategy: [{name: lattice, label: lattice, revision: 3}]
 runs: 15
 budget: 2500*n
 seed: 2612

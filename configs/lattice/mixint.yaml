@@ -2,7 +2,7 @@
 name: lattice-mixint
 problem: {mixint: all}
 dimension: 10
-strategy: [lattice]
+strategy: [{name: lattice, label: lattice, revision: 3}]
 runs: 15
 budget: 2e4
 seed: 2612

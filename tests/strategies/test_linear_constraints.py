@@ -132,7 +132,7 @@ def test_linear_constraints_compose_with_black_box_constraints():
     plane = LinearConstraint(np.ones(3), 0, 0)
     result = intes.minimize(lambda x: x[0], [9, 9, 9], constraints=[plane, ball], **settings)
     assert result.x == pytest.approx([-2, 1, 1], abs=1e-2)
-    assert result.maxcv == 0
+    assert result.success and result.maxcv <= 1e-9  # the tolerance of feasibility
 
 
 @both
@@ -181,7 +181,7 @@ def test_the_compiled_loop_gives_that_trace_within_linear_constraints():
     assert_compiled_as_asked("lattice", f, bounds=(0, 3), constraints=rows)
 
 
-@pytest.mark.parametrize("revision", [1, 2])
+@pytest.mark.parametrize("revision", [1, 2, 3])
 @pytest.mark.parametrize(
     ("bounds", "released"), [((0, 1), "6fe21698bae0"), ((-50, 90), "9f173520abf5")]
 )

@@ -44,7 +44,9 @@ def test_small_integer_problems_agree_with_enumeration():
         region = Region.of(space, rng)
         assert ((region.space.bounds[0] <= met) & (met <= region.space.bounds[1])).all()
         points, repaired = region.repair(grid)
-        assert {*map(tuple, points[repaired]), tuple(region.start())} == set(map(tuple, met))
+        assert {*map(tuple, points[repaired]), tuple(region.start(region.space))} == set(
+            map(tuple, met)
+        )
     assert 10 < refused < 50
 
 
@@ -123,5 +125,6 @@ def test_kernel_vectors_span_every_step_that_keeps_an_equality(row):
     assert volume == pytest.approx(np.linalg.norm(whole) / np.gcd.reduce(whole))
     coordinates = NullSpaceCoordinates(space, vectors, np.zeros(len(row), int))
     assert not (
-        coordinates.points(coordinates.space.sample_start(np.random.default_rng(1), 9)) @ whole
+        coordinates.points(coordinates.space(space).sample_start(np.random.default_rng(1), 9))
+        @ whole
     ).any()

@@ -8,7 +8,7 @@ import pytest
 import intes
 from intes.strategies.registry import BuiltinStrategy
 
-NEWEST = {"lattice": 3, "ines": 2, "cma-ih": 3}
+NEWEST = {"lattice": 4, "ines": 3, "cma-ih": 4, "cma-margin": 2}
 
 
 def leading_ones(x):
@@ -63,11 +63,11 @@ def test_lattice_2_asks_for_the_released_points(f, n, generations, bounds, relea
 
 
 @pytest.mark.parametrize(("f", "n", "bounds"), [(valley, 3, None), (rough, 4, (-20, 20))])
-def test_lattice_3_repeats_lattice_2_on_integers_in_a_wide_box(f, n, bounds):
-    second, third = (
-        digest_of_points("lattice", f, n, 600, bounds=bounds, revision=r) for r in (2, 3)
+def test_later_revisions_repeat_lattice_2_on_integers_from_a_start_box(f, n, bounds):
+    second, third, fourth = (
+        digest_of_points("lattice", f, n, 600, bounds=bounds, revision=r) for r in (2, 3, 4)
     )
-    assert second == third
+    assert second == third == fourth
 
 
 @pytest.mark.parametrize("name", NEWEST)
@@ -86,9 +86,9 @@ def test_only_a_later_revision_shows_in_the_definition(name):
     [
         ({}, {"name": "lattice"}, 1),
         ({}, {"name": "lattice", "revision": 2}, 2),
-        ({}, {"name": "lattice", "revision": 99}, 3),
-        ({}, {"name": "ines"}, 3),
-        ({}, {"class": "mine.py:Mine"}, 3),
+        ({}, {"name": "lattice", "revision": 99}, 4),
+        ({}, {"name": "ines"}, 4),
+        ({}, {"class": "mine.py:Mine"}, 4),
         ({"revision": 2}, {"name": "lattice"}, 2),
         ({"revision": 1}, {"name": "lattice", "revision": 2}, 1),
     ],
@@ -104,5 +104,5 @@ def test_a_strategy_that_never_changed_continues_as_it_is():
 
 
 def test_an_unknown_revision_is_refused():
-    with pytest.raises(intes.InputError, match=r"revision.*3"):
-        intes.create_strategy("lattice", 3, revision=4)
+    with pytest.raises(intes.InputError, match=r"revision.*4"):
+        intes.create_strategy("lattice", 3, revision=5)

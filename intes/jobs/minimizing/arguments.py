@@ -31,7 +31,7 @@ _INSTEAD = {
     "write lambda_=": "popsize",
     "write integrality=, with 1 for each integer variable and 0 for a real": "integer_variables",
     "write workers=": "n_jobs",
-    "leave it out: the first step size follows from x0 and the bounds": "sigma sigma0",
+    "write initial_step=, which lattice and the paper's strategies take": "sigma sigma0",
     "leave it out: no strategy uses derivatives": "jac hess hessp polish",
 }
 

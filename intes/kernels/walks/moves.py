@@ -13,7 +13,7 @@ import numpy as np
 from intes.arrays import Floats, Ints, Mask, Points
 from intes.kernels.compiling.jit import vector_function, vector_inline
 from intes.kernels.constraints import Sparse
-from intes.kernels.walks.repair import Repairer, repair
+from intes.kernels.walks.repair import Repairer, follow_reals, repair
 
 # These factors hold a reach where a third of its moves are accepted.
 GROWTH, SHRINKING = 2.0, math.sqrt(0.5)
@@ -21,6 +21,7 @@ FINEST = 1e-14  # the least reach of a real, relative to its value
 MOST_FAILURES = 100  # after this many failed repairs in a row, the point itself is the trial
 CHAIN = 12  # the most integers that a repair changes after one step
 UNDONE = 1e-3  # a step is no move if its repair leaves less of it than this
+JUMP = 4.0  # a jump is up to this many first reaches long, so half of them end on a bound
 
 POINT, TRIAL, LOW, HIGH = range(4)
 REACH, FIRST, LONGEST = range(3)
@@ -33,6 +34,7 @@ class Mover(NamedTuple):
     rng: np.random.Generator
     directions: Sparse
     whole: Mask  # [direction]: whether its steps are whole
+    jumps: bool  # whether a real whose step the repair has undone tries `_jump`
     reaches: Floats  # [REACH, FIRST or LONGEST, direction]
     vectors: Floats  # [POINT, TRIAL, LOW or HIGH, coordinate]
     counts: Ints  # [TURN or FAILURES]
@@ -150,4 +152,26 @@ def _repair_move(repairer: Repairer | None, mover: Mover, step: float) -> bool:
     if not repair(repairer, trial, point, keep, CHAIN, True):
         return False
     led = directions.columns[directions.starts[turn]]
-    return bool(math.fabs(trial[led] - point[led]) > UNDONE * math.fabs(step))
+    if math.fabs(trial[led] - point[led]) > UNDONE * math.fabs(step):
+        return True
+    return mover.jumps and not mover.whole[turn] and _jump(repairer, mover, step)
+
+
+@vector_function
+def _jump(repairer: Repairer, mover: Mover, blocked: float) -> bool:
+    """Make the trial by a long step of a real that the constraints block, with integers following.
+
+    In a fixed-charge model this opens a plant and uses it in one move. Neither pays alone, and a
+    short step would not pay for the plant. Return whether that gives a new feasible point.
+    """
+    turn, point, trial = mover.counts[TURN], mover.vectors[POINT], mover.vectors[TRIAL]
+    length = JUMP * mover.reaches[FIRST, turn] * mover.rng.random()
+    _shift(mover, length if blocked > 0 else -length)
+    for i in range(len(point)):
+        repairer.moved[i] = False
+    if not follow_reals(repairer, trial, CHAIN):
+        return False
+    followed = False
+    for i in range(len(point)):
+        followed = followed or repairer.moved[i]
+    return followed and repair(repairer, trial, point, 0.0, CHAIN, True)

@@ -29,6 +29,9 @@ class Repairer(NamedTuple):
     by_row: Sparse
     by_column: Sparse
     limits: Floats
+    widened: Floats  # a copy of `limits`, which `follow_reals` changes for a moment
+    own_limits: Floats  # those of the constraints themselves
+    of_reals: Sparse  # the reals' coefficients
     weights: Floats  # [row]: the weight of its violation
     bounds: Floats
     sums: Floats
@@ -54,6 +57,28 @@ def repair(
     return _mend_integers(repairer, x, steps, random) and _project_reals(
         repairer.projector, repairer, x, origin, keep
     )
+
+
+@vector_function
+def follow_reals(repairer: Repairer, x: Floats, steps: int) -> bool:
+    """Step the integers so that the reals can stay as they are. Return whether that worked.
+
+    `repair` lets the reals give way first, and so would close a flow rather than open its plant.
+    Constraints without integers are left for `repair`, which must follow.
+    """
+    reals = repairer.of_reals
+    for row in range(len(repairer.sums)):
+        if repairer.by_row.starts[row] < repairer.by_row.starts[row + 1]:
+            total = 0.0
+            for at in range(reals.starts[row], reals.starts[row + 1]):
+                total += reals.entries[at] * x[reals.columns[at]]
+            for side in range(2):
+                repairer.limits[side, row] = repairer.own_limits[side, row] - total
+    mended = _mend_integers(repairer, x, steps, True)
+    for row in range(len(repairer.sums)):
+        for side in range(2):
+            repairer.limits[side, row] = repairer.widened[side, row]
+    return mended
 
 
 @vector_inline

@@ -37,8 +37,7 @@ LEAST_MULTIPLE, GREATEST_MULTIPLE = 0.05, 2.0
 
 # The entries of `numbers`. SPENT counts the moves of this stage, IDLE those since the threshold
 # fell, and STEPS those that changed the value. BY_DIFFERENCE tells the kind of the trial's move.
-NUMBERS = 9
-VALUE, THRESHOLD, STAGE, STAGES, DESCENT, SPENT, IDLE, STEPS, BY_DIFFERENCE = range(NUMBERS)
+VALUE, THRESHOLD, STAGE, STAGES, DESCENT, SPENT, IDLE, STEPS, BY_DIFFERENCE = range(9)
 
 
 class ThresholdWalk(NamedTuple):
@@ -55,10 +54,10 @@ class ThresholdWalk(NamedTuple):
     turn: Turn
 
 
-def reset(walk: ThresholdWalk, stages: float, stage_length: float, descent: int) -> None:
-    """Prepare for a new walk. With stages of length 0 it is a plain descent."""
-    walk.numbers[:], walk.turn.numbers[OVER] = 0, 0
-    walk.numbers[[VALUE, STAGES, STAGE, DESCENT]] = math.nan, stages, stage_length, descent
+def first_numbers(stages: float, stage_length: float, descent: int) -> Floats:
+    numbers = np.zeros(BY_DIFFERENCE + 1)
+    numbers[[VALUE, STAGES, STAGE, DESCENT]] = math.nan, stages, stage_length, descent
+    return numbers
 
 
 @vector_kernel

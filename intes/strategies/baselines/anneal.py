@@ -45,7 +45,9 @@ _DRAWS, _ENDLESS = 256, 2**62
 
 
 class AnnealOptions(Settings):
-    revision: Integer = revision_field(2, "1 does not use the linear constraints")
+    revision: Integer = revision_field(
+        3, "2 restarts at x0; 1 also does not use linear constraints"
+    )
 
 
 class Anneal(Strategy[AnnealOptions]):
@@ -57,19 +59,11 @@ class Anneal(Strategy[AnnealOptions]):
     def __init__(self, space: Space, seed: int | None, options: AnnealOptions) -> None:
         super().__init__(space, seed, options)
         self._region = Region.of(space, self.rng) if self.keeps_rows else None
-        mover, self._call = new_mover(space, self._region, self.rng), Caller()
-        n = len(mover.whole)
-        self._state = Annealer(
-            mover=mover,
-            repairer=None if self._region is None else self._region.repairer,
-            cooling=COLD / HOT / float(first_reaches(mover).max()) ** 2,
-            sample=max(n, FEWEST_MEASURED),
-            patience=patience(mover),
-            numbers=np.zeros(2),
-            counts=np.zeros(OVER + 1, np.int64),
-            uniforms=np.zeros(_DRAWS),
-        )
-        self._start(FIRST_SWEEPS * n)
+        space, self._call = self._region.space if self._region else space, Caller()
+        self._counts, self._uniforms = np.zeros(OVER + 1, np.int64), np.zeros(_DRAWS)
+        self._state = self._new_state(space)
+        self._restart_space = space.for_restarts() if options.revision >= 3 else space
+        self._start(space, FIRST_SWEEPS * len(self._state.mover.whole))
 
     @classmethod
     def uses_rows(cls, options: AnnealOptions) -> bool:
@@ -86,7 +80,7 @@ class Anneal(Strategy[AnnealOptions]):
     def run_compiled(self, run: CompiledRun) -> bool:
         spent = run(anneal_loop, self._state, 1)
         if self._state.counts[OVER]:
-            self._start(2 * self._state.counts[LENGTH])
+            self._restart()
         return spent > 0
 
     def _propose(self) -> Points:
@@ -95,11 +89,29 @@ class Anneal(Strategy[AnnealOptions]):
     def _update(self, values: Floats) -> None:
         self._state.mover.values[0] = values[0]
         if self._call(anneal_step, self._state):
-            self._start(2 * self._state.counts[LENGTH])
+            self._restart()
 
-    def _start(self, length: int) -> None:
+    def _new_state(self, space: Space) -> Annealer:
+        """A state whose first steps suit the widths of this space."""
+        mover = new_mover(space, self._region, self.rng, jumps=self.options.revision >= 3)
+        return Annealer(
+            mover=mover,
+            repairer=None if self._region is None else self._region.repairer,
+            cooling=COLD / HOT / float(first_reaches(mover).max()) ** 2,
+            sample=max(len(mover.whole), FEWEST_MEASURED),
+            patience=patience(mover),
+            numbers=np.zeros(2),
+            counts=self._counts,
+            uniforms=self._uniforms,
+        )
+
+    def _restart(self) -> None:
+        self._state = self._new_state(self._restart_space)
+        self._start(self._restart_space, 2 * self._state.counts[LENGTH])
+
+    def _start(self, space: Space, length: int) -> None:
         state, region = self._state, self._region
-        place(state.mover, region.start() if region else self.space.sample_start(self.rng, 1)[0])
+        place(state.mover, region.start(space) if region else space.sample_start(self.rng, 1)[0])
         descent = length + DESCENT_SWEEPS * len(state.mover.whole) if self.space.mixed else _ENDLESS
         state.numbers[:] = math.nan, 0
         state.counts[[LENGTH, LONGEST]], state.counts[MOVES:] = (length, length + descent), 0

@@ -1,31 +1,19 @@
 """`random-search`: the baseline that learns nothing."""
 
-from dataclasses import replace
+import math
 
 import numpy as np
 
 from intes.arrays import Floats, Points
 from intes.inputs.values import Settings
-from intes.space import LIMIT, Space
+from intes.space import Space
 from intes.strategies.base import Strategy
 
 BATCH = 100
 
 
-def with_wide_start(space: Space) -> Space:
-    """The space with a start box that is worth sampling.
-
-    A single start point is no box. The bounds stand in or, if open, the point's own scale.
-    """
-    (first, last), (low, high) = space.start, space.bounds
-    room = np.where((low > -LIMIT) & (high < LIMIT), high - low, space.widths)
-    reach = np.where(last > first, 0, np.where(space.integer, np.floor(room), room))
-    reach = reach.astype(space.dtype)
-    return replace(space, start=(np.maximum(first - reach, low), np.minimum(last + reach, high)))
-
-
 class RandomSearch(Strategy[Settings]):
-    """Independent points, uniform in the start box."""
+    """Independent points, uniform in the start box, or in the bounds if that is a single point."""
 
     Options = Settings
     takes_reals = True
@@ -33,7 +21,7 @@ class RandomSearch(Strategy[Settings]):
 
     def __init__(self, space: Space, seed: int | None, options: Settings) -> None:
         super().__init__(space, seed, options)
-        self._wide = with_wide_start(space)
+        self._wide = space.for_restarts(far_bounds=math.inf)
 
     @property
     def step_size(self) -> float:

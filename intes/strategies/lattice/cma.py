@@ -14,6 +14,7 @@ import numpy as np
 
 from intes.arrays import Floats, Points
 from intes.kernels.lattice.covariance import Rates
+from intes.space import Space
 from intes.strategies.lattice import tuning
 from intes.strategies.lattice.distribution import LatticeGaussian, OffspringSampler
 from intes.strategies.lattice.interfaces import Stagnation
@@ -39,7 +40,7 @@ def restart_population(population: int, n: int) -> int:
 
 @dataclass(frozen=True)
 class CmaSettings:
-    """What all restarts share. The first five are the user's options."""
+    """What all restarts share: the user's five options, and what only old_revisions.py changes."""
 
     population: int | None
     double_geometric: bool
@@ -48,6 +49,13 @@ class CmaSettings:
     floor: bool
     patience_per_variable: float = tuning.PATIENCE_PER_VARIABLE
     plateau_widening: float = 1.0  # the widest steps on a plateau, over the first ones
+    wide_restarts: bool = True  # whether restarts cover the bounds if the start is a single point
+    jumps: bool = True  # whether it moves a real and the integer that constrains it together
+    limits_slack: bool = True  # whether the Lagrangian guards against a huge M, on mixed problems
+    polishes_every_gain: bool = True  # or only the points that a CMA-ES has found
+
+    def restart_space(self, space: Space) -> Space:
+        return space.for_restarts() if self.wide_restarts else space
 
     def first_population(self, n: int) -> int:
         return self.population or default_population(n)
@@ -172,7 +180,8 @@ class CmaEs:
 
     def rank_by_lagrangian(self, values: Floats, constraints: Floats) -> None:
         """Have the next `learn` rank by the Lagrangian, and not with infeasible points last."""
-        self.lagrangian = self.lagrangian or Lagrangian(self.gaussian.deviations)
+        limits_slack = self.settings.limits_slack and 0 < self.gaussian.reals < self.n
+        self.lagrangian = self.lagrangian or Lagrangian(self.gaussian.deviations, limits_slack)
         count = len(self._offspring)
         self._merits = self.lagrangian.merits(
             self._offspring, values[-count:], constraints[-count:]

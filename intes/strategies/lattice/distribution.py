@@ -1,7 +1,8 @@
 """The search distribution of `lattice`: a normal distribution in a learned integer basis.
 
 The basis is reduced in the metric of the inverse covariance, so its vectors follow the valleys of
-the objective. Samples are rounded in that basis, by the nearest-plane method of Babai (1986).
+the objective. The reduction is PotLLL (Fontein, Schneider and Wagner 2014).
+Samples are rounded in that basis, by the nearest-plane method of Babai (1986).
 """
 
 import math
@@ -172,6 +173,7 @@ class LatticeGaussian:
         if not (wide := deviations > self._widest).any():
             return
         normals = self.factor @ self._float_basis[:, wide] * (self.sigma / deviations[wide])
+        # One step narrows by at most 1e3, so that the matrix below stays well conditioned.
         excess = np.minimum(deviations[wide] / self._widest[wide], 1e3) ** 2 - 1
         precision = np.eye(len(deviations)) + (normals * excess) @ normals.T
         self.inverse = self.inverse @ np.linalg.cholesky(precision)
@@ -182,15 +184,17 @@ class LatticeGaussian:
         # The rows of F⁻¹ are the basis vectors as the learned metric C⁻¹ sees them.
         inverse, basis, vectors = self.inverse.copy(), self.basis.copy(), self.vectors.copy()
         vectors[STEP_PATH] = vectors[STEP_PATH] @ self.factor
-        whole, real = slice(self.reals, None), slice(self.reals)
-        block, carried = inverse[whole, whole].copy(), vectors[:, whole].copy()
-        reduce_basis(block, basis[whole], carried, tuning.REDUCTION_PASSES)
-        gain = np.log(inverse.diagonal()[whole]).var() - np.log(block.diagonal()).var()
+        integer, real = slice(self.reals, None), slice(self.reals)
+        block, carried = inverse[integer, integer].copy(), vectors[:, integer].copy()
+        reduce_basis(block, basis[integer], carried, tuning.REDUCTION_PASSES)
+        gain = np.log(inverse.diagonal()[integer]).var() - np.log(block.diagonal()).var()
         if gain > tuning.LEAST_REDUCTION_GAIN:
             if self.reals:  # the columns of the reals change with the basis too
-                by_axis = np.linalg.solve(self._float_basis[whole, whole], inverse[whole, real])
-                inverse[whole, real] = basis[whole, whole] @ by_axis
-            inverse[whole, whole], vectors[:, whole] = block, carried
+                by_axis = np.linalg.solve(
+                    self._float_basis[integer, integer], inverse[integer, real]
+                )
+                inverse[integer, real] = basis[integer, integer] @ by_axis
+            inverse[integer, integer], vectors[:, integer] = block, carried
             vectors[STEP_PATH] = vectors[STEP_PATH] @ inverse
             self.factor, self.inverse, self.vectors = _invert(inverse), inverse, vectors
             self._set_basis(basis)
@@ -202,10 +206,10 @@ class LatticeGaussian:
     def _move_anchor(self) -> None:
         """Keep the mean near 0, so that it has its fractions even where x is near 2^52."""
         reals, low = self.reals, self._low
-        whole = np.rint(self.vectors[MEAN, reals:])
-        self.vectors[MEAN : AVERAGE + 1, reals:] -= whole
+        shift = np.rint(self.vectors[MEAN, reals:])
+        self.vectors[MEAN : AVERAGE + 1, reals:] -= shift
         period = 2 * self._sizes  # of the mirroring at the bounds
-        offset = np.fmod(whole @ self._float_basis[reals:, reals:], period).astype(np.int64)
+        offset = np.fmod(shift @ self._float_basis[reals:, reals:], period).astype(np.int64)
         self.anchor = low + (self.anchor + offset - low) % period
 
 
@@ -229,6 +233,7 @@ class OffspringSampler:
         self._geometric, self._by_planes = geometric, by_planes
         chance = tuning.LEAST_CHANGES / max(integers, 1)
         # The least deviation of an integer's step: the one that moves it with that chance.
+        # CMA-ES with margin (Hamano et al. 2022) has the same aim.
         self._margin = math.sqrt(chance) if geometric else -0.5 / float(ndtri(chance / 2))
 
     def draw(self, gaussian: LatticeGaussian, count: int) -> tuple[Floats, Floats]:
@@ -258,7 +263,10 @@ class OffspringSampler:
 
 
 def double_geometric_steps(normals: Floats, deviations: Floats) -> Floats:
-    """Map standard normals, quantile by quantile, to DG steps with these standard deviations."""
+    """Map standard normals, quantile by quantile, to steps with these standard deviations.
+
+    The steps are double geometric (DG), as those of the paper's strategies are.
+    """
     # With q = 1 - p, the variance is 2q/(1 - q)² and P(|step| ≥ k) = 2·q^k/(1 + q).
     decay = np.log1p((1 + np.sqrt(1 + 2 * deviations**2)) / deviations**2)  # -log q
     tail = erfc(np.abs(normals) / math.sqrt(2))

@@ -22,8 +22,10 @@ class Lagrangian:
     `units` are the deviations of that CMA-ES's first steps.
     """
 
-    def __init__(self, units: Floats) -> None:
-        self._units = units
+    def __init__(self, units: Floats, limits_slack: bool = False) -> None:
+        self._units, self._limits_slack = units, limits_slack
+        self._worst: Floats | float = 0.0  # the largest violation of each constraint so far
+        self._limited: Mask | bool = False  # the constraints whose slack is cut off
         self._recent: Floats | None = None  # rows of x, f and g, centred and weighted
         self._residual = 0.0  # the deviation of f + λ·g
         self.active = False  # some constraint is near or missed
@@ -38,32 +40,50 @@ class Lagrangian:
         table = table[defined]
         if len(table) < 3 or _is_stuck(table[:, n + 1 :]):
             return None
+        if self._limits_slack:
+            table[:, n + 1 :] = self._with_limited_slack(table[:, n + 1 :])
         means = table.mean(axis=0)
         recent = self._remember(table - means)
         steps, f, g = recent[:, :n], recent[:, n], recent[:, n + 1 :]
-        spread, spreads = float(np.linalg.norm(f)), np.linalg.norm(g, axis=0)
+        f_deviation, g_deviations = float(np.linalg.norm(f)), np.linalg.norm(g, axis=0)
         levels = means[n + 1 :]
-        self.active = bool((levels > -tuning.NEAR_CONSTRAINT * spreads).any())
-        self.remote = bool((levels > tuning.REMOTE_CONSTRAINT * spreads).any())
-        steady = spread < tuning.CONVERGED_SHARE * abs(means[n])
+        self.active = bool((levels > -tuning.NEAR_CONSTRAINT * g_deviations).any())
+        self.remote = bool((levels > tuning.REMOTE_CONSTRAINT * g_deviations).any())
+        steady = f_deviation < tuning.CONVERGED_SHARE * abs(means[n])
         self.converged = bool(steady and constraints.max(axis=1).min() <= 0)
 
         # From here on each constraint is measured in its own deviations. Constant ones drop out.
-        varies = spreads > _RIDGE * np.abs(levels)
-        spreads = np.where(varies, spreads, np.inf)
-        g, levels, spread = g / spreads, levels / spreads, spread or 1.0
-        pull = (self._residual or spread) / tuning.TRUSTED_DISTANCE
+        varies = g_deviations > _RIDGE * np.abs(levels)
+        g_deviations = np.where(varies, g_deviations, np.inf)
+        g, levels, f_deviation = g / g_deviations, levels / g_deviations, f_deviation or 1.0
+        pull = (self._residual or f_deviation) / tuning.TRUSTED_DISTANCE
         multipliers = _multipliers(f, g, levels, varies, pull)
-        least = max(1e-6 * spread, 1e-12 * abs(means[n]))  # or f's rounding would hide the penalty
+        # The penalty's scale stays within a factor of 1e6 of f's deviation, so neither swamps the
+        # other, and above f's rounding errors.
+        least = max(1e-6 * f_deviation, 1e-12 * abs(means[n]))
         residual = float(np.linalg.norm(f + g @ multipliers))
-        self._residual = min(max(residual, least), 1e6 * spread)
+        self._residual = min(max(residual, least), 1e6 * f_deviation)
         penalties = tuning.PENALTY_FACTOR * self._residual * _relative_variances(steps, g)
 
-        excess = np.maximum(table[:, n + 1 :] / spreads, -multipliers / penalties)
+        excess = np.maximum(table[:, n + 1 :] / g_deviations, -multipliers / penalties)
         merits = np.full(len(values), np.inf)
         terms = excess * (multipliers + penalties / 2 * excess)
         merits[defined] = table[:, n] + terms.sum(axis=1)
         return merits
+
+    def _with_limited_slack(self, constraints: Floats) -> Floats:
+        """Cut off the slack of each constraint that seems to have a huge M.
+
+        In flow ≤ M·open, one step of the integer changes g by M. Measured against that, any flow
+        would seem nearly feasible with the plant closed, and the search would settle there. So most
+        points violate the constraint, while a few have far more slack than any violation. Cutting
+        that off from then on acts like a smaller M, and leaves the same points feasible.
+        """
+        self._worst = worst = np.maximum(self._worst, constraints.max(axis=0))
+        mostly_violated = (constraints > 0).mean(axis=0) > 1 / 2
+        lopsided = constraints.min(axis=0) < -tuning.LOPSIDED_SLACK * worst
+        self._limited = self._limited | (mostly_violated & lopsided)
+        return np.maximum(constraints, np.where(self._limited, -tuning.MOST_SLACK * worst, -np.inf))
 
     def _remember(self, centred: Floats) -> Floats:
         """The recent rows, weighted so that their products sum to covariances."""
@@ -71,6 +91,7 @@ class Lagrangian:
         if self._recent is None:
             self._recent = centred / count**0.5
         else:
+            # After three times the memory, rows have faded too far to matter.
             older = self._recent[-3 * (memory + count) :] * memory**0.5
             self._recent = np.vstack([older, centred]) / (memory + count) ** 0.5
         return np.asarray(self._recent)

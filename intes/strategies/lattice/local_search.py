@@ -1,5 +1,6 @@
 """The phases of `lattice` that go on from the best points, each for one weakness of the CMA-ES."""
 
+from collections import deque
 from typing import Self
 
 import numpy as np
@@ -118,6 +119,45 @@ class BoundSearch(CoordinateSearch):
         return np.array([self._variables.low[axis], self._variables.high[axis]])
 
 
+class JumpSearch:
+    """Steps one integer by 1 and, in the same move, sets one real to a bound or a random value.
+
+    Black-box constraints often tie a real to an integer, as a plant's flow is tied to whether it is
+    open. Changing either alone is then infeasible or worse, and so is a short step in both. It
+    takes the integers in turn, until none of them gives a better point.
+    """
+
+    def __init__(self, variables: FreeVariables, best: Best) -> None:
+        self._variables, self._best = variables, best
+        integers = np.arange(variables.reals, variables.n)
+        self._axes = deque(variables.rng.permutation(integers).tolist())
+        self._idle = 0  # integers in a row without a gain
+
+    @staticmethod
+    def cost(variables: FreeVariables) -> int:
+        """At least how many evaluations it takes."""
+        return 3 * variables.reals * variables.integers
+
+    def propose(self) -> Points:
+        variables, point, axis = self._variables, self._best.point, self._axes[0]
+        reals = np.arange(variables.reals)
+        low = np.maximum(variables.low, point - variables.widths)[reals]
+        high = np.minimum(variables.high, point + variables.widths)[reals]
+        jumps = np.tile(point, (3, len(reals), 1))
+        jumps[:, reals, reals] = low, high, variables.rng.uniform(low, high)
+        points = np.unique(jumps.reshape(-1, variables.n), axis=0)
+        values = point[axis] + np.array([-1, 1])
+        values = values[(variables.low[axis] <= values) & (values <= variables.high[axis])]
+        self._points = np.tile(points, (len(values), 1))
+        self._points[:, axis] = values.repeat(len(points))
+        return self._points
+
+    def update(self, values: Floats) -> bool:
+        self._idle = 0 if self._best.note(self._points, values) else self._idle + 1
+        self._axes.rotate(-1)
+        return self._idle >= len(self._axes)
+
+
 class Archive:
     """The best distinct points of a whole run, for `Extrapolation`."""
 
@@ -170,7 +210,7 @@ class PlateauSearch:
     """Where all values are equal, samples slowly ever farther out until one differs."""
 
     def __init__(self, variables: FreeVariables) -> None:
-        self._variables, self._generation = variables, 0
+        self.variables, self._generation = variables, 0
         self.deviations = variables.deviations  # of its last points
 
     def around(self, best: Best) -> Self:
@@ -183,7 +223,7 @@ class PlateauSearch:
         return self._best.value < self._level
 
     def propose(self) -> Points:
-        variables, rng = self._variables, self._variables.rng
+        variables, rng = self.variables, self.variables.rng
         self._generation += 1
         power = tuning.PLATEAU_POWER
         if rng.random() < tuning.PLATEAU_OTHER_SHARE:

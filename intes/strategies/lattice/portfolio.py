@@ -3,9 +3,10 @@
 In each round the CMA-ES learns, and the other phases then finish what it leaves undone.
 `Portfolio._round` lists them in their order.
 
-As in BIPOP-CMA-ES (Hansen 2009), there are two kinds of restart. A *large* one has twice the
-population of the last large one, which averages over the ripples of a rugged basin. A *small* one
-has the first population and shorter steps. Many of those pay better if the basins are smooth.
+There are two kinds of restart, an idea of BIPOP-CMA-ES (Hansen 2009). A *large* one has twice the
+largest population so far, which averages over the ripples of a rugged basin. A *small* one has the
+first population and shorter steps. Nearly all restarts are small if the last basin was a quadratic.
+Otherwise all are large, except that with reals the small ones get half of the evaluations.
 """
 
 import math
@@ -35,6 +36,7 @@ from intes.strategies.lattice.local_search import (
     CoordinateSearch,
     Descent,
     Extrapolation,
+    JumpSearch,
     PlateauSearch,
 )
 from intes.strategies.lattice.surrogate import SurrogateSample, SurrogateSearch, sample_size
@@ -89,12 +91,14 @@ class Portfolio(Schedule):
             max(1, tuning.SURROGATE_WAIT * n), tuning.SURROGATE_WAIT_GROWTH
         )
         self._scans = Allowance(max(1, tuning.COORDINATE_WAIT * n), tuning.COORDINATE_WAIT_GROWTH)
-        self._smooth = False  # whether the last surrogate found its basin to be a quadratic
+        self._jumps = Allowance(tuning.JUMP_WAIT, growth=1)
+        self._quadratic = False  # whether the last surrogate fitted its basin exactly
         self._largest_population = settings.first_population(n)
         self._begin(start := variables.start(), variables.deviations)
-        self.phase: Phase = (
-            BoundSearch(variables, Best(start)) if variables.bounded.any() else self._next_phase()
-        )
+        # A user who gives the first steps wants the search to begin near the start.
+        wide = variables.for_restarts
+        tries_bounds = wide.bounded.any() and not variables.has_given_steps
+        self.phase: Phase = BoundSearch(wide, Best(start)) if tries_bounds else self._next_phase()
 
     def _round(self) -> list[Stage]:
         """The stages of a round, in their order."""
@@ -104,6 +108,7 @@ class Portfolio(Schedule):
             Stage(self._cross_plateau),  # if all of its values were equal
             Stage(self._fit_surrogate),  # evaluate the minima of a quadratic fitted to ranks
             Stage(self._converge),  # unless that fit was exact, the CMA-ES runs without the bound
+            Stage(self._jump),  # under constraints, change an integer and a real together
             Stage(self._polish, repeats=True),  # bring the reals to full precision
             Stage(self._descend),  # step to better neighbours in the reduced basis
             Stage(self._extrapolate),  # look beyond the best points of the whole run
@@ -126,12 +131,14 @@ class Portfolio(Schedule):
             if isinstance(phase, CmaPhase):
                 phase.cma.rank_by_lagrangian(values, constraints)
             values = ranked_last(values, constraints)
-        over = phase.update(values)
+        before, over = restart.best.value, phase.update(values)
+        if restart.best.value < before and self._settings.polishes_every_gain:
+            restart.best_is_polished = False  # a local search has moved the best point itself
         self._evaluations += len(values)
         self._small_evaluations += len(values) * restart.small
-        if not self._variables.reals:
+        if not self._variables.reals:  # only extrapolation reads it
             self._archive.note(self._points, values)
-        # A corner says little about the inside of the box, so no search goes on from there.
+        # A point on the bounds says little about the inside, so it never becomes `restart.best`.
         if not isinstance(phase, BoundSearch) and restart.best.note(self._points, values):
             self._best.note(self._points, values)
             restart.best_is_polished = isinstance(phase, CmaOnReals)
@@ -159,14 +166,14 @@ class Portfolio(Schedule):
         elif isinstance(ended, PlateauSearch):
             self._leave_plateau()
         elif isinstance(ended, SurrogateSearch):
-            self._smooth, restart.solved_basis = ended.smooth, ended.solved_basis
+            self._quadratic, restart.solved_basis = ended.quadratic, ended.solved_basis
         elif isinstance(ended, Descent):
             restart.descended_to = restart.best.value
             count = tuning.POLISHED_NEIGHBOURS if self._holds_best else 0
             restart.neighbours = list(ended.neighbours[:count])
 
     def _end_round(self) -> None:
-        """A restart goes on while it gains, and a little longer if it holds the run's best."""
+        """Begin another round or a restart. One that holds the run's best point is kept longest."""
         restart = self._restart
         restart.rounds.note(restart.best.value)
         best, others = (
@@ -181,21 +188,21 @@ class Portfolio(Schedule):
 
     def _start_again(self) -> None:
         """Begin a small restart if those are below their share of evaluations, else a large one."""
-        variables = self._variables
+        variables = self._variables = self._plateau.variables = self._variables.for_restarts
         self._largest_population = max(self._largest_population, self.cma.parameters.population)
-        if self._smooth:
-            share = tuning.SMALL_RESTARTS_IF_SMOOTH
+        if self._quadratic:
+            share = tuning.SMALL_RESTARTS_IF_QUADRATIC
         else:
             share = tuning.SMALL_RESTARTS_WITH_REALS if variables.reals else 0
         if self._small_evaluations < share * (self._evaluations - self._small_evaluations):
-            deviations = variables.deviations * tuning.SMALLEST_RESTART ** variables.rng.random()
+            deviations = variables.deviations * tuning.SMALL_RESTART_STEPS ** variables.rng.random()
             self._begin(variables.start(), variables.wide_enough(deviations), small=True)
         else:
             self._largest_population = restart_population(self._largest_population, variables.n)
             self._begin(variables.start(), variables.deviations, self._largest_population)
 
     def _leave_plateau(self) -> None:
-        """Start a CMA-ES at the best point, unless that was tried and the plateau has no edge."""
+        """Start a CMA-ES at the best point, or restart if that has already led to no gain."""
         if self._restart.from_plateau and not self._plateau.gained:
             self._start_again()
             return
@@ -225,7 +232,7 @@ class Portfolio(Schedule):
     # The stages of a round.
 
     def _find_basin(self) -> Phase | None:
-        due = self._restart.small and self._smooth and not self.cma.generation
+        due = self._restart.small and self._quadratic and not self.cma.generation
         return CmaUntilBasin(self._restart.with_floor) if due else None
 
     def _learn(self) -> Phase:
@@ -249,6 +256,13 @@ class Portfolio(Schedule):
         due = self._restart.solved_basis is None and self._variables.integers
         return CmaWithoutFloor(self.cma) if due else None
 
+    def _jump(self) -> Phase | None:
+        cost = JumpSearch.cost(self._variables)
+        due = self._settings.jumps and cost > 0 and self.cma.lagrangian is not None
+        if not (due and self._jumps.grant(self._evaluations, cost)):
+            return None
+        return JumpSearch(self._variables, self._restart.best)
+
     def _polish(self) -> Phase | None:
         reals = self._variables.reals
         if not reals or (point := self._restart.next_to_polish(reals)) is None:
@@ -263,11 +277,17 @@ class Portfolio(Schedule):
         return Descent(self._variables, restart.best, basis)
 
     def _extrapolate(self) -> Phase | None:
+        """Not with reals, where the best points are those of one polish and show no direction.
+
+        Nor in a quadratic basin, whose minimum the surrogate has already found.
+        """
+        if self._variables.reals:
+            return None
         ranked = self._archive.ranked()
-        due = len(ranked) > tuning.EXTRAPOLATE_FROM and not self._smooth
+        due = len(ranked) > tuning.EXTRAPOLATE_FROM and not self._quadratic
         return Extrapolation(self._variables, ranked) if due else None
 
     def _scan_coordinates(self) -> Phase | None:
-        cost = CoordinateSearch.cost(self._variables)
+        cost = CoordinateSearch.cost(wide := self._variables.for_restarts)
         due = cost > 0 and self._scans.grant(self._evaluations, cost)
-        return CoordinateSearch(self._variables, self._restart.best) if due else None
+        return CoordinateSearch(wide, self._restart.best) if due else None

@@ -64,10 +64,9 @@ class RankFit:
         step_cost = np.abs(inward * gradient + curvature.diagonal()).mean()
         cooling = step_cost * np.geomspace(*tuning.FIT_TEMPERATURES, sweeps // tuning.CANDIDATES)
         start, integer = np.zeros(n), np.ones(n, bool)
+        draws = 198 * n  # a pool of 200·n random numbers, in which sweeps seldom overlap
         return [
-            anneal_quadratic(
-                curvature, start, gradient, (low, high), integer, cooling, rng, 198 * n
-            )
+            anneal_quadratic(curvature, start, gradient, (low, high), integer, cooling, rng, draws)
             for _ in range(tuning.CANDIDATES)
         ]
 
@@ -83,6 +82,7 @@ def fit_to_ranks(points: Floats, ranks: Ints) -> RankFit:
     ties = np.bincount(ranks)
     quantiles = (ties.cumsum() - ties / 2)[ranks] / count
     first = stress.gradient_of_sum(ndtri(quantiles) / count)
+    # Only the callback ends the fit. A short memory and line search keep each iteration cheap.
     options: Any = {"maxiter": tuning.FIT_ITERATIONS, "ftol": 0, "gtol": 0, "maxls": 5, "maxcor": 5}
     found = minimize(
         stress, first, jac=True, method="L-BFGS-B", options=options, callback=stress.stop_if_done
@@ -118,7 +118,9 @@ class _Stress:
     def stop_if_done(self, intermediate_result: Any) -> None:
         history, patience = self._history, tuning.FIT_PATIENCE
         history.append(stress := intermediate_result.fun)
-        slow = len(history) > patience and stress > tuning.FIT_LEAST_FALL * history[-patience - 1]
+        slow = (
+            len(history) > patience and stress > tuning.FIT_STALLED_SHARE * history[-patience - 1]
+        )
         if slow or stress < _LOWEST_STRESS:
             raise StopIteration
 
@@ -146,7 +148,8 @@ class ReducedQuadratic:
         free = identity[~held]
         triangle = np.linalg.qr(factor @ (free @ units).T).R
         columns = np.ascontiguousarray(triangle.T * np.sign(triangle.diagonal()))
-        reduce_basis(columns, free, np.empty((0, len(free))), 10 * len(free))
+        passes = 10 * len(free)  # only a guard: the reduction stops when a pass changes nothing
+        reduce_basis(columns, free, np.empty((0, len(free))), passes)
         self._free = free @ units
         frame, self.triangle = np.linalg.qr(factor @ self._free.T)
         self._target = (target - factor @ self.origin) @ frame
@@ -173,6 +176,7 @@ class ReducedQuadratic:
         if n and self.triangle.diagonal().all():
             tree = Tree(self.triangle, self._target)
             usual = np.cumsum(self.lengths[::-1] ** 2)[::-1]
+            # In few dimensions the enumeration is cheap, so 4/n prunes less there.
             shares = np.minimum(1, tuning.PRUNING_MARGIN + 4 / n + usual / usual[0])
             tree.bound(least := np.inf)
             for point, cost in tree.points(Nodes(node_limit), node_limit):

@@ -13,9 +13,13 @@
    has found the better value gets 5 for each one of the other.
 
 3. Otherwise `Portfolio`, in portfolio.py. The CMA-ES and the other phases run one after another,
-   in rounds, and each goes on until it stops gaining. Only the two costly phases are limited: the
-   surrogate waits until the others have spent n/5 times its cost, and the coordinate search n/6
-   times. When rounds stop gaining, the CMA-ES restarts.
+   in rounds. The CMA-ES and the descents go on until they stop gaining, and the other phases have
+   a fixed size. The costly ones wait until the rest have spent a multiple of their cost: the
+   surrogate n/5 times at first and 1.3 times more each time, the coordinate search n/6 times and
+   8 times more each time, and the jump search twice. When rounds stop gaining, it restarts.
+
+Each search first starts in the start box, which for `minimize` is the point x0. Its restarts then
+cover the bounds, as `Space.for_restarts` says.
 
 Black-box constraints do not change the choice. In schedule 3 they guide the CMA-ES through an
 augmented Lagrangian, and every other search ranks infeasible points last.
@@ -47,7 +51,9 @@ def choose_schedule(space: Space, settings: CmaSettings, rng: np.random.Generato
     # Without a region, no feasible point was found, and the search must look for one.
     if region := Region.of(space, rng):
         return LinearConstraintsSchedule(region, settings, rng)
-    return without_linear_constraints(FreeVariables(space, rng), settings)
+    return without_linear_constraints(
+        FreeVariables(space, rng, settings.restart_space(space)), settings
+    )
 
 
 def without_linear_constraints(variables: FreeVariables, settings: CmaSettings) -> Schedule:
@@ -81,7 +87,12 @@ class BudgetSplit(Schedule):
     """Divides the evaluations between a local search and another schedule, which runs the CMA-ES.
 
     The local search runs while it has credit. Each evaluation of the other schedule adds to that
-    credit, and each of its own uses some up, at rates that favour the one with the better value.
+    credit, and each of its own uses some up, at rates that favour the one with the better value:
+
+        local search ahead:   earns `_share()` for each one of the other, and pays 1 for its own
+        local search behind:  earns 1 for each one of the other, and pays 5 for its own
+
+    Earnings are rounded up for each batch, so the local search always gets an evaluation.
     """
 
     def __init__(self, local: LocalSearch, other: Schedule) -> None:
@@ -121,11 +132,11 @@ class BudgetSplit(Schedule):
 
     def _cost(self) -> int:
         """The credit that one evaluation of the local search uses up."""
-        return 1 if self._local_leads else tuning.LEADERS_SHARE
+        return 1 if self._local_leads else tuning.LEADERS_RATIO
 
     def _share(self) -> float:
         """What the local search gets for each evaluation of the other, while it leads."""
-        return tuning.LEADERS_SHARE
+        return tuning.LEADERS_RATIO
 
 
 class LinearConstraintsSchedule(BudgetSplit):
@@ -134,35 +145,41 @@ class LinearConstraintsSchedule(BudgetSplit):
     other: "RepairedSchedule"
 
     def __init__(self, region: Region, settings: CmaSettings, rng: np.random.Generator) -> None:
-        variables, local = FreeVariables(region.space, rng), ThresholdAccepting(region, rng)
+        variables, restart_space = (
+            FreeVariables(region.space, rng),
+            settings.restart_space(region.space),
+        )
+        local = ThresholdAccepting(region, restart_space, rng, settings.jumps)
         self._binary = variables.binary_or_ternary
         guided = not self._binary and variables.n <= tuning.MOST_GUIDED_VARIABLES
         repair = RepairedSearch(region, guided)
-        free = FreeVariables(repair.space, np.random.default_rng(int(rng.integers(2**63))))
+        own_rng = np.random.default_rng(int(rng.integers(2**63)))
+        free = FreeVariables(repair.searched(region.space), own_rng, repair.searched(restart_space))
         super().__init__(
             local, RepairedSchedule(repair, without_linear_constraints(free, settings))
         )
-        self._no_constraints: Floats | None = None  # the black-box constraints' table for no point
+        # With black-box constraints, an empty batch must still have a column for each of them.
+        self._empty_table: Floats | None = None
 
     def propose(self) -> Points:
         if len(points := super().propose()):
             return points
         # No point could be repaired, so there is nothing to evaluate.
-        self.other.update(np.empty(0), self._no_constraints)
+        self.other.update(np.empty(0), self._empty_table)
         self._credit = tuning.CREDIT_AFTER_FAILED_REPAIRS
         return self.local.propose()
 
     def update(self, values: Floats, constraints: Floats | None = None) -> None:
         if constraints is not None:
-            self._no_constraints = constraints[:0]
+            self._empty_table = constraints[:0]
         super().update(values, constraints)
 
     def _share(self) -> float:
         if not self.other.repair.was_needed:  # the constraints do not bind
-            return 1 / tuning.LEADERS_SHARE
+            return 1 / tuning.LEADERS_RATIO
         # With more than three values per variable, a lead says little: the local search always
         # leads at first, while the CMA-ES is still learning.
-        return tuning.LEADERS_SHARE if self._binary else 1
+        return tuning.LEADERS_RATIO if self._binary else 1
 
 
 class RepairedSchedule(Schedule):
@@ -206,6 +223,7 @@ class CmaAlone(Schedule):
         if not phase.update(values if constraints is None else ranked_last(values, constraints)):
             return
         if self.cma.broken or (isinstance(phase, CmaWithoutFloor) and self._is_exhausted(phase)):
+            self._variables = self._variables.for_restarts
             self._begin(restart_population(self.cma.parameters.population, self._variables.n))
         elif isinstance(phase, CmaWithoutFloor):
             self._with_floor.resume()

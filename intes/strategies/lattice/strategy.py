@@ -1,23 +1,37 @@
 """The options of `lattice`, and its ask/tell interface. A schedule does the searching."""
 
 import math
+from dataclasses import replace
 from typing import Annotated
 
-from pydantic import Field
+import numpy as np
+from pydantic import BeforeValidator, Field
 
 from intes.arrays import Floats, Points
 from intes.errors import InputError
-from intes.inputs.values import Flag, Integer, Settings, one_of
-from intes.space import Space
+from intes.inputs.values import Flag, Integer, Settings, one_of, parse_real, shown
+from intes.space import Space, plain
 from intes.strategies.base import CompiledRun, Strategy
 from intes.strategies.lattice import old_revisions
 from intes.strategies.lattice.cma import MAX_POPULATION, CmaSettings
 from intes.strategies.lattice.distribution import LatticeGaussian
 from intes.strategies.lattice.schedules import choose_schedule
+from intes.strategies.lattice.variables import STEPS_PER_WIDTH
 from intes.strategies.revisions import revision_field
 
 MAX_DIMENSION = 2048
-NEWEST_REVISION = 3
+NEWEST_REVISION = 4
+_FINEST_WIDTH = 1e-14  # of a real's first search, over its usual width
+
+
+def _parse_steps(given: object) -> float | list[float]:
+    steps = plain(given)
+    numbers = [parse_real(step) for step in (steps if isinstance(steps, list) else [steps])]
+    if not numbers or min(numbers) <= 0:
+        raise InputError(
+            f"expected a positive number, or one for each variable, got {shown(given)}"
+        )
+    return numbers if isinstance(steps, list) else numbers[0]
 
 
 class LatticeOptions(Settings):
@@ -25,7 +39,7 @@ class LatticeOptions(Settings):
         None, alias="lambda", description="first population size (default 4 + 3 ln n); it grows"
     )
     distribution: Annotated[str, one_of("TN", "DG")] = Field(
-        "TN", description="steps in the reduced basis: TN (rounded normal; default) or DG"
+        "TN", description="integer steps: TN (normal, then rounded) or DG (double geometric)"
     )
     reduction: Flag = Field(True, description="learn a reduced basis; false keeps the axes")
     rounding: Annotated[str, one_of("nearest-plane", "plain")] = Field(
@@ -34,8 +48,12 @@ class LatticeOptions(Settings):
     floor: Flag = Field(
         True, description="keep a lower bound on the integers' steps while learning"
     )
+    initial_step: Annotated[float | list[float], BeforeValidator(_parse_steps)] | None = Field(
+        None,
+        description="the deviation of the first steps: one number, or one for each variable",
+    )
     revision: Integer = revision_field(
-        NEWEST_REVISION, "1 is the CMA-ES alone; 2 has no reals or constraints"
+        NEWEST_REVISION, "3 restarts at x0; 2 has no reals or constraints; 1 is the CMA-ES alone"
     )
 
 
@@ -55,6 +73,11 @@ class Lattice(Strategy[LatticeOptions]):
             reduction=options.reduction,
             floor=options.floor,
         )
+        if options.initial_step is not None:
+            steps = np.broadcast_to(options.initial_step, space.dimension)
+            # A search must be wide enough to move: by 1 for an integer, or beyond rounding.
+            least = np.where(space.integer, 1, _FINEST_WIDTH * space.widths)
+            space = replace(space, given_widths=np.maximum(STEPS_PER_WIDTH * steps, least))
         if options.revision == NEWEST_REVISION:
             self.schedule = choose_schedule(space, settings, self.rng)
         else:
@@ -67,7 +90,10 @@ class Lattice(Strategy[LatticeOptions]):
                 f"lattice keeps n×n matrices and takes at most {MAX_DIMENSION} dimensions, "
                 f"got {space.dimension}; uncorrelatedDG has no such limit"
             )
-        old_revisions.check(options.revision, space)
+        steps, n = options.initial_step, space.dimension
+        if isinstance(steps, list) and len(steps) not in (1, n):
+            raise InputError(f"initial_step has {len(steps)} entries, but the dimension is {n}")
+        old_revisions.check(options.revision, space, steps is not None)
 
     @classmethod
     def uses_rows(cls, options: LatticeOptions) -> bool:
@@ -75,6 +101,7 @@ class Lattice(Strategy[LatticeOptions]):
 
     @property
     def step_size(self) -> float:
+        # A normal step's mean length is √(2/π) times its standard deviation.
         return math.sqrt(2 / math.pi) * float(self.schedule.deviations.sum())
 
     @property

@@ -54,7 +54,7 @@ class SurrogateSearch:
         self.solved_basis: Points | None = None  # reduced for the basin, if that is a quadratic
 
     @property
-    def smooth(self) -> bool:
+    def quadratic(self) -> bool:
         """Whether the basin is a quadratic, and no long valley whose parts look like basins."""
         return self._first.exact and not self._long_valley
 

@@ -1,8 +1,8 @@
 """The tuned constants of `lattice`, each with the reason for it.
 
 They were chosen by experiment, on the problems that docs/results/lattice.md lists as seen in
-tuning. Changing one changes the runs, and so needs a new revision. The few constants of the
-compiled loops stand with those, in `intes.kernels.walks`.
+tuning. Changing one changes the runs, and so needs a new revision, as old_revisions.py describes.
+The few constants of the compiled loops stand with those, in `intes.kernels.walks`.
 
 n is the number of free variables, and λ the population size. A *spread* is the standard deviation
 of one coordinate in the reduced basis, in lattice steps, given those that are rounded before it.
@@ -12,8 +12,9 @@ of one coordinate in the reduced basis, in lattice steps, given those that are r
 
 # The search with the better value gets this many evaluations for each one of the other. The
 # other goes on all the same, since it may only be slower to start.
-LEADERS_SHARE = 5
-# The local search first gets this many evaluations per variable, which solve an easy problem.
+LEADERS_RATIO = 5
+# The local search first gets this many evaluations for each direction that it moves in, which is
+# about one for each variable. They are enough to solve an easy problem.
 LOCAL_SEARCH_FIRST = 50
 # If no point of a generation can be repaired, the local search gets this much credit. Otherwise
 # the run could spend its time on repairs, and evaluate nothing.
@@ -21,27 +22,30 @@ CREDIT_AFTER_FAILED_REPAIRS = 20
 # Up to this n, a repaired CMA-ES is told how far its points lay outside the linear constraints.
 # With more variables, the Lagrangian would take ten times as long as the search itself.
 MOST_GUIDED_VARIABLES = 100
-# The CMA-ES alone restarts after converging this many times in a row to the best value it had,
+# The CMA-ES alone is stuck if it converges this many times in a row to the best value it had,
 ALONE_REPEATS = 2
-# or when it converges this many times n² evaluations after its last gain.
+# or when it converges this many times n² evaluations after its last gain. Learning a covariance
+# takes about n² evaluations, so by then a new shape would have shown.
 ALONE_IDLE_EVALUATIONS = 30
 
 # Restarts (portfolio.py)
 
 # The rounds in a row without a gain that end a restart: if it holds the run's best point, and if
-# it is another large one. With reals a round costs more, so a new start pays sooner.
+# it is another large one. With reals a round costs more, so a new start pays sooner. 0 ends it
+# after its first round even if that gained, as for any small restart that is behind.
 IDLE_ROUNDS = (2, 1)
 IDLE_ROUNDS_WITH_REALS = (1, 0)
-# The evaluations of small restarts for each one of the others. Among smooth basins, only the
+# The evaluations of small restarts for each one of the others. Among quadratic basins, only the
 # number of tries counts. With reals, small restarts also pay after a rugged basin.
-SMALL_RESTARTS_IF_SMOOTH = 20
+SMALL_RESTARTS_IF_QUADRATIC = 20
 SMALL_RESTARTS_WITH_REALS = 1
 # A small restart's first steps lie between this share of the usual ones and all of them. Short
 # steps stay in the nearest basin, while long ones always lead to the widest.
-SMALLEST_RESTART = 0.2
+SMALL_RESTART_STEPS = 0.2
 # Large restarts double λ up to this many times n, so that a restart stays affordable.
 LARGEST_RESTART_POPULATION = 32
-# A small restart counts as in the best point's basin within this many of its deviations.
+# A small restart counts as in the best point's basin within this many of its deviations, since
+# its own samples could still get there.
 SAME_BASIN = 5
 
 # The CMA-ES (cma.py, cma_phases.py and distribution.py)
@@ -141,7 +145,8 @@ PLATEAU_NARROWING = 4
 # A variable's bounds count if they are at most this many start widths apart. Bounds that are
 # much wider than the start usually stand for "none", and are no place to look.
 NEAR_BOUNDS = 100
-# A real's boundary transformation is curved within this share of its width from a bound.
+# A real's boundary transformation is curved within this share of its width from a bound. That is
+# enough to smooth an optimum on the bound, and leaves the rest of the range undistorted.
 BOUNDARY_MARGIN = 0.05
 
 # Local searches (local_search.py)
@@ -156,8 +161,10 @@ COORDINATE_POINTS = 128
 # problem at once and helps little otherwise, so each further wait is longer by a large factor.
 COORDINATE_WAIT = 1 / 6
 COORDINATE_WAIT_GROWTH = 8.0
-# Extrapolation keeps this many of the best points. Its line runs from the mean of those behind
-# the first rank below, through the mean of those before the second. Means remove the scatter.
+# The jump search grows with n², so it waits until the others have spent this many times its cost.
+JUMP_WAIT = 2
+# Extrapolation keeps the 1500 best points. Its line runs from the mean of ranks 500 to 1500,
+# through the mean of the best 20. Taking means removes the scatter of single points.
 ARCHIVE_SIZE = 1500
 EXTRAPOLATE_FROM, EXTRAPOLATE_THROUGH = 500, 20
 # It draws this many points on the line, up to this share of that distance beyond the best ones.
@@ -179,7 +186,7 @@ SURROGATE_WAIT_GROWTH = 1.3
 MOST_SURROGATE_VARIABLES = 160
 # On a quadratic the misfit, or stress, falls by a steady factor. So a fit is given up when this
 # many iterations leave more than this share of it, and at the latest after this many in all.
-FIT_PATIENCE, FIT_LEAST_FALL, FIT_ITERATIONS = 8, 0.7, 100
+FIT_PATIENCE, FIT_STALLED_SHARE, FIT_ITERATIONS = 8, 0.7, 100
 # Below this stress the fit is *exact*: f is taken for an increasing function of the quadratic.
 EXACT_STRESS = 1e-5
 # Above this stress the quadratic says little about f, and gets only this share of the effort.
@@ -224,6 +231,9 @@ REMOTE_CONSTRAINT = 30.0
 TRUSTED_DISTANCE = 2.0
 # The quadratic penalty outweighs, by this factor, what varies in f along the constraints.
 PENALTY_FACTOR = 10.0
+# A constraint seems to have a huge M if its slack passes this many times its largest violation.
+# Its slack then counts only up to the second multiple, so that it does not hide the violations.
+LOPSIDED_SLACK, MOST_SLACK = 4.0, 2.0
 # When the deviation of f is this share of its size, nothing is left to gain.
 CONVERGED_SHARE = 1e-9
 
@@ -247,7 +257,8 @@ BINARY_SURROGATE_WAIT, BINARY_SURROGATE_WAIT_GROWTH = 0.7, 1.3
 # The first walk keeps each threshold for this many moves per direction. The right length is
 # unknown, so each further walk keeps it longer by this factor.
 FIRST_STAGE, STAGE_GROWTH = 4, 1.2
-# An accepted move counts for this many moves per direction, so that high thresholds pass quickly.
+# A stage is measured in moves, and one that changes the value counts for this many times n. So a
+# high threshold, under which most moves are accepted, is lowered soon.
 ACCEPTED_MOVE_WEIGHT = 0.5
 # Where steps can be longer than 1, this share of the moves follows the difference of two of the
 # last this many points. Such moves follow valleys that no single direction does.

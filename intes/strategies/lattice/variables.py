@@ -7,14 +7,19 @@ from intes.kernels.lattice.nearest_plane import transform_reals
 from intes.space import Space
 from intes.strategies.lattice import tuning
 
+STEPS_PER_WIDTH = 4  # the usual choice for a CMA-ES: two deviations reach either side of the box
+
 
 class FreeVariables:
     """The n variables of a space that are not fixed, and the generator to search them with.
 
-    The real ones come first. Without any, points are int64.
+    The real ones come first. Without any, points are int64. `for_restarts` holds the same
+    variables with the start box and the widths of `restart_space`, which all later starts use.
     """
 
-    def __init__(self, space: Space, rng: np.random.Generator) -> None:
+    def __init__(
+        self, space: Space, rng: np.random.Generator, restart_space: Space | None = None
+    ) -> None:
         low, high = space.bounds
         self._space, self.rng = space, rng
         self._any_free = bool((high > low).any())
@@ -32,10 +37,14 @@ class FreeVariables:
         self.transformation = BoundaryTransformation(
             *(x[: self.reals] for x in (self.low, self.high, self.widths))
         )
-        self.deviations = self.wide_enough(self.widths / 4)  # of the CMA-ES's first steps
+        self.deviations = self.wide_enough(
+            self.widths / STEPS_PER_WIDTH
+        )  # of the CMA-ES's first steps
         ranges = self.high - self.low
         self.bounded = (ranges > 0) & (ranges <= tuning.NEAR_BOUNDS * self.widths)  # a mask
         self.binary_or_ternary = not self.reals and bool(0 < ranges.max() <= 2)
+        self.has_given_steps = space.given_widths is not None
+        self.for_restarts = self if restart_space is None else FreeVariables(restart_space, rng)
 
     def start(self) -> Points:
         """A random point of the start box."""
@@ -49,10 +58,10 @@ class FreeVariables:
         """The points as the space has them: in its order, and with their fixed variables."""
         if self.none_fixed:
             return points.take(self._places, axis=1) if self.reals else points
-        whole = self._space.bounds[0][None].repeat(len(points), axis=0)
+        full = self._space.bounds[0][None].repeat(len(points), axis=0)
         if self._any_free:
-            whole[:, self._free] = points
-        return whole
+            full[:, self._free] = points
+        return full
 
 
 class BoundaryTransformation:

@@ -15,7 +15,9 @@ from intes.arrays import Floats, Points
 from intes.kernels.compiling.calling import Caller
 from intes.kernels.vectors.buffers import pad
 from intes.kernels.walks import rank_annealing, threshold_accepting
+from intes.kernels.walks.moves import Mover
 from intes.kernels.walks.turns import ALLOWED, BEST_VALUE, GOAL, OVER, new_turn
+from intes.space import Space
 from intes.strategies.base import CompiledRun
 from intes.strategies.lattice import tuning
 from intes.strategies.lattice.interfaces import Allowance, Best
@@ -36,6 +38,7 @@ class RankAnnealing:
 
     It tries a batch of moves, each of one variable. It takes all that are no worse and, ever more
     seldom, the best ranked of the others. With a length of 1 it is a plain descent.
+    This is our adaptation of simulated annealing to ranks.
     """
 
     def __init__(
@@ -43,6 +46,7 @@ class RankAnnealing:
     ) -> None:
         n, self.call = variables.n, call or Caller()
         count = max(1, min(n // 2, round(tuning.MOVES_PER_BATCH * math.sqrt(n))))
+        # `RankAnnealer` names the rows and entries of these arrays.
         self.state = rank_annealing.RankAnnealer(
             rng=variables.rng,
             box=np.array([start, variables.low, variables.high], np.int64),
@@ -128,7 +132,9 @@ class BinaryLocalSearch:
         if self._surrogates.grant(self._evaluations, sample_size(self._fitted)):
             self.phase = SurrogateStep(variables, self._best, self._sample(self._fitted))
         else:
-            self.phase = self.annealing(variables, variables.start(), self._length, self._call)
+            self.phase = self.annealing(
+                variables, variables.for_restarts.start(), self._length, self._call
+            )
             self._length *= tuning.ANNEALING_GROWTH
 
     def _descent(self) -> RankAnnealing:
@@ -151,27 +157,18 @@ class ThresholdAccepting:
     """Searches within linear constraints: a descent, and then ever slower walks from new starts.
 
     A walk takes every move that does not end above a threshold, and lowers that in stages.
+    It is a variant of the method of Dueck and Scheuer (1990).
     """
 
-    def __init__(self, region: Region, rng: np.random.Generator) -> None:
-        self._region, self._call = region, Caller()
-        mover = new_mover(region.space, region, rng)
-        self.n = len(mover.whole)
-        self._state = threshold_accepting.ThresholdWalk(
-            mover=mover,
-            repairer=region.repairer,
-            accepted_weight=max(1.0, tuning.ACCEPTED_MOVE_WEIGHT * self.n),
-            patience=self.n + patience(mover),
-            difference_share=tuning.DIFFERENCE_SHARE if first_reaches(mover).max() > 1 else 0.0,
-            integer=region.space.integer,
-            history=np.zeros((tuning.DIFFERENCE_HISTORY, region.space.dimension)),
-            numbers=np.zeros(threshold_accepting.NUMBERS),
-            turn=new_turn(region.anchor),
-        )
-        # Each stage leaves about 1/e of the points below the threshold.
-        self._stages = float(np.log(2 * first_reaches(mover) + 1).sum())
+    def __init__(
+        self, region: Region, restart_space: Space, rng: np.random.Generator, jumps: bool
+    ) -> None:
+        self._region, self._restart_space, self._call = region, restart_space, Caller()
+        self._turn = new_turn(region.anchor)
+        self._restart_mover = new_mover(restart_space, region, rng, jumps)
+        self.n = len(self._restart_mover.whole)
         self._stage_length = float(tuning.FIRST_STAGE * self.n)
-        self._begin(stage_length=0)
+        self._begin(new_mover(region.space, region, rng, jumps), region.space, stage_length=0)
 
     @property
     def best_value(self) -> float:
@@ -193,12 +190,30 @@ class ThresholdAccepting:
 
     def _go_on(self) -> None:
         if self._state.turn.numbers[OVER]:
-            self._begin(self._stage_length)
+            self._begin(self._restart_mover, self._restart_space, self._stage_length)
             self._stage_length *= tuning.STAGE_GROWTH
 
-    def _begin(self, stage_length: float) -> None:
-        place(self._state.mover, self._region.start())
-        threshold_accepting.reset(self._state, self._stages, stage_length, DESCENT_SWEEPS * self.n)
+    def _begin(self, mover: Mover, space: Space, stage_length: float) -> None:
+        """Begin a walk in this space's start box. With stages of length 0 it is a descent."""
+        place(mover, self._region.start(space))
+        reaches = first_reaches(mover)
+        # A step in a direction has 2·reach + 1 outcomes, and a stage cuts the points below the
+        # threshold by a factor of about e. So the stages are the logarithm of their product.
+        stages = float(np.log(2 * reaches + 1).sum())
+        self._turn.numbers[OVER] = 0
+        self._state = threshold_accepting.ThresholdWalk(
+            mover=mover,
+            repairer=self._region.repairer,
+            accepted_weight=max(1.0, tuning.ACCEPTED_MOVE_WEIGHT * self.n),
+            patience=self.n + patience(mover),
+            difference_share=tuning.DIFFERENCE_SHARE if reaches.max() > 1 else 0.0,
+            integer=space.integer,
+            history=np.zeros((tuning.DIFFERENCE_HISTORY, space.dimension)),
+            numbers=threshold_accepting.first_numbers(
+                stages, stage_length, DESCENT_SWEEPS * self.n
+            ),
+            turn=self._turn,
+        )
 
 
 def _take_turn(

@@ -16,9 +16,8 @@ STEPS_PER_REAL = 50  # a real has no least step, so its first reach counts for t
 DESCENT_SWEEPS = 200  # reals can gain for ever, so their descent needs a limit
 
 
-def new_mover(space: Space, region: Region | None, rng: np.random.Generator) -> Mover:
+def new_mover(space: Space, region: Region | None, rng: np.random.Generator, jumps: bool) -> Mover:
     """Moves along the free axes, and along steps that keep the equalities of the region, if any."""
-    space = space if region is None else region.space
     low, high = np.array(space.bounds, np.float64)
     free = np.flatnonzero(high > low) if (high > low).any() else np.arange(1)
     directions = eye_array(space.dimension, format="csr")[free]
@@ -34,6 +33,7 @@ def new_mover(space: Space, region: Region | None, rng: np.random.Generator) -> 
         rng=rng,
         directions=by_rows(directions),
         whole=whole,
+        jumps=jumps,
         reaches=np.array([first, first, longest]),
         vectors=np.array([low, low, low, high]),
         counts=np.zeros(2, np.int64),

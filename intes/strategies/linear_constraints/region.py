@@ -46,14 +46,14 @@ class Region:
         if space.rows is None:
             return None
         region = cls(space, rng)
-        if (anchor := region._find(varied=False)) is None:
+        if (anchor := region._find(region.space, varied=False)) is None:
             return None
         region.anchor = anchor
         return region
 
-    def start(self) -> Points:
-        """A random point of the start box, repaired to meet the constraints."""
-        return self.anchor if (found := self._find(varied=True)) is None else found
+    def start(self, space: Space) -> Points:
+        """A random point of this space's start box, repaired to meet the constraints."""
+        return self.anchor if (found := self._find(space, varied=True)) is None else found
 
     def repair(self, points: Points, random: bool = False) -> tuple[Points, Mask]:
         """Nearby points that meet the constraints, and a mask of those for which one was found."""
@@ -62,9 +62,9 @@ class Region:
         self._call(repair_all, self.repairer, moved, random, repaired)
         return moved.astype(self.space.dtype, copy=False), repaired
 
-    def _find(self, varied: bool) -> Points | None:
+    def _find(self, space: Space, varied: bool) -> Points | None:
         """A feasible point, by repairing a random one or else from the solver."""
-        drawn = self.space.sample_start(self._rng, 1)
+        drawn = space.sample_start(self._rng, 1)
         for _ in range(RANDOM_REPAIRS):
             points, repaired = self.repair(drawn, random=True)
             if repaired[0]:
@@ -88,15 +88,19 @@ def _repairer(space: Space, rng: np.random.Generator) -> Repairer:
     rising, falling = of_reals.maximum(0), of_reals.minimum(0)
     low, high = np.array(space.bounds, np.float64)
     least, most = rising @ low + falling @ high, rising @ high + falling @ low
+    widened = limits - [most + TOLERANCE, least - TOLERANCE]
     largest = abs(of_integers).max(axis=1).toarray().ravel()
     return Repairer(
         rng=rng,
         terms=space.rows.terms,
         by_row=by_rows(of_integers),
         by_column=by_rows(csr_array(of_integers.T)),
-        limits=limits - [most + TOLERANCE, least - TOLERANCE],
+        limits=widened.copy(),
+        widened=widened,
         weights=np.divide(1, largest, np.zeros(len(largest)), where=largest > 0),
         bounds=np.array([low, high]),
+        own_limits=limits + np.array([[-TOLERANCE], [TOLERANCE]]),
+        of_reals=by_rows(of_reals),
         sums=np.zeros(len(largest)),
         moved=np.zeros(space.dimension, bool),
         projector=_projector(space, matrix, limits, of_reals) if of_reals.nnz else None,

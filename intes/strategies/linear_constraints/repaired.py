@@ -1,7 +1,5 @@
 """Lets a search that knows no linear constraints keep to them, by repairing its points."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from intes.arrays import Floats, Ints, Points
@@ -11,7 +9,7 @@ from intes.strategies.linear_constraints.region import Region
 
 
 class RepairedSearch:
-    """Stands between the objective and a search of `space`, which has no linear constraints.
+    """Stands between the objective and a search that has no linear constraints.
 
     Each point of the search is repaired and then evaluated, and the search is told that value. A
     point that cannot be repaired is not evaluated, and counts as infeasible.
@@ -26,8 +24,11 @@ class RepairedSearch:
         self._region, self._guided = region, guided
         basis = region.null_space if guided else region.null_space[:0]
         self._coordinates = NullSpaceCoordinates(region.space, basis, region.anchor)
-        self.space = self._coordinates.space
         self.was_needed = True  # whether any of the last points missed the constraints
+
+    def searched(self, space: Space) -> Space:
+        """The space to give the search, for the region's space with any start box."""
+        return self._coordinates.space(space)
 
     def feasible_points(self, proposed: Points) -> Points:
         """The points to evaluate for these of the search. Even if none, `feedback` must follow."""
@@ -51,7 +52,7 @@ class RepairedSearch:
 
 
 class NullSpaceCoordinates:
-    """Gives a `space` without linear constraints, whose points meet the equalities among integers.
+    """Gives a space without linear constraints, whose points meet the equalities among integers.
 
     Such a point is `anchor` plus whole multiples of the null space's basis `vectors`. The multiples
     take the first places of the integers that the vectors move, and the other places are fixed.
@@ -61,15 +62,21 @@ class NullSpaceCoordinates:
         tied = self._tied = np.flatnonzero(vectors.any(axis=0))
         self._vectors, self._anchor = vectors[:, tied].astype(np.float64), anchor[tied]
         self._bounds = np.array(space.bounds)[:, tied]
-        inverse = np.linalg.pinv(self._vectors)
+
+    def space(self, space: Space) -> Space:
+        """The space in these coordinates. Its start box is about as wide as the original one."""
+        tied, inverse = self._tied, np.linalg.pinv(self._vectors)
         start, bounds = np.array(space.start), np.array(space.bounds)
         middle = np.rint((start[:, tied].mean(axis=0) - self._anchor) @ inverse)
         half = np.ceil(np.linalg.norm(space.widths[tied] / 2 * inverse.T, axis=1))
-        counted = tied[: len(vectors)]
+        counted = tied[: len(self._vectors)]
         start[:, tied] = bounds[:, tied] = 0
         start[:, counted] = np.clip([middle - half, middle + half], -LIMIT, LIMIT)
         bounds[:, counted] = [[-LIMIT], [LIMIT]]
-        self.space = replace(space, start=tuple(start), bounds=tuple(bounds), rows=None)
+        if (widths := space.given_widths) is not None:
+            widths = widths.copy()
+            widths[counted] = 2 * half
+        return Space(tuple(start), tuple(bounds), space.integrality, given_widths=widths)
 
     def points(self, coordinates: Points) -> Floats:
         """The points of the original space. They may lie beyond its bounds."""

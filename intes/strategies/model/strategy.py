@@ -20,7 +20,9 @@ _FEWEST_FLOATS = 64  # a real with fewer numbers between its bounds counts as fi
 
 
 class ModelOptions(Settings):
-    revision: Integer = revision_field(2, "1 has no reals, and hands over to lattice's revision 2")
+    revision: Integer = revision_field(
+        3, "each hands over to lattice's next revision; 1 has no reals"
+    )
 
     @property
     def successor(self) -> LatticeOptions:
