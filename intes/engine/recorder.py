@@ -10,6 +10,7 @@ from numpy.typing import DTypeLike
 from intes.arrays import Floats, Points
 from intes.engine.trace import Trace
 from intes.feasibility import ToleranceAudit
+from intes.kernels.quadratic import Form
 from intes.kernels.recording import (
     BEST,
     EVALUATIONS,
@@ -23,6 +24,7 @@ from intes.kernels.recording import (
     score,
 )
 from intes.problems.compiled import Quadratic
+from intes.problems.tracking import new_tracker
 
 _SAMPLES_PER_DECADE = 10
 _UNCONSTRAINED = np.empty(0)
@@ -43,6 +45,8 @@ class Recorder:
         self._sign = -1.0 if maximize else 1.0
         self._samples: list[tuple[int, float]] = []
         self._best = math.inf
+        self._given: Quadratic | None = None  # the objective of `form_of`, and this run's copy
+        self._own: Quadratic
         self.next_sample = 1
         self.evaluations, self.finished = 0, False
         self.deadline: float | None = None  # on the monotonic clock; the run ends after it
@@ -69,7 +73,8 @@ class Recorder:
     @property
     def kept_value(self) -> float:
         """The value at the best point, even if that is infeasible."""
-        return self._sign * float(self.log.latest[KEPT]) + 0.0
+        value = self._best_in_full() if self._best_is_rounded else float(self.log.latest[KEPT])
+        return self._sign * value + 0.0
 
     @property
     def violation(self) -> float:
@@ -108,11 +113,22 @@ class Recorder:
         else:
             self.record(point[None], np.array([value]))
 
+    def form_of(self, objective: Quadratic) -> Form:
+        """The objective as this run's kernels take it. Call this before reading `log` for them.
+
+        All that changes while it is evaluated belongs to this run, so runs can share an objective.
+        """
+        if objective is not self._given:
+            self._given, self._own = objective, objective.copy()
+            self.log = self.log._replace(tracker=new_tracker(objective))
+        return self._own.form
+
     def score(self, objective: Quadratic, points: Points) -> Floats:
         """Evaluate and record points until the run ends. Returns what the strategy is told."""
         values, before = np.empty(len(points)), self.evaluations
+        form = self.form_of(objective)
         self.make_room(len(values))
-        score(self.log, objective.form, objective.padded(points), values)
+        score(self.log, form, objective.padded(points), values)
         self.catch_up()
         return values[: self.evaluations - before]
 
@@ -125,9 +141,14 @@ class Recorder:
 
     def trace(self) -> Trace:
         log, rows = self.log, self.log.counts[ROWS]
+        improved_at, values = log.improved_at[:rows].copy(), log.best_values[:rows]
+        if self._best_is_rounded:  # gains that lay within the rounding count as one
+            best = self._best_in_full()
+            worse = values[:-1][values[:-1] > best]
+            improved_at, values = improved_at[: len(worse) + 1], np.append(worse, best)
         return Trace(
-            improved_at=log.improved_at[:rows].copy(),
-            best_values=self._sign * log.best_values[:rows] + 0.0,
+            improved_at=improved_at,
+            best_values=self._sign * values + 0.0,
             evaluations=int(log.counts[EVALUATIONS]),
             last_value=self._sign * float(log.latest[LAST]) + 0.0,
             best_point=log.best_point.copy(),
@@ -135,3 +156,13 @@ class Recorder:
             step_sizes=np.array([size for _, size in self._samples], np.float64),
             violation=self.violation,
         )
+
+    @property
+    def _best_is_rounded(self) -> bool:
+        """Whether the best value may differ from a full evaluation. One at the target does not."""
+        tracker, best = self.log.tracker, self.log.latest[BEST]
+        rounds = tracker is not None and not tracker.exact
+        return rounds and math.isfinite(best) and not best <= self.log.target
+
+    def _best_in_full(self) -> float:
+        return float(self._own.evaluate(self.log.best_point[None])[0])

@@ -71,10 +71,10 @@ def _compiled_loop(
         return None
 
     def run(loop: Callable[..., None], state: object, batch: int) -> int:
-        before = recorder.evaluations
+        before, form = recorder.evaluations, recorder.form_of(f)
         until = min(recorder.next_sample, before + _SLICE)
         recorder.make_room(until - before + batch)
-        loop(state, f.form, recorder.log, until)
+        loop(state, form, recorder.log, until)
         recorder.catch_up()
         return recorder.evaluations - before
 

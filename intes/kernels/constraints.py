@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from intes.arrays import Floats, Points
+from intes.kernels.compensated import product_error, two_sum
 from intes.kernels.compiling.jit import vector_function, vector_inline, vector_kernel
 
 TOLERANCE = 1e-9  # in units of the constraint
 ROUNDING = 1e-15  # of the terms that are not whole numbers, such as 0.1·x
 LINEAR = 2**32 - 1  # the partner of a term that has only one variable
-_SPLITTER = 2.0**27 + 1
 
 
 class Sparse(NamedTuple):
@@ -38,7 +38,7 @@ def overshoots(terms: Terms, points: Points, sides: Floats) -> None:
     """Fill sides[point, constraint, lower or upper] with the distance beyond that limit."""
     for at in range(len(points)):
         for row in range(terms.limits.shape[1]):
-            sides[at, row, 0], sides[at, row, 1] = _overshoot(terms, row, points[at])
+            sides[at, row, 0], sides[at, row, 1] = overshoot(terms, row, points[at])
 
 
 @vector_inline
@@ -46,22 +46,22 @@ def excess_at(terms: Terms, point: Points) -> tuple[float, float, float]:
     """The point's violations: their sum in each one's unit, their sum of squares, the largest."""
     total = squares = largest = 0.0
     for row in range(terms.limits.shape[1]):
-        below, above = _overshoot(terms, row, point)
+        below, above = overshoot(terms, row, point)
         excess = below if below > above else above
         if excess > 0:
-            total += excess / _unit(terms, row)
+            total += excess / unit_of(terms, row)
             squares += excess * excess
             largest = excess if excess > largest else largest
     return total, squares, largest
 
 
 @vector_inline
-def _unit(terms: Terms, row: int) -> float:
+def unit_of(terms: Terms, row: int) -> float:
     return terms.units[row] if len(terms.units) else 1.0
 
 
 @vector_inline
-def _overshoot(terms: Terms, row: int, point: Points) -> tuple[float, float]:
+def overshoot(terms: Terms, row: int, point: Points) -> tuple[float, float]:
     """How far the sum lies below its lower limit and above its upper one: at most 0 if met."""
     matrix, activity, size = terms.matrix, 0.0, 0.0
     first, last = matrix.starts[row], matrix.starts[row + 1]
@@ -73,7 +73,7 @@ def _overshoot(terms: Terms, row: int, point: Points) -> tuple[float, float]:
         size += math.fabs(term)
     if not size < math.inf:
         return math.inf, math.inf
-    low, high, room = terms.limits[0, row], terms.limits[1, row], TOLERANCE * _unit(terms, row)
+    low, high, room = terms.limits[0, row], terms.limits[1, row], TOLERANCE * unit_of(terms, row)
     below, above, doubt = low - activity, activity - high, ROUNDING * size * (last - first + 1)
     if math.fabs(below - room) <= doubt or math.fabs(above - room) <= doubt:
         activity, rest, fractional = _exact_sum(terms, row, point)
@@ -91,19 +91,9 @@ def _exact_sum(terms: Terms, row: int, point: Points) -> tuple[float, float, flo
         if len(terms.partners) and terms.partners[at] != LINEAR:
             y *= point[terms.partners[at]]
         term = entry * (x * y)
-        moved = total + term
-        taken = moved - total  # Knuth's two-sum
-        rest += (total - (moved - taken)) + (term - taken)
-        rest += _product_error(entry, x * y) + entry * _product_error(x, y)
-        total = moved
+        total, error = two_sum(total, term)
+        rest += error
+        rest += product_error(entry, x * y) + entry * product_error(x, y)
         if np.rint(entry) != entry or np.rint(x) != x or np.rint(y) != y:
             fractional += math.fabs(term)
     return total, rest if rest == rest else 0.0, fractional
-
-
-@vector_function
-def _product_error(a: float, b: float) -> float:
-    """What rounding takes from a·b, by Dekker's splitting."""
-    a_high, b_high = _SPLITTER * a - (_SPLITTER * a - a), _SPLITTER * b - (_SPLITTER * b - b)
-    a_low, b_low = a - a_high, b - b_high
-    return a_high * b_high - a * b + a_high * b_low + a_low * b_high + a_low * b_low

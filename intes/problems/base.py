@@ -41,7 +41,7 @@ class Facts:
     unbounded: str | None = None  # why there is no best value, if that is so
     function_id: int | None = None  # its customary id in the logs, if it has one
     instance: int = 1  # and its customary instance number
-    values: str | None = None  # how they are computed, where store format 1 had other ones
+    values: str | None = None  # how they are computed, where an earlier release had other ones
 
 
 class Problem(ABC):

@@ -25,6 +25,7 @@ class Quadratic:
 
     rows: ExplicitConstraints | None = None
     integrality: Mask | None = None  # which variables are integers; None if all are
+    may_round = True  # whether a run's values may differ from full evaluations in their last digits
 
     def __init__(self, form: kernels.Form, dimension: int) -> None:
         self.form, self.dimension = form, dimension
@@ -107,6 +108,12 @@ class Quadratic:
     def lowered(self, value: float) -> Self:
         """f - value."""
         return self._with(constant=self.form.constant - value * abs(self.form.divisor))
+
+    def without_new_rounding(self) -> Self:
+        """For runs whose values are those of full evaluations, to the last digit."""
+        changed = self._with()
+        changed.may_round = False
+        return changed
 
     def copy(self) -> Self:
         """For one more thread."""

@@ -21,7 +21,7 @@ def affine_part(f: Quadratic) -> tuple[Any, Floats, Ints]:
 
     If f is a sum of squares, it is y·y plus a constant, over its divisor.
     """
-    form, matrix, origin = f.form, _matrix(f), np.rint(f.optimum)
+    form, matrix, origin = f.form, matrix_of(f), np.rint(f.optimum)
     shift = form.shift[: matrix.shape[0]] + matrix @ (origin - f.optimum)
     if f.squared:
         roots = np.sqrt(form.weights[: matrix.shape[0]])
@@ -60,7 +60,7 @@ def expand(f: Quadratic, bounds: Box) -> tuple[Program, Ints]:
 
 def exact_cost(f: Quadratic) -> Polynomial:
     """f without any rounding, with the sign that makes smaller better."""
-    form, matrix = f.form, _matrix(f)
+    form, matrix = f.form, matrix_of(f)
     shift, factor = form.shift[: matrix.shape[0]], 1 / Fraction(form.divisor)
     if f.squared:
         terms = Polynomial.of_squares(matrix, shift, form.weights[: len(shift)])
@@ -73,7 +73,8 @@ def is_diagonal(matrix: sparse.csr_array) -> bool:
     return bool(matrix.count_nonzero() == np.count_nonzero(matrix.diagonal()))
 
 
-def _matrix(f: Quadratic) -> Any:
+def matrix_of(f: Quadratic) -> Any:
+    """The matrix A, dense or sparse, with y = A·(x - center) + shift."""
     form, n = f.form, f.dimension
     if form.rotation == kernels.IDENTITY:
         return sparse.eye_array(n, format="csr")

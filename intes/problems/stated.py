@@ -1,6 +1,7 @@
 """A quadratic that a user states with arrays or in a file."""
 
 import hashlib
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Self
@@ -14,12 +15,14 @@ from intes.inputs.program import Program
 from intes.problems.base import Facts, Problem
 from intes.problems.compiled import Matrix, Quadratic
 from intes.problems.expansion import expand, is_diagonal
+from intes.problems.tracking import FEWEST_OTHERWISE, rounds_differently
 from intes.problems.unbounded import why_unbounded
 from intes.space import DEFAULT_START, LIMIT, Box, Space
 
 _STANDS_FOR_INFINITY = 10**9  # modellers write such bounds where they mean none
 _HASHED_AS_DENSE = 2048**2  # entries
 _TARGET_ROUNDING = 1e-13
+_INCREMENTAL = "incremental"  # a folder without this mark began with full evaluations
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +66,13 @@ class StatedQuadratic(Problem):
             maximize=self.function.maximize,
             constrained=self.function.constrained,
             unbounded=None if self.function.squared or self.far_bounds else why_unbounded(program),
+            values=_INCREMENTAL if rounds_differently(self._on(space)) else None,
         )
+
+    def continuing(self, stored: Mapping[str, object]) -> Problem:
+        if stored.get("values") == _INCREMENTAL or self.function.dimension < FEWEST_OTHERWISE:
+            return self
+        return replace(self, function=self.function.without_new_rounding())
 
     def own_dimension(self, asked: int | None) -> int:
         return self.function.dimension

@@ -27,11 +27,12 @@ class MatrixProblem(StatedQuadratic):
     as_given: tuple[Matrix, Floats] | None = None
 
     def facts(self, space: Space) -> Facts:
-        return replace(super().facts(space), values=None if self.function.whole else "compiled")
+        facts = super().facts(space)
+        return facts if facts.values or self.function.whole else replace(facts, values="compiled")
 
     def continuing(self, stored: Mapping[str, object]) -> Problem:
         if self.function.whole or "values" in stored or not self.as_given:
-            return self
+            return super().continuing(stored)
         same = {key: stored.get(key) for key in self.content} == self.content
         return _InNumpy(self, *self.as_given) if same else self
 
