@@ -3,7 +3,7 @@
 `minimize` begins at the centre or at the lowest corner of the bounds. Beside it runs `lattice` as
 in a campaign, from random starts within the bounds. All get the same problems, seeds and budgets.
 
-Usage: python -m benchmarks.lattice_minimize [mixint] [design] [fixed-charge]
+Usage: python -m benchmarks.lattice_minimize [mixint] [design]
 """
 
 import runpy
@@ -16,7 +16,7 @@ from pathlib import Path
 
 import numpy as np
 import yaml
-from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint, milp
+from scipy.optimize import Bounds, NonlinearConstraint
 
 import intes
 from benchmarks.markdown import table
@@ -33,7 +33,7 @@ COLUMNS = {
     "random starts, revision 3": ("random", 3),
     "corner, revision 3": ("corner", 3),
 }
-INSTANCES, DESIGN_RUNS, FIXED_CHARGE_RUNS = 3, 10, 10
+INSTANCES, DESIGN_RUNS = 3, 10
 FIRST_SEED = 1001
 
 
@@ -131,58 +131,8 @@ def design() -> str:
     return comparison(groups)
 
 
-def plants(count: int, demand: bool, linear: bool, seed: int, **keywords) -> tuple[bool, int]:
-    """One run from x0 = 0 on a random model with flow ≤ 1e6·open, and a flow of at most 8.
-
-    An open plant has a fixed cost. Its flow earns money or, if there is a demand to meet, costs it.
-    """
-    rng = np.random.default_rng(seed)
-    rates = rng.uniform(1, 3, count)
-    costs = np.append(rates if demand else -rates, 8 * rates * rng.uniform(0.3, 1.1, count))
-    integrality = np.repeat([0, 1], count)
-    bounds = Bounds(0, np.where(integrality, 1, 8))
-    limits = np.append(np.zeros(count), -3.5 * count * demand)
-
-    def matrix(m: float) -> np.ndarray:
-        return np.vstack([np.hstack([np.eye(count), -m * np.eye(count)]), integrality - 1])
-
-    # The solver gets the least M, where its tolerances do no harm.
-    exact = LinearConstraint(matrix(8), ub=limits)
-    best, terms = (
-        milp(costs, integrality=integrality, bounds=bounds, constraints=exact).fun,
-        matrix(1e6),
-    )
-    result = intes.minimize(
-        lambda x: costs @ x,
-        np.zeros(2 * count),
-        bounds=bounds,
-        integrality=integrality,
-        constraints=LinearConstraint(terms, ub=limits)
-        if linear
-        else NonlinearConstraint(lambda x: terms @ x, -np.inf, limits),
-        target=best + 1e-3,
-        budget=1000 * count,
-        seed=seed,
-        **keywords,
-    )
-    return result.success, result.nfev
-
-
-def fixed_charge() -> str:
-    columns = {"lattice": {}, "revision 3": {"revision": 3}, "de": {"strategy": "de"}}
-    seeds, rows = range(FIRST_SEED, FIRST_SEED + FIXED_CHARGE_RUNS), []
-    for linear in (True, False):
-        for count, demand in [(4, False), (10, False), (4, True)]:
-            runs = [
-                [plants(count, demand, linear, k, **c) for k in seeds] for c in columns.values()
-            ]
-            model = f"{count} plants" + " and a demand" * demand
-            rows.append([model, "linear" if linear else "black box", *map(entry, runs)])
-    return table(["model", "constraints", *columns], rows)
-
-
 if __name__ == "__main__":
     warnings.filterwarnings("ignore", "the best point misses a constraint")  # by 1e-9 at most
-    parts = {"mixint": mixint, "design": design, "fixed-charge": fixed_charge}
+    parts = {"mixint": mixint, "design": design}
     for part in sys.argv[1:] or parts:
         print(parts[part](), flush=True)
