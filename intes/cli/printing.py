@@ -22,6 +22,7 @@ from intes.analysis.results import Results
 from intes.analysis.statistics.ranking import Contest, is_collection
 from intes.analysis.tables.frames import best_samples, by_problem_and_strategy
 from intes.experiment.store.folder import FAILURES, REPORT
+from intes.inputs.variables import described
 
 _PROBLEMS_SHOWN, _STRATEGIES_ACROSS = 40, 6
 
@@ -50,6 +51,7 @@ def print_results(results: Results) -> None:
     if is_collection(results.samples):
         _print_erts(results)
     _print_best_values(results)
+    _print_named_points(results)
     page = results.folder / REPORT
     click.echo(
         "\n".join(["", *results.caveats, f"Results: {page if page.exists() else results.folder}"])
@@ -81,6 +83,12 @@ def _print_erts(results: Results) -> None:
     if 0 < len(problems) <= _PROBLEMS_SHOWN and len(strategies) <= _STRATEGIES_ACROSS:
         rows = [(name, *map(ert_text, row)) for name, row in zip(problems, cells, strict=True)]
         print_table(ERT_TITLE, ("problem", *strategies), rows)
+
+
+def _print_named_points(results: Results) -> None:
+    for sample in [s for s in best_samples(results.samples) if s.best_values][:_PROBLEMS_SHOWN]:
+        what = "Best" if sample.best_run.costs[-1] < math.inf else "Least infeasible"
+        click.echo(f"\n{what} point of {sample.problem.name}: {described(sample.best_values)}")
 
 
 def _print_best_values(results: Results) -> None:

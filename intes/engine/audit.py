@@ -7,6 +7,7 @@ from intes.arrays import Floats, Points
 from intes.engine.evaluation import Evaluate
 from intes.engine.recorder import Recorder
 from intes.errors import InputWarning
+from intes.inputs.variables import Variables
 from intes.kernels.quadratic import INFEASIBLE
 
 _REMEMBERED = 2**14  # points; a search repeats only recent ones
@@ -18,8 +19,10 @@ _LAST_EXACT_INTEGER = 2.0**53
 class Audit:
     """Wraps an `Evaluate`. It warns of noise at once, and counts ties for `doubt` to report."""
 
-    def __init__(self, evaluate: Evaluate, recorder: Recorder) -> None:
-        self._evaluate, self._recorder = evaluate, recorder
+    def __init__(
+        self, evaluate: Evaluate, recorder: Recorder, variables: Variables | None = None
+    ) -> None:
+        self._evaluate, self._recorder, self._variables = evaluate, recorder, variables
         self._values: dict[int, float] = {}  # by the hash of the point
         self._first: float | None = None
         self._noisy = self._varied = False
@@ -65,9 +68,10 @@ class Audit:
         close = math.isclose(before, value, rel_tol=_ROUNDING, abs_tol=_CANCELLATION * scale)
         if not close and math.isfinite(before + value):
             self._noisy = True
+            where = self._variables.decode(point) if self._variables else point.tolist()
             warnings.warn(
-                f"f is noisy: it gave {before:g} and then {value:g} at {point.tolist()}. `fun` is "
+                f"f is noisy: it gave {before:g} and then {value:g} at {where}. `fun` is "
                 "its luckiest draw, so evaluate x again, or let f average several draws",
                 InputWarning,
-                stacklevel=4,
+                stacklevel=5,
             )

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,46 +10,75 @@ import numpy as np
 from intes.arrays import Floats, Points
 from intes.engine.evaluation import Evaluate
 from intes.engine.recorder import Recorder
+from intes.inputs.variables import Variables
 from intes.space import Space
 
 MAX_REPEATS = 10_000  # known points in a row, after which no new one is expected
 
 
-class Cache:
-    """Evaluates only new points. Those alone are recorded, and count against the budget."""
+def key_of(point: Points) -> bytes:
+    return (point + 0).tobytes()  # adding 0 turns -0.0 into 0.0
 
-    def __init__(self, evaluate: Evaluate, recorder: Recorder, space: Space) -> None:
-        self._evaluate, self._recorder, self._bounds = evaluate, recorder, space.bounds
-        self._values: dict[bytes, Any] = {}
+
+class Cache:
+    """Evaluates only new points. Those alone are recorded, and count against the budget.
+
+    Points are the same if their `variables` have the same values.
+    """
+
+    def __init__(
+        self,
+        evaluate: Evaluate,
+        recorder: Recorder,
+        space: Space,
+        variables: Variables | None = None,
+    ) -> None:
+        self._evaluate, self._recorder = evaluate, recorder
+        self._variables = variables or Variables.numbered(space.bounds, space.integer)
+        self._told: dict[bytes, Any] = {}
+        self._width: int | None = None  # of what the strategy is told, once that is a table
         self._repeats = 0
-        sizes = space.bounds[1] - space.bounds[0] + 1
-        if space.mixed:
-            sizes[~space.integer & (space.bounds[0] < space.bounds[1])] = math.inf
-        self._box_size = math.prod(sizes[sizes > 1][:64].tolist())  # no budget reaches 2^64
+        sizes = (math.inf if k.values is None else len(k.values) for k in self._variables.kinds)
+        self._box_size = math.prod([size for size in sizes if size > 1][:64])  # no budget is 2^64
 
     @property
     def exhausted(self) -> bool:
-        return len(self._values) == self._box_size
+        return len(self._told) == self._box_size
 
     @property
     def stalled(self) -> bool:
         return self._repeats >= MAX_REPEATS
 
     def __call__(self, points: Points) -> Floats:
-        keys = [point.tobytes() for point in points]
-        new = {key: row for row, key in enumerate(keys) if key not in self._values}
+        points = self._variables.canonical(points)
+        keys = list(map(key_of, points))
+        new = {key: row for row, key in enumerate(keys) if key not in self._told}
         self._repeats = 0 if new else self._repeats + len(keys)
         if new:
-            values = self._evaluate(points[list(new.values())])
-            self._values.update(zip(new, values.tolist(), strict=False))  # the run may have ended
-        if self.stalled and self._box_size <= 2 * len(self._values):
+            fresh = points[list(new.values())]
+            self.remember(fresh, self._evaluate(fresh))
+        if self.stalled and self._box_size <= 2 * len(self._told):
             self(self._whole_box())  # the rest at most doubles the work, and proves the minimum
         if self.exhausted or self.stalled:
             self._recorder.finished = True
-        return np.array([] if self._recorder.finished else [self._values[key] for key in keys])
+        return np.array([] if self._recorder.finished else list(map(self._recalled, keys)))
+
+    def remember(self, points: Points, told: Floats) -> None:
+        """Take in what an `Evaluate` gave. The run may have ended before the last point."""
+        self._told.update(zip(map(key_of, points), told.tolist(), strict=False))
+        if told.ndim == 2:
+            self._width = told.shape[1]
+
+    def _recalled(self, key: bytes) -> Any:
+        """A point that was undefined before the constraints were known breaks them all."""
+        told = self._told[key]
+        if self._width is None:
+            return told
+        row = told if isinstance(told, list) else [told]
+        return row + [math.inf] * (self._width - len(row))
 
     def _whole_box(self) -> Points:
-        ranges = (
-            low + np.arange(int(high - low) + 1) for low, high in zip(*self._bounds, strict=True)
-        )
-        return np.array(list(itertools.product(*ranges)))
+        axes: list[Sequence[float]] = [
+            list(map(kind.coordinate, kind.values or ())) for kind in self._variables.kinds
+        ]
+        return np.array(list(itertools.product(*axes)), self._variables.bounds[0].dtype)

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from intes.arrays import Floats, Points
-from intes.engine.evaluation import WantedConstraints, evaluator
+from intes.engine.evaluation import Mapper, WantedConstraints, evaluator
 from intes.engine.ioh_problem import IohStyleProblem
 from intes.engine.recorder import Recorder
 from intes.problems.compiled import Quadratic
@@ -33,9 +33,10 @@ def run_own_loop(
     space: Space,
     recorder: Recorder,
     seed: int,
+    mapper: Mapper | None = None,
 ) -> None:
     """Start `solve` again and again until the recorder is finished."""
-    evaluations = _Evaluations(objective, recorder, space)
+    evaluations = _Evaluations(objective, recorder, space, mapper)
     seeds, idle = np.random.default_rng(seed), 0
     tracer = sys.gettrace()
     while not evaluations.closed:
@@ -64,9 +65,15 @@ def run_own_loop(
 class _Evaluations:
     """Evaluates the optimiser's points until the run is finished or an evaluation has raised."""
 
-    def __init__(self, objective: Objective | Quadratic, recorder: Recorder, space: Space) -> None:
+    def __init__(
+        self,
+        objective: Objective | Quadratic,
+        recorder: Recorder,
+        space: Space,
+        mapper: Mapper | None,
+    ) -> None:
         self._evaluators = {
-            each: evaluator(objective, recorder, wanted=each) for each in WantedConstraints
+            each: evaluator(objective, recorder, mapper, each) for each in WantedConstraints
         }
         self._recorder, self._space = recorder, space
         self._lock, self._process, self._stops = threading.Lock(), os.getpid(), 0

@@ -1,7 +1,9 @@
 """Collects a trace while a run goes on."""
 
+import contextlib
 import math
 import time
+from collections.abc import Iterator
 from numbers import Real
 
 import numpy as np
@@ -122,6 +124,24 @@ class Recorder:
             self._given, self._own = objective, objective.copy()
             self.log = self.log._replace(tracker=new_tracker(objective))
         return self._own.form
+
+    @contextlib.contextmanager
+    def without_target(self) -> Iterator[None]:
+        """Within this block only the budget ends the run. The target is checked after it."""
+        target = self.log.target
+        self.log = self.log._replace(target=math.nan)
+        try:
+            yield
+        finally:
+            self.log = self.log._replace(target=target)
+            self.log.counts[FINISHED] |= self._best <= target
+            self.catch_up()
+
+    def expect_more_constraints(self) -> None:
+        """The objective turns out to return constraints, so undefined points were infeasible."""
+        self.tolerance_audit = ToleranceAudit()
+        if self._best == math.inf and not self.violation:
+            self.log.latest[VIOLATION] = math.inf
 
     def score(self, objective: Quadratic, points: Points) -> Floats:
         """Evaluate and record points until the run ends. Returns what the strategy is told."""

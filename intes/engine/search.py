@@ -2,11 +2,12 @@
 
 from collections.abc import Callable
 from contextlib import closing, nullcontext
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from intes.engine.evaluation import Evaluate, WantedConstraints, evaluator
+from intes.engine.evaluation import Evaluate, Mapper, WantedConstraints, evaluator
 from intes.engine.recorder import Recorder
 from intes.engine.trace import Trace
 from intes.errors import InputError
@@ -40,10 +41,23 @@ def search(
     return recorder.trace()
 
 
-def run_to_end(strategy: AskTell, objective: Objective | Quadratic, recorder: Recorder) -> None:
+def with_failures(trace: Trace, objective: Objective | Quadratic) -> Trace:
+    """The trace, with the objective's count of failed evaluations and their first traceback."""
+    if not isinstance(objective, Objective):
+        return trace
+    count, first = objective.failures.count, objective.failures.first_traceback
+    return replace(trace, failed_evaluations=count, first_traceback=first)
+
+
+def run_to_end(
+    strategy: AskTell,
+    objective: Objective | Quadratic,
+    recorder: Recorder,
+    mapper: Mapper | None = None,
+) -> None:
     """Search until the recorder is finished, in compiled code where there is any."""
     wanted = WantedConstraints.by(strategy)
-    evaluate = evaluator(objective, recorder, wanted=wanted)
+    evaluate = evaluator(objective, recorder, mapper, wanted)
     compiled = _compiled_loop(strategy, objective, recorder, wanted)
     with closing(strategy) if isinstance(strategy, Strategy) else nullcontext():
         while not recorder.finished:

@@ -22,6 +22,8 @@ class Trace:
     sampled_at: Ints  # a logarithmic grid of evaluations; empty if the strategy has no step size
     step_sizes: Floats  # the strategy's step size at each of those
     violation: float = 0.0  # the largest at `best_point`
+    failed_evaluations: int = 0  # that `on_error: skip` took for undefined points
+    first_traceback: str | None = None  # of those
 
     @property
     def best_value(self) -> float:

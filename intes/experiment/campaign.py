@@ -170,7 +170,9 @@ def rebuild_files(store: Store, folder: Path) -> None:
     """Bring experiment.yaml, the logs and the list of failures in line with the store."""
     write_file(folder / SPEC, require_manifest(store, folder).spec)
     update_logs(store, folder)
-    if failures := store.failures():
-        write_file(folder / FAILURES, "\n".join(f"== {f.key}\n{f.traceback}" for f in failures))
+    texts = [f"== {failure.key}\n{failure.traceback}" for failure in store.failures()]
+    texts += [f"== a skipped evaluation of {f.key}\n{f.traceback}" for f in store.first_skipped()]
+    if texts:
+        write_file(folder / FAILURES, "\n".join(texts))
     else:
         (folder / FAILURES).unlink(missing_ok=True)

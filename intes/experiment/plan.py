@@ -118,6 +118,7 @@ class Setting:
             reals=builtin.reals if builtin and "integrality" not in defining else None,
             precision=precision if space.mixed and seeks_optimum else 0.0,
             has_rows=space.rows is not None,
+            variables=problem.named_variables,
         )
         info = replace(info, target=info.target_for(target))
         start = _described(space.start, problem, space)

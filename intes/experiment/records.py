@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from intes.arrays import Mask
+from intes.arrays import Mask, Points
 from intes.engine.trace import Trace
+from intes.inputs.variables import Value, Variables
 from intes.moved import fills_new_fields
 
 
@@ -61,6 +62,7 @@ class ProblemInfo:
     reals: float | None = None  # a built-in problem's share of those, as the spec gives it
     precision: float = 0.0  # by which the target falls short of the optimum, known or stated
     has_rows: bool = False  # linear constraints, which strategies may read
+    variables: Variables | None = None  # their names, and the values that coordinates stand for
 
     @property
     def mixed(self) -> bool:
@@ -134,6 +136,12 @@ class RunRecord:
         if self.problem.floor is not None:
             return self.problem.floor
         return self.optimum.target if self.optimum else self.target
+
+    @property
+    def x(self) -> Points | dict[str, Value]:
+        """The best point, as the problem's function gets it."""
+        variables, point = self.problem.variables, self.trace.best_point
+        return variables.decode(point) if variables else point
 
     @property
     def key(self) -> RunKey:

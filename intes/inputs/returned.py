@@ -46,6 +46,24 @@ def _real(item: Any) -> float:
         return math.inf if item > 0 else -math.inf
 
 
+def is_pair(returned: object, count: int, vectorized: bool) -> bool:
+    """Whether an objective returned (value, constraints) for `count` points."""
+    if not (isinstance(returned, tuple) and len(returned) == 2):
+        return False
+    # A tuple may also hold the values of a batch of two.
+    return not (vectorized and count == 2) or (is_list(returned[0]) and len(returned[0]) == 2)
+
+
+def _is_single_nan(returned: Any) -> bool:
+    """Whether it is one undefined value, in any spelling, alone or in a list."""
+    if is_list(returned) and len(returned) != 1:
+        return False
+    try:
+        return np.isnan(real_values(returned)).tolist() == [True]  # type: ignore[no-any-return]
+    except (TypeError, ValueError):
+        return False
+
+
 class ConstraintValues:
     """Reads what a user's constraints give for one batch after another, as a row per point.
 
@@ -56,6 +74,27 @@ class ConstraintValues:
         self._what = what
         self._width: int | None = None
         self._transposed = False
+
+    @property
+    def width(self) -> int | None:
+        """The number of values for each point, once that is known."""
+        return self._width
+
+    def read_defined(self, returned: Any, count: int, failed: bool) -> Floats | None:
+        """As `read`, but a single NaN may stand for the whole table, which is then None.
+
+        So may None, if the objective `failed` too. Otherwise it is more likely a missing `return`.
+        """
+        if failed if returned is None else _is_single_nan(returned):
+            return None
+        if count > 1 and isinstance(returned, list | tuple) and len(returned) == count:
+            undefined = list(map(_is_single_nan, returned))
+            if all(undefined):
+                return None
+            if any(undefined) and is_list(row := returned[undefined.index(False)]):
+                pairs = zip(returned, undefined, strict=True)
+                returned = [[math.nan] * len(row) if nan else item for item, nan in pairs]
+        return self.read(returned, count)
 
     def read(self, returned: Any, count: int) -> Floats:
         if returned is None:

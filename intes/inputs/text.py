@@ -87,6 +87,18 @@ def decode(path: Path, content: bytes, comment: str = COMMENT) -> str:
     return text
 
 
+def encoding_of(content: bytes) -> str:
+    """The encoding in which to append to this text. It may end in the middle of a character."""
+    encoding = _marked_encoding(content) or "utf-8"
+    if encoding in ("utf-16", "utf-32"):  # under these names, appending would repeat the mark
+        return f"{encoding}-le" if content[0] == 0xFF else f"{encoding}-be"
+    try:
+        codecs.getincrementaldecoder(encoding)().decode(content)
+    except UnicodeDecodeError:
+        return "windows-1252"
+    return encoding
+
+
 def line_at(text: str, position: int) -> int:
     return text.count("\n", 0, position) + 1
 

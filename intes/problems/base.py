@@ -14,6 +14,7 @@ from intes.feasibility import ExplicitConstraints
 from intes.inputs.labels import Name
 from intes.inputs.user_code import UserCode
 from intes.inputs.values import OneOrMore, Real, Settings
+from intes.inputs.variables import Variables
 from intes.problems.compiled import Quadratic
 from intes.problems.objective import Objective
 from intes.space import Box, Space, parse_dimension, plain, plain_box
@@ -65,6 +66,11 @@ class Problem(ABC):
     def codes(self) -> list[UserCode]:
         """The user's code that it runs."""
         return []
+
+    @property
+    def named_variables(self) -> Variables | None:
+        """If it has these, they alone say what its space is."""
+        return None
 
     def own_dimension(self, asked: int | None) -> int | None:
         return asked

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from scipy import sparse
@@ -11,8 +11,9 @@ from scipy import sparse
 from intes.arrays import Floats, Mask, Points
 from intes.errors import InputError, suggest
 from intes.feasibility import ExplicitConstraints, Overshoots, tolerated, units_of
-from intes.inputs.returned import ConstraintValues, real_values
+from intes.inputs.returned import ConstraintValues
 from intes.inputs.values import shown
+from intes.inputs.variables import Range, Variables
 
 _KEYS = ("type", "fun", "args", "jac")
 
@@ -28,14 +29,52 @@ class Between:
     args: tuple[object, ...] = ()
     keep_feasible: Mask | bool = False  # for each component, or for all
 
+    @classmethod
+    def at_most_zero(cls, function: Callable[..., Any]) -> Self:
+        return cls("the constraints", function, np.array([-np.inf]), np.zeros(1))
+
+    def overshoots(self, values: Floats) -> Overshoots:
+        """How far each row of the function's values lies beyond each finite limit."""
+        columns, signs, limits, units = self._sides(values.shape[1])
+        with np.errstate(over="ignore"):
+            return Overshoots((signs * values[:, columns] - signs * limits) / units, units)
+
+    def allows(self, values: Floats) -> Mask:
+        """Which rows meet the components with `keep_feasible`. Only equalities have a tolerance."""
+        width, amounts = values.shape[1], self.overshoots(values).amounts
+        columns = self._sides(width)[0]
+        equal = np.resize(self.low == self.high, width)[columns]
+        misses = np.where(equal, tolerated(amounts), amounts)
+        kept = np.resize(self.keep_feasible, width)[columns]
+        return np.asarray((misses[:, kept] <= 0).all(axis=1))
+
+    def _sides(self, width: int) -> tuple[Any, ...]:
+        """The column, sign, value and unit of each finite limit. The lower ones come first."""
+        if width not in self._sides_by_width:
+            if len(self.low) not in (1, width):
+                raise InputError(f"{self.name} has {len(self.low)} limits, but gave {width} values")
+            limits = np.array([np.resize(self.low, width), np.resize(self.high, width)])
+            upper, columns = np.nonzero(np.isfinite(limits))
+            sides = columns, 2.0 * upper - 1, limits[upper, columns], units_of(*limits)[columns]
+            self._sides_by_width[width] = sides
+        return self._sides_by_width[width]
+
     @cached_property
-    def units(self) -> Floats:
-        return units_of(self.low, self.high)
+    def _sides_by_width(self) -> dict[int, tuple[Any, ...]]:
+        return {}
+
+
+class Returned(NamedTuple):
+    """What the objective and the functions among the constraints returned, still unread."""
+
+    of_objective: Any
+    of_constraints: list[Any]
+    called: Mask | None = None  # the points that the objective got, unless it got all
 
 
 @dataclass(frozen=True)
 class BlackBox:
-    """Tells how far a point, or each point of a batch, lies beyond the limits of the parts.
+    """The constraints that have to be called with the objective.
 
     It also guards the objective, which must not be called where a constraint with scipy's
     `keep_feasible` is broken. Such an inequality has no tolerance here, since it may mark where the
@@ -46,7 +85,7 @@ class BlackBox:
     kept_linear: ExplicitConstraints | None = None  # the linear constraints with keep_feasible
     _readers: dict[str, ConstraintValues] = field(default_factory=dict)
 
-    @property
+    @cached_property
     def guards_objective(self) -> bool:
         return bool(self.kept_linear) or any(np.any(part.keep_feasible) for part in self.parts)
 
@@ -54,58 +93,44 @@ class BlackBox:
         """The same constraints without `keep_feasible`."""
         return BlackBox([replace(part, keep_feasible=False) for part in self.parts])
 
-    def __call__(self, x: Points) -> Overshoots:
-        return self._evaluate(x)[0]
+    def on(self, variables: Variables) -> Self:
+        """Adapt constraints whose functions take a dict of these variables."""
+        parts = [replace(part, function=variables.applied(part.function)) for part in self.parts]
+        return replace(self, parts=parts)
 
-    def call_guarded(self, f: Callable[[Points], Any], x: Points) -> tuple[Any, Overshoots]:
-        """f's values and the overshoots. A point at which f must not be called gets NaN."""
-        overshoots, allowed = self._evaluate(x)
-        if allowed.all():
-            return f(x), overshoots
-        values = np.full(len(allowed), np.nan)
-        if allowed.any():
-            returned, count = f(x[allowed]), allowed.sum()
-            if returned is None or len(given := real_values(returned)) != count:
-                expected = f"the objective must return {count} real numbers"
-                raise TypeError(f"{expected}, got {shown(returned)}")
-            values[allowed] = given
-        return values, overshoots
+    def call(self, x: Points) -> list[Any]:
+        """What each function returns for a point, or for a batch."""
+        return [part.function(x.copy(), *part.args) for part in self.parts]
 
-    def _evaluate(self, x: Points) -> tuple[Overshoots, Mask]:
-        """The overshoots, and for each point whether the objective may be called there."""
-        batch = np.atleast_2d(x)
-        amounts, units = [np.empty((len(batch), 0))], [np.empty(0)]
-        allowed = np.full(len(batch), True)
+    def call_with(self, f: Callable[[Points], Any], x: Points) -> Returned:
+        """Call the constraints, and the objective f wherever they allow it."""
+        if not self.guards_objective:
+            return Returned(f(x.copy()), self.call(x))
+        given = self.call(x)
+        if (allowed := self._allowed(np.atleast_2d(x), given)).all():
+            return Returned(f(x), given)
+        return Returned(f(x[allowed]) if allowed.any() else None, given, allowed)
+
+    def _allowed(self, points: Points, given: list[Any]) -> Mask:
+        allowed = np.full(len(points), True)
         if self.kept_linear:
-            allowed &= _hold_strictly(self.kept_linear, batch)
-        for part in self.parts:
-            overshoots, kept = self._evaluate_part(part, x)
-            amounts.append(overshoots.amounts)
-            units.append(overshoots.units)
-            allowed &= kept
-        return Overshoots(np.hstack(amounts), np.hstack(units)), allowed
+            allowed &= _hold_strictly(self.kept_linear, points)
+        for part, returned in zip(self.parts, given, strict=True):
+            if np.any(part.keep_feasible):
+                reader = self._readers.setdefault(part.name, ConstraintValues(part.name))
+                values = reader.read_defined(returned, len(points), failed=True)
+                allowed &= False if values is None else part.allows(values)
+        return allowed
 
-    def _evaluate_part(self, part: Between, x: Points) -> tuple[Overshoots, Mask | bool]:
-        reader = self._readers.setdefault(part.name, ConstraintValues(part.name))
-        values = reader.read(part.function(x.copy(), *part.args), len(x) if x.ndim == 2 else 1)
-        if len(part.low) not in (1, width := values.shape[1]):
-            raise InputError(f"{part.name} has {len(part.low)} limits, but gave {width} values")
-        low, high = np.resize(part.low, width), np.resize(part.high, width)
-        below, above = low > -np.inf, high < np.inf
 
-        def for_each_limit(of_components: Any) -> Any:
-            full = np.resize(of_components, width)
-            return np.append(full[below], full[above])
-
-        amounts = np.hstack([low[below] - values[:, below], values[:, above] - high[above]])
-        units = for_each_limit(part.units)
-        with np.errstate(over="ignore"):
-            overshoots = Overshoots(amounts / units, units)
-        if not np.any(part.keep_feasible):
-            return overshoots, True
-        misses = np.where(for_each_limit(low == high), tolerated(overshoots.amounts), amounts)
-        kept = misses[:, for_each_limit(part.keep_feasible)]
-        return overshoots, np.asarray((kept <= 0).all(axis=1))
+def check_linear_in(variables: Variables, linear: ExplicitConstraints) -> None:
+    """Refuse linear constraints on a variable whose coordinate is not its value."""
+    for (name, kind), weight in zip(variables, abs(linear.matrix).sum(axis=0), strict=True):
+        if weight and type(kind) is not Range:
+            raise InputError(
+                f"a linear constraint cannot involve {name!r}, which is a list or on a log scale; "
+                "write that constraint as a function"
+            )
 
 
 def _hold_strictly(linear: ExplicitConstraints, points: Points) -> Mask:

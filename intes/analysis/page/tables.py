@@ -13,6 +13,7 @@ from intes.analysis.statistics.ranking import Contest
 from intes.analysis.statistics.samples import Sample
 from intes.analysis.tables.finals import Final, Finals
 from intes.analysis.tables.frames import best_samples
+from intes.inputs.variables import described
 
 if TYPE_CHECKING:  # a notebook shows its ranking without importing matplotlib
     from intes.analysis.tables.shaded import Heatmap
@@ -135,6 +136,7 @@ def best_points(samples: list[Sample], best: pd.DataFrame) -> Table:
         point = " ".join(x[:_COORDINATES_SHOWN]) + " … (see best.csv)" * (
             len(x) > _COORDINATES_SHOWN
         )
+        point = described(sample.best_values) or point
         found = [
             _number(row["best_f"], 15),
             _label(sample.strategy),

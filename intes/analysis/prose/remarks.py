@@ -9,12 +9,13 @@ from intes.analysis.prose.wording import counted, listed, number
 from intes.analysis.statistics.samples import Sample
 from intes.analysis.tables.frames import best_samples
 from intes.experiment.records import ProblemInfo
+from intes.experiment.store.folder import FAILURES
 
 _BEATEN_SHOWN = 5
 
 
 def remarks(samples: list[Sample]) -> list[str]:
-    return [*_infeasible(samples), *_beaten(samples), *_without_target(samples)]
+    return [*_skipped(samples), *_infeasible(samples), *_beaten(samples), *_without_target(samples)]
 
 
 def row_use(samples: list[Sample], users: Container[str]) -> Iterator[str]:
@@ -30,6 +31,19 @@ def row_use(samples: list[Sample], users: Container[str]) -> Iterator[str]:
 
 def named(problems: Iterable[ProblemInfo], most: int = 6) -> str:
     return listed(list(dict.fromkeys(f"{p.name} (n = {p.dimension})" for p in problems)), most)
+
+
+def _skipped(samples: list[Sample]) -> Iterator[str]:
+    counts: Counter[str] = Counter()
+    for sample in samples:
+        counts[sample.strategy] += sum(run.failed_evaluations for run in sample.runs)
+    if counts.total():
+        shares = listed([f"{count:,} of {strategy}" for strategy, count in (+counts).items()])
+        where = named(s.problem for s in samples if any(run.failed_evaluations for run in s.runs))
+        yield (
+            f"Skipped {counted(counts.total(), 'evaluation')} that failed, on {where}: {shares}. "
+            f"The first traceback is in {FAILURES}."
+        )
 
 
 def _infeasible(samples: list[Sample]) -> Iterator[str]:

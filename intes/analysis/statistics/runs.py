@@ -56,6 +56,7 @@ class Run:
     ecdf_times: Floats  # one per target of the ECDF
     gap_times: Floats  # one per gap of targets.csv; NaN if the run stopped too soon to tell
     gaps_from: str
+    failed_evaluations: int = 0  # in the whole run, whatever budget it is seen at
 
     @property
     def merit(self) -> tuple[float, float, int]:
@@ -113,6 +114,7 @@ class Run:
             ecdf_times=times,
             gap_times=np.where(np.isnan(aims), np.nan, moments[gains.searchsorted(-aims)]),
             gaps_from=gaps_from,
+            failed_evaluations=trace.failed_evaluations,
         )
 
 

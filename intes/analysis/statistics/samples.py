@@ -11,6 +11,7 @@ from intes.analysis.statistics.runs import COCO_GAPS, NO_SEED, Run
 from intes.arrays import Floats, Ints, Points
 from intes.errors import InputError
 from intes.experiment.records import ProblemInfo, RunRecord
+from intes.inputs.variables import Value
 
 RESAMPLES = 1000
 _BOOTSTRAP_CELLS = 2_000_000  # indices drawn at once
@@ -67,6 +68,12 @@ class Sample:
     @property
     def best_run(self) -> Run:
         return self.runs[_best_place(self.runs)]
+
+    @property
+    def best_values(self) -> dict[str, Value]:
+        """The best point by the names of its variables. Empty if it has none, or is not known."""
+        variables = self.problem.variables
+        return variables.decode(self.best_point) if variables and len(self.best_point) else {}
 
     @cached_property
     def final_costs(self) -> Floats:

@@ -3,6 +3,7 @@
 import itertools
 import json
 from collections.abc import Iterator, Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,10 +11,12 @@ import pandas as pd
 from intes.analysis.statistics.ranking import COLUMNS, Contest, main_of
 from intes.analysis.statistics.runs import NO_SEED
 from intes.analysis.statistics.samples import Sample
+from intes.inputs.variables import Value, as_cell
 
 _RUNS = (
     "strategy problem function_id hessian condition dimension run seed "
-    "evaluations best_f best_at solved seconds feasible gap gap_to beats_target violation reals"
+    "evaluations best_f best_at solved seconds feasible gap gap_to beats_target violation reals "
+    "failed_evaluations"
 )
 _SUMMARY = (
     "strategy problem function_id dimension runs "
@@ -69,14 +72,30 @@ def by_problem_and_strategy(
 
 
 def best_table(samples: list[Sample]) -> pd.DataFrame:
-    rows = []
-    for sample in best_samples(samples):
+    rows, best = [], best_samples(samples)
+    for sample in best:
         problem, run = sample.problem, sample.best_run
         x = " ".join(map(_coordinate, sample.best_point.tolist()))
+        if sample.best_values:
+            x = json.dumps(sample.best_values, ensure_ascii=False)
         finder = (sample.strategy, run.number) if x or run.costs[-1] < np.inf else (None, None)
         value = problem.sign * run.costs[-1] + 0.0
         rows.append((problem.name, problem.dimension, value, *finder, x or None, run.violation))
-    return pd.DataFrame(rows, columns=_BEST.split()).astype({"run": "Int64"})
+    table = pd.DataFrame(rows, columns=_BEST.split()).astype({"run": "Int64"})
+    return pd.concat([table, _variable_columns([sample.best_values for sample in best])], axis=1)
+
+
+def _variable_columns(points: list[dict[str, Value]]) -> pd.DataFrame:
+    """A column for each named variable. One with the name of another column gets a prefix."""
+    columns: dict[str, Any] = {}
+    for name in dict.fromkeys(name for point in points for name in point):
+        values = [point.get(name) for point in points]
+        cells = [as_cell(value) if isinstance(value, str) else value for value in values]
+        title = as_cell(name)
+        while title in columns or title in _BEST.split():
+            title = f"variable {title}"
+        columns[title] = pd.Series(cells, dtype=object)
+    return pd.DataFrame(columns)
 
 
 def strategies_table(options: Mapping[str, Mapping[str, object]]) -> pd.DataFrame:
@@ -133,6 +152,7 @@ def _run_rows(sample: Sample) -> Iterator[tuple[object, ...]]:
             run.seconds,
             not (problem.constrained and cost == np.inf),
             *(run.gap, run.gap_to, run.beats_target, run.violation, problem.reals),
+            run.failed_evaluations,
         )
 
 

@@ -19,6 +19,7 @@ from intes.inputs.labels import folder_name, name_from, parse_name
 from intes.inputs.values import FieldError, at, fold
 from intes.problems.base import AnyKindsEntry, Entry, Loaded, Problem, last_are_real
 from intes.problems.kinds.builtin import BuiltinProblem
+from intes.problems.kinds.function import REPLACED_BY_VARIABLES
 from intes.space import Space, has_far_side
 
 MAX_RUNS, MAX_SETTINGS = 1_000_000, 20_000
@@ -155,10 +156,12 @@ def _settings(spec: Spec, entry: Entry, problem: Problem, name: str) -> Iterator
             raise InputError(f"{name} needs the key dimension")
         if entry.dimension and n not in entry.dimension:
             raise FieldError(("dimension",), f"{name} has the fixed dimension {n}")
-        kinds = (
-            own("integrality") if isinstance(entry, AnyKindsEntry) else problem.own_integrality(n)
-        )
-        space = _space(problem, n, own("start"), own("bounds"), kinds)
+        if variables := problem.named_variables:
+            space = _space(problem, n, None, variables.bounds, variables.integrality)
+        else:
+            free = isinstance(entry, AnyKindsEntry)
+            kinds = own("integrality") if free else problem.own_integrality(n)
+            space = _space(problem, n, own("start"), own("bounds"), kinds)
         setting = Setting.of(problem, name, space, own("target"), own("precision"))
         if cause := setting.facts.unbounded:
             message = f"{name} is unbounded, with no best value: {cause}"
@@ -195,6 +198,9 @@ def _check_names(settings: list[Setting]) -> None:
 
 
 def _check_used(spec: Spec, settings: list[Setting]) -> None:
+    for key in REPLACED_BY_VARIABLES:
+        if getattr(spec, key) is not None and all(s.problem.named_variables for s in settings):
+            raise FieldError((key,), "cannot go with `variables`, which gives each range and kind")
     free = spec.hessian or any(isinstance(entry, AnyKindsEntry) for entry in spec.problem)
     if spec.integrality is not None and not free:
         cause = "applies to none of these problems: each says itself which variables are integers"

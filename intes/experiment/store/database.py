@@ -5,7 +5,7 @@ import functools
 import itertools
 import sqlite3
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import astuple
+from dataclasses import astuple, replace
 from pathlib import Path
 from typing import Any, Self
 
@@ -16,6 +16,7 @@ from intes.experiment.records import (
     Failure,
     InstanceKey,
     Optimum,
+    ProblemInfo,
     RunKey,
     RunRecord,
 )
@@ -59,7 +60,8 @@ _MIGRATIONS = {
         value REAL, proven INTEGER NOT NULL, target REAL, tolerance REAL NOT NULL,
         PRIMARY KEY (problem, dimension, run))""",
     2: "ALTER TABLE runs ADD COLUMN violation REAL",
-    3: "",  # only the manifest has a new key, `warnings`
+    3: """ALTER TABLE runs ADD COLUMN failed_evaluations INTEGER;
+        ALTER TABLE runs ADD COLUMN first_traceback TEXT""",
 }
 _IN_CELL = "strategy = ? AND problem = ? AND dimension = ?"
 _WAIT_SECONDS = 120  # for a reader, such as `intes.load`, to let go
@@ -151,10 +153,20 @@ class Store:
                     self._db.execute("REPLACE INTO failures VALUES (?, ?, ?, ?, ?)", row)
                     continue
                 self._db.execute(
-                    f"INSERT INTO runs VALUES ({', '.join('?' * 14)}) ON CONFLICT DO NOTHING",
+                    f"INSERT INTO runs VALUES ({', '.join('?' * 16)}) ON CONFLICT DO NOTHING",
                     (*outcome.key, outcome.seed, outcome.seconds, *encode_trace(outcome)),
                 )
                 self._db.execute(f"DELETE FROM failures WHERE {_IN_CELL} AND run = ?", outcome.key)
+                if outcome.problem.constrained:
+                    self._note_constraints(outcome.problem)
+
+    def _note_constraints(self, info: ProblemInfo) -> None:
+        """That a function returns constraints beside its value is known only from its runs."""
+        key, old = (info.name, info.dimension), self.manifest
+        if old and not old.problems[key].constrained:
+            problems = old.problems | {key: replace(old.problems[key], constrained=True)}
+            self.manifest = replace(old, problems=problems)
+            self._db.execute("UPDATE manifest SET content = ?", [encode_manifest(self.manifest)])
 
     def finished(self) -> set[RunKey]:
         if self.manifest is None:
@@ -186,6 +198,18 @@ class Store:
         rows = self._db.execute("SELECT * FROM failures ORDER BY 1, 2, 3, 4")
         failures = (Failure(RunKey(*row[:4]), row[4]) for row in rows)
         return [failed for failed in failures if failed.key.run <= planned.get(failed.key.cell, 0)]
+
+    def first_skipped(self) -> list[Failure]:
+        """For each problem, the first failed evaluation of the first run that skipped any."""
+        columns = [row[1] for row in self._db.execute("PRAGMA table_info(runs)")]
+        if "first_traceback" not in columns:  # an older format
+            return []
+        rows = self._db.execute(
+            "SELECT strategy, problem, dimension, run, first_traceback FROM runs "
+            "WHERE failed_evaluations ORDER BY 2, 3, 1, 4"
+        )
+        by_problem = itertools.groupby(rows, key=lambda row: row[1:3])
+        return [Failure(RunKey(*row[:4]), row[4]) for row in (next(own) for _, own in by_problem)]
 
     def log_digest(self, cell: Cell) -> str | None:
         row = self._db.execute(f"SELECT digest FROM logs WHERE {_IN_CELL}", cell).fetchone()

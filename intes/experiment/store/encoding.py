@@ -2,7 +2,7 @@
 
 import json
 import math
-from dataclasses import asdict, astuple
+from dataclasses import asdict, astuple, replace
 from typing import Any
 
 import numpy as np
@@ -10,12 +10,14 @@ import numpy as np
 from intes.engine.trace import Trace
 from intes.experiment.records import Cell, Grid, ProblemInfo, RunRecord
 from intes.experiment.store.manifest import Manifest
+from intes.inputs.variables import Variables
 
 
 def encode_trace(record: RunRecord) -> list[object]:
     trace, kinds = record.trace, _array_kinds(record.problem)
     blobs = (getattr(trace, name).astype(kind).tobytes() for name, kind in kinds.items())
-    return [trace.evaluations, trace.last_value, *blobs, trace.violation]
+    failures = trace.failed_evaluations, trace.first_traceback
+    return [trace.evaluations, trace.last_value, *blobs, trace.violation, *failures]
 
 
 def decode_trace(columns: list[Any], info: ProblemInfo) -> Trace:
@@ -23,10 +25,18 @@ def decode_trace(columns: list[Any], info: ProblemInfo) -> Trace:
     arrays: dict[str, Any] = {
         name: np.frombuffer(rest.pop(0), kind) for name, kind in _array_kinds(info).items()
     }
-    if (violation := rest[0] if rest else None) is None:  # formats 1 and 2 did not keep it
+    violation, failed, traceback = [*rest, None, None, None][:3]  # older formats lack them
+    if violation is None:
         infeasible = info.constrained and info.sign * arrays["best_values"][-1] == math.inf
         violation = math.nan if infeasible else 0.0
-    return Trace(evaluations=evaluations, last_value=last_value, violation=violation, **arrays)
+    return Trace(
+        evaluations=evaluations,
+        last_value=last_value,
+        violation=violation,
+        failed_evaluations=failed or 0,
+        first_traceback=traceback,
+        **arrays,
+    )
 
 
 def _array_kinds(info: ProblemInfo) -> dict[str, str]:
@@ -43,7 +53,7 @@ def encode_manifest(manifest: Manifest) -> str:
     return json.dumps(
         vars(manifest)
         | {
-            "problems": [asdict(info) for info in manifest.problems.values()],
+            "problems": list(map(_encode_problem, manifest.problems.values())),
             "planned": [[*cell, runs] for cell, runs in manifest.planned.items()],
             "grids": [astuple(grid) for grid in manifest.grids],
         }
@@ -60,8 +70,15 @@ def decode_manifest(text: str) -> Manifest:
     return Manifest(**content)
 
 
+def _encode_problem(info: ProblemInfo) -> dict[str, object]:
+    variables = info.variables and info.variables.definition
+    return asdict(replace(info, variables=None)) | {"variables": variables}
+
+
 def _decode_problem(fields: dict[str, Any]) -> ProblemInfo:
     # Formats 1 and 2 knew only integers, and only linear constraints.
     older = {"has_rows": fields.get("constrained", False), "reals": fields["hessian"] and 0.0}
     fields = older | fields | {"real_places": tuple(fields.get("real_places", ()))}
+    if fields.get("variables"):
+        fields["variables"] = Variables.parse(fields["variables"])
     return ProblemInfo(**fields)

@@ -1,37 +1,31 @@
 """The strategies as a library: `minimize`, and ask/tell through `create_strategy`."""
 
 import contextlib
-import math
+import os
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
-from intes.arrays import Points
-from intes.engine.audit import Audit
-from intes.engine.cache import Cache
-from intes.engine.evaluation import WantedConstraints, evaluator
-from intes.engine.parallel import mapping
-from intes.engine.recorder import Recorder
-from intes.engine.search import advance, parse_budget, run_to_end
-from intes.engine.watching import as_stop_test, progress_bar
+from intes.engine.search import parse_budget
 from intes.errors import InputError
+from intes.inputs.history.file import open_history
 from intes.inputs.values import parse_real, shown
 from intes.jobs.minimizing.arguments import (
     Seed,
+    parse_path,
     parse_seconds,
     parse_seed,
+    parse_skipping,
     parse_strategy,
-    space_around,
-    start_point,
 )
-from intes.jobs.minimizing.outcome import Outcome
-from intes.kernels.compiling.jit import on_first_compilation
+from intes.jobs.minimizing.domain import Domain
+from intes.jobs.minimizing.search import Minimisation
 from intes.problems.compiled import Quadratic
-from intes.problems.constraints import BlackBox, parse_constraints
+from intes.problems.constraints import parse_constraints
 from intes.problems.objective import Objective
 from intes.space import Space, parse_dimension
 from intes.strategies.base import Strategy
@@ -70,7 +64,7 @@ def create_strategy(
 
 def minimize(
     f: Callable[..., Any],
-    x0: ArrayLike,
+    x0: ArrayLike | Mapping[str, object] | None = None,
     strategy: str = "lattice",
     *,
     budget: float = 100_000,
@@ -86,6 +80,9 @@ def minimize(
     cache: bool = False,
     workers: int | Callable[..., Iterable[Any]] = 1,
     progress: bool = False,
+    variables: Mapping[str, Mapping[str, object]] | None = None,
+    on_error: str = "raise",
+    history: str | os.PathLike[str] | None = None,
     **options: object,
 ) -> OptimizeResult:
     """Minimise f(x, *args), starting from x0, in at most `budget` evaluations.
@@ -95,70 +92,60 @@ def minimize(
     after `max_time` seconds. `bounds` and `integrality` are as for `create_strategy`, and
     `constraints` as in scipy. Unknown keywords are options of the strategy.
 
+    `variables` names the variables in place of `bounds` and `integrality`, each as {"integer":
+    [low, high]} or {"real": [low, high]}, with "log": True for a log scale, or as {"values":
+    [...]}. Every x is then a dict, and x0 is optional. f may return (value, constraints), with
+    numbers that must be at most 0. With `on_error="skip"`, an exception or a dead worker makes one
+    undefined point. `history` is a CSV file that keeps every evaluation, and may hold earlier ones.
+
     `callback(intermediate_result)` gets `x`, `fun`, `maxcv` and `nfev` after each generation, and
     may raise `StopIteration`. With `cache`, f gets no point twice. `workers` is a number of
     processes, or a callable like `map`, and does not change the result. `progress` draws a bar.
 
     The result has `x`, `fun`, `maxcv`, `nfev`, `success`, `status`, `message` and the run's
-    `trace`. `success` means that the target was reached or, without one, that the search came to
-    its own end at a feasible point with a finite value. If Ctrl-C or an exception ends the search,
-    the result so far is that exception's attribute `result`.
+    `trace`; after skipping, also `failures` and the first `traceback`. `success` means that the
+    target was reached or, without one, that the search came to its own end at a feasible point with
+    a finite value. If Ctrl-C or an exception ends the search, the result so far is that exception's
+    attribute `result`.
     """
     deadline = None if max_time is None else time.monotonic() + parse_seconds(max_time)
-    chosen, point = parse_strategy(strategy, options), start_point(x0, integrality)
-    rows, black_box = parse_constraints(constraints, len(point))
-    space = space_around(point, bounds, integrality, rows)
-    with solving_before(deadline):
-        check_linear_constraints(space)
-        objective = _objective(f, args, vectorized, space, black_box)
-        searcher = chosen.create(space, parse_seed(seed))
+    chosen, path = parse_strategy(strategy, options), parse_path(history)
+    domain = Domain.parse(x0, variables, bounds, integrality, constraints, path)
     if vectorized and workers != 1:
         raise InputError("a vectorized f gets the whole batch at once, so it cannot have workers")
-    goal = None if target is None else parse_real(target)
-    # Nothing can beat -inf, so it ends the search even without a target.
-    end = -math.inf if goal is None else goal
-    recorder = Recorder(len(point), parse_budget(budget), end, False, dtype=space.dtype)
-    recorder.deadline = deadline
-    wants_to_stop = None if callback is None else as_stop_test(callback, recorder.log.budget)
-    outcome = Outcome(recorder, objective, goal, space.widths)
-    try:
-        with (
-            solving_before(deadline),
-            on_first_compilation(),
-            mapping(objective.call if isinstance(objective, Objective) else f, workers) as mapper,
-            contextlib.closing(searcher),
-            progress_bar(recorder) if progress else contextlib.nullcontext(),
-        ):
-            evaluate = evaluator(objective, recorder, mapper, WantedConstraints.by(searcher))
-            if isinstance(objective, Objective):
-                evaluate = outcome.audit = Audit(evaluate, recorder)
-            if cache:
-                evaluate = outcome.cache = Cache(evaluate, recorder, space)
-            evaluate(point[None])
-            if isinstance(objective, Quadratic) and not (cache or wants_to_stop):
-                run_to_end(searcher, objective, recorder)
-            while not (recorder.finished or outcome.stopped):
-                advance(searcher, evaluate, recorder)
-                outcome.stopped = wants_to_stop is not None and wants_to_stop(outcome.so_far())
-    except BaseException as error:
-        outcome.attach_to(error)
-        raise
+    function, skip = _with_arguments(f, args), parse_skipping(on_error)
+    limits = parse_budget(budget), None if target is None else parse_real(target), deadline
+    with solving_before(deadline), contextlib.ExitStack() as stack:
+        check_linear_constraints(domain.space)
+        file = stack.enter_context(open_history(path, domain.columns)) if path else None
+        if file:
+            domain = domain.keeping([entry.x for entry in file.entries])
+        objective = _objective(function, domain, vectorized, skip, may_compile=file is None)
+        search = Minimisation(objective, domain, chosen, parse_seed(seed), *limits, file)
+        outcome = search.run(cache, workers, callback, progress)
     return outcome.result()
 
 
 def _objective(
-    f: Callable[..., Any], args: object, vectorized: bool, space: Space, black_box: BlackBox | None
+    f: Callable[..., Any], domain: Domain, vectorized: bool, skip: bool, may_compile: bool
 ) -> Objective | Quadratic:
+    space = domain.space
+    if isinstance(f, Quadratic):
+        if domain.variables:
+            raise InputError("a quadratic takes a vector, so give it `bounds` and no `variables`")
+        f(space.start[0].astype(int))  # refuses another dimension
+        f = f.with_integrality(space.integrality)
+        if may_compile and not (space.rows or domain.black_box):
+            return f
+    objective = Objective(f, vectorized, False, domain.black_box, space.rows, skip_errors=skip)
+    return objective.on(domain.variables)
+
+
+def _with_arguments(f: Callable[..., Any], args: object) -> Callable[..., Any]:
     if not callable(f):
         raise InputError(f"f must be a function, got {shown(f)}")
     extra = args if isinstance(args, tuple) else (args,)
-    if isinstance(f, Quadratic) and not extra:
-        f(space.start[0].astype(int))  # refuses another dimension
-        f = f.with_integrality(space.integrality)
-        if not (space.rows or black_box):
-            return f
-    function = _WithArguments(f, extra) if extra else f
-    return Objective(function, vectorized, constraints=black_box, rows=space.rows)
+    return _WithArguments(f, extra) if extra else f
 
 
 @dataclass(frozen=True)
@@ -168,5 +155,5 @@ class _WithArguments:
     function: Callable[..., Any]
     arguments: tuple[object, ...]
 
-    def __call__(self, x: Points) -> Any:
+    def __call__(self, x: object) -> Any:
         return self.function(x, *self.arguments)

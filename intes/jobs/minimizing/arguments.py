@@ -1,16 +1,15 @@
 """Checks what a caller gives `minimize` and `create_strategy`."""
 
-import warnings
+import os
 from collections.abc import Mapping
+from pathlib import Path
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from intes.arrays import Points
-from intes.errors import InputError, InputWarning
-from intes.feasibility import ExplicitConstraints
-from intes.inputs.values import FieldError, at, fold, parse_integer, parse_real, shown
-from intes.space import LIMIT, REALS_HINT, Space, parse_integrality, plain, plain_box
+from intes.errors import InputError
+from intes.inputs.labels import parse_text
+from intes.inputs.values import FieldError, at, fold, match_name, parse_integer, parse_real, shown
+from intes.problems.failures import ON_ERROR
 from intes.strategies.registry import BuiltinStrategy
 
 Seed = int | np.random.Generator | np.random.RandomState | np.random.SeedSequence | None
@@ -65,44 +64,13 @@ def parse_seconds(seconds: object) -> float:
     return number
 
 
-def start_point(x0: ArrayLike, integrality: object) -> Points:
-    try:
-        point = np.atleast_1d(np.squeeze(np.asarray(plain(x0))))
-    except ValueError:  # rows of different lengths
-        point = np.empty(0)
-    if point.ndim != 1 or not point.size or point.dtype.kind not in "fiub":
-        raise InputError(f"x0 must be a vector of integers or reals, got {shown(x0)}")
-    with at("integrality"):
-        integer = parse_integrality(integrality, len(point))
-    given_as_floats, point = point.dtype.kind == "f", point.astype(np.float64)
-    if not (np.abs(point) < LIMIT).all():
-        what = "integers" if integer is None else "numbers"
-        raise InputError(f"x0 must hold {what} within ±2^52, got {shown(x0)}")
-    if (fractional := (np.rint(point) != point) & (True if integer is None else integer)).any():
-        i = fractional.argmax()
-        cause = f"coordinate {i + 1} is {point[i]}"
-        if integer is None:
-            raise InputError(f"x0 must hold integers, but {cause}; {REALS_HINT}")
-        raise InputError(f"x0 must hold integers where `integrality` says so, but {cause}")
-    if given_as_floats and integrality is None:
-        warnings.warn(
-            "x0 holds floats, which scipy would take for real variables, but intes searches "
-            "integers by default. Give integrality=0 for reals, or integrality=1 for integers",
-            InputWarning,
-            stacklevel=3,
-        )
-    return point.astype(np.int64) if integer is None else point
+def parse_skipping(on_error: object) -> bool:
+    with at("on_error"):
+        return match_name(on_error, {name: name for name in ON_ERROR}, "value") == "skip"
 
 
-def space_around(
-    point: Points, bounds: object, integrality: object, rows: ExplicitConstraints | None
-) -> Space:
-    bounds = plain_box(bounds)
-    try:
-        return Space.create(len(point), (point, point), bounds, integrality, rows)
-    except FieldError as error:
-        if error.path != ("start",):
-            raise
-    low, high = Space.create(len(point), None, bounds, integrality).bounds
-    i = ((point < low) | (point > high)).argmax()
-    raise InputError(f"x0 lies outside the bounds in coordinate {i + 1}: {low[i]} to {high[i]}")
+def parse_path(history: object) -> Path | None:
+    with at("history"):
+        if not isinstance(history, str | os.PathLike | None):
+            raise InputError(f"expected the path of a CSV file, got {shown(history)}")
+        return None if history is None else Path(parse_text(history)).expanduser()

@@ -12,9 +12,13 @@ from intes.arrays import Floats
 from intes.engine.audit import Audit
 from intes.engine.cache import MAX_REPEATS, Cache
 from intes.engine.recorder import Recorder
+from intes.engine.search import with_failures
+from intes.engine.trace import Trace
 from intes.errors import InputWarning
 from intes.feasibility import doubt_about
+from intes.inputs.variables import Variables
 from intes.problems.compiled import Quadratic
+from intes.problems.failures import Failures, cause_in
 from intes.problems.objective import Objective
 from intes.space import LIMIT
 
@@ -29,18 +33,28 @@ class Outcome:
     objective: Objective | Quadratic
     target: float | None
     widths: Floats  # of the search in each coordinate
+    variables: Variables | None = None
     audit: Audit | None = None
     cache: Cache | None = None
     stopped: bool = False
+    torn_line: str = ""  # that was dropped from the history
 
     def so_far(self, **more: object) -> OptimizeResult:
         recorder, objective = self.recorder, self.objective
         nfev = objective.evaluations if isinstance(objective, Objective) else recorder.evaluations
-        x, fun = recorder.log.best_point.copy(), recorder.kept_value
+        point, fun = recorder.log.best_point, recorder.kept_value
+        x = self.variables.decode(point) if self.variables else point.copy()
+        if (failures := self._failures) is not None:
+            more |= {"failures": failures.count, "traceback": failures.first_traceback}
         return OptimizeResult(x=x, fun=fun, maxcv=self._maxcv(), nfev=nfev, **more)  # type: ignore[call-arg]
 
     def result(self) -> OptimizeResult:
-        (status, message), trace = self._status(), self.recorder.trace()
+        (status, message), trace = self._status(), self._trace()
+        if (first := trace.first_traceback) is not None:
+            failed = f"{trace.failed_evaluations:,} of {trace.evaluations:,} evaluations failed"
+            message += f"; {failed}, the first with {cause_in(first)}"
+        if self.torn_line:
+            message += f"; dropped the history's unfinished last line {self.torn_line!r}"
         # With constraints, a constant f is the usual way to ask for any feasible point.
         if self.audit and (doubt := self.audit.doubt(may_be_flat=self.objective.constrained)):
             message += f"; {doubt}"
@@ -54,15 +68,26 @@ class Outcome:
         """Give the exception the result so far, and a note that shows it in the traceback."""
         self.recorder.catch_up()
         if self.recorder.evaluations:
-            message, trace = f"ended by {type(error).__name__}", self.recorder.trace()
+            message, trace = f"ended by {type(error).__name__}", self._trace()
             result = self.so_far(success=False, status=ERROR, message=message, trace=trace)
             missed = f", which misses a constraint by {trace.violation:g}" * bool(trace.violation)
+            x = result.x if self.variables else result.x.tolist()
             with contextlib.suppress(AttributeError):  # a frozen exception takes no attribute
                 error.result = result  # type: ignore[attr-defined]
                 error.add_note(
                     f"The best of {trace.evaluations:,} evaluations was {result.fun!r}, "
-                    f"at x = {result.x.tolist()}{missed}. This exception's `result` holds it."
+                    f"at x = {x}{missed}. This exception's `result` holds it."
                 )
+
+    @property
+    def _failures(self) -> Failures | None:
+        """The failed evaluations, if the caller skips them or the history holds any."""
+        if not isinstance(objective := self.objective, Objective):
+            return None
+        return objective.failures if objective.skip_errors or objective.failures.count else None
+
+    def _trace(self) -> Trace:
+        return with_failures(self.recorder.trace(), self.objective)
 
     def _maxcv(self) -> float:
         """The largest violation at the best point, even if that is within the tolerance."""
@@ -81,7 +106,8 @@ class Outcome:
         best, point = self.recorder.best_value, self.recorder.log.best_point
         if best == -math.inf:
             return FAILURE, "f returned -inf, which is no minimum"
-        wraps = point.dtype == np.int64 and np.square(point, dtype=np.float64).sum() >= 2**63
+        wraps = point.dtype == np.int64 and not self.variables
+        wraps = wraps and np.square(point, dtype=np.float64).sum() >= 2**63
         if -(2**63) <= best < -(2**53) and wraps:
             advice = "give bounds, or compute with x.astype(float)"
             return FAILURE, f"f seems to overflow int64 at x; {advice}"

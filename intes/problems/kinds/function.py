@@ -8,21 +8,25 @@ import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
 import numpy as np
 
+from intes.arrays import Mask
 from intes.errors import InputError, InputWarning
 from intes.feasibility import ExplicitConstraints
 from intes.inputs.user_code import UserCode
-from intes.inputs.values import Flag, as_list, at
+from intes.inputs.values import FieldError, Flag, as_list, at, one_of
+from intes.inputs.variables import Variables
 from intes.inputs.yaml_reader import Unquoted, with_types
 from intes.problems.base import AnyKindsEntry, Facts, Loaded, Problem, code_reference
-from intes.problems.constraints import BlackBox, parse_constraints
+from intes.problems.constraints import Between, BlackBox, check_linear_in, parse_constraints
+from intes.problems.failures import ON_ERROR
 from intes.problems.objective import Objective
-from intes.space import Space
+from intes.space import Box, Space
 
 Arguments = dict[str, object] | list[object]
+REPLACED_BY_VARIABLES = ("bounds", "integrality", "start")
 
 # Release 0.3.0 ignored these two. Each is a key of the definition of a problem that it affects.
 _SHARED_ARGS, _KEEP_FEASIBLE = "args of the constraints", "keep_feasible"
@@ -36,6 +40,8 @@ class CallableProblem(Problem):
     arguments: Arguments | None = None  # plain values, which a spec can hold
     constraints: UserCode | None = None  # a function, or any of scipy's forms
     honoured: tuple[str, ...] = ()  # which of the two keys above apply
+    variables: Variables | None = None
+    skip_errors: bool = False  # no part of the definition: a finished run is the same either way
 
     @property
     def definition(self) -> dict[str, object]:
@@ -44,11 +50,17 @@ class CallableProblem(Problem):
             defining["args"] = self.arguments
         if self.constraints:
             defining["constraints"] = self.constraints.definition
+        if self.variables:  # as pairs, since their order matters
+            defining["variables"] = list(map(list, self.variables.definition.items()))
         return defining | dict.fromkeys(self.honoured, True)
 
     @property
     def codes(self) -> list[UserCode]:
         return [self.code, self.constraints] if self.constraints else [self.code]
+
+    @property
+    def named_variables(self) -> Variables | None:
+        return self.variables
 
     def continuing(self, stored: Mapping[str, object]) -> Self:
         code = self.code.continuing(stored.get("callable"))
@@ -80,19 +92,36 @@ class CallableProblem(Problem):
         rows, limits = self._constraints(space.dimension)
         if isinstance(limits, BlackBox) and _KEEP_FEASIBLE not in self.honoured:
             limits = limits.unguarded()
-        if limits and _SHARED_ARGS in self.honoured:
-            limits = _bound(limits, _share_of(limits, _arguments_of(function)))
-        return Objective(function, self.vectorized, self.maximize, constraints=limits, rows=rows)
+        if callable(limits):
+            if _SHARED_ARGS in self.honoured:
+                limits = _bound(limits, _share_of(limits, _arguments_of(function)))
+            limits = BlackBox([Between.at_most_zero(limits)])
+        objective = Objective(
+            function, self.vectorized, self.maximize, limits, rows, self.skip_errors
+        )
+        return objective.on(self.variables)
 
     def facts(self, space: Space) -> Facts:
+        if self.variables and space.rows:
+            with at("constraints"):
+                check_linear_in(self.variables, space.rows)
         return Facts(maximize=self.maximize, constrained=self.constraints is not None)
+
+    def own_dimension(self, asked: int | None) -> int | None:
+        return len(self.variables) if self.variables else asked
+
+    def own_integrality(self, dimension: int) -> Mask | None:
+        return self.variables.integrality if self.variables else None
+
+    def own_bounds(self, dimension: int) -> Box | None:
+        return self.variables.bounds if self.variables else None
 
     def explicit_constraints(self, dimension: int) -> ExplicitConstraints | None:
         return self._constraints(dimension)[0]
 
     def _constraints(
         self, dimension: int
-    ) -> tuple[ExplicitConstraints | None, Callable[..., Any] | None]:
+    ) -> tuple[ExplicitConstraints | None, Callable[..., Any] | BlackBox | None]:
         found = self.constraints.load() if self.constraints else None
         with at("constraints"):
             return (None, found) if callable(found) else parse_constraints(found, dimension)
@@ -106,6 +135,8 @@ class CallableEntry(AnyKindsEntry):
     constraints: Any = None
     vectorized: Flag = False
     maximize: Flag = False
+    variables: Any = None
+    on_error: Annotated[str, one_of(*ON_ERROR)] = "raise"
 
     def load(self, base: Path) -> list[Loaded]:
         code = UserCode.find(self.callable, base)
@@ -125,7 +156,21 @@ class CallableEntry(AnyKindsEntry):
         problem = CallableProblem(
             code, self.vectorized, self.maximize, arguments, constraints, honoured
         )
+        problem = replace(problem, variables=self._variables(), skip_errors=self.on_error == "skip")
+        if problem.variables:
+            keys["variables"] = problem.variables.definition
         return [Loaded(problem, name, keys)]
+
+    def _variables(self) -> Variables | None:
+        if self.variables is None:
+            return None
+        for key in REPLACED_BY_VARIABLES:
+            if getattr(self, key) is not None:
+                raise FieldError(
+                    (key,), "cannot go with `variables`, which gives each range and kind"
+                )
+        with at("variables"):
+            return Variables.parse(self.variables)
 
     def _arguments(self, code: UserCode) -> Arguments:
         """Read `args`: a mapping as keywords, and a list as positions. An array is one argument."""

@@ -1,0 +1,1 @@
+"""The file of `minimize(history=...)`: a CSV table with a row for each evaluation."""
