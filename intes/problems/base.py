@@ -72,6 +72,11 @@ class Problem(ABC):
         """If it has these, they alone say what its space is."""
         return None
 
+    @property
+    def caveat(self) -> str | None:
+        """How `continuing` has made it differ from what the spec says, if it has."""
+        return None
+
     def own_dimension(self, asked: int | None) -> int | None:
         return asked
 

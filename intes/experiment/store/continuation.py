@@ -2,13 +2,14 @@
 
 import shlex
 import sys
+import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from fnmatch import fnmatchcase
 from pathlib import Path
 
-from intes.errors import InputError, suggest
-from intes.experiment.plan import Experiment
+from intes.errors import InputError, InputWarning, suggest
+from intes.experiment.plan import Experiment, Setting
 from intes.experiment.records import Cell, RunKey
 from intes.experiment.store.manifest import ConflictError, Manifest
 from intes.strategies.registry import BuiltinStrategy
@@ -23,7 +24,7 @@ def continued(
     Users' code keeps the seeds that the folder began with, even before its first run has finished.
     """
     labels, problems = {key.strategy for key in finished}, {key[1:3] for key in finished}
-    names, strategies, notes = {name for name, _ in problems}, dict(experiment.strategies), []
+    strategies, notes = dict(experiment.strategies), []
     for label, strategy in experiment.strategies.items():
         if not isinstance(strategy, BuiltinStrategy):
             began_as = next(iter(stored.strategies.get(label, {}).values()), None)
@@ -36,14 +37,22 @@ def continued(
                     f"{label} goes on as revision {older.revision}, which made its stored runs. "
                     f"For the current one, add --redo {_quoted(label)}"
                 )
-    settings = []
-    for setting in experiment.settings:
-        name, _ = key = setting.info.name, setting.info.dimension
-        if name in (stored.definitions if setting.problem.codes else names):
-            info = stored.problems[key] if key in problems else None
-            setting = setting.continuing(stored.definitions[name], info)
-        settings.append(setting)
-    return replace(experiment, strategies=strategies, settings=settings), notes
+    settings = [_continued(setting, stored, problems) for setting in experiment.settings]
+    caveats = list(dict.fromkeys(filter(None, (setting.problem.caveat for setting in settings))))
+    for caveat in caveats:
+        warnings.warn(caveat, InputWarning, stacklevel=1)
+    warned = experiment.warnings + caveats
+    return replace(experiment, strategies=strategies, settings=settings, warnings=warned), notes
+
+
+def _continued(setting: Setting, stored: Manifest, finished: set[tuple[str, int]]) -> Setting:
+    name, _ = key = setting.info.name, setting.info.dimension
+    if any(name == other for other, _ in finished):
+        info = stored.problems[key] if key in finished else None
+        return setting.continuing(stored.definitions[name], info)
+    if setting.problem.codes and name in stored.definitions:  # only its seeds stay
+        return setting.continuing({"callable": stored.definitions[name].get("callable")}, None)
+    return setting
 
 
 def _check_older(label: str, older: BuiltinStrategy, experiment: Experiment) -> None:

@@ -107,8 +107,10 @@ class Layout:
         cells = next(csv.reader([line + "\n"], delimiter=self.delimiter))
         if len(cells) <= max(self.columns.values()):
             return True
-        within_quotes = cells[-1].endswith("\n")
-        return within_quotes or (len(cells) - 1 == self._quoted and line.endswith(self.delimiter))
+        if cells[-1].endswith("\n"):  # it ends within quotes
+            return True
+        lacks_cause = self._quoted is None and not cells[self.columns["f"]]
+        return line.endswith(self.delimiter) and (lacks_cause or len(cells) - 1 == self._quoted)
 
     @property
     def _quoted(self) -> int | None:

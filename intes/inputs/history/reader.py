@@ -44,7 +44,7 @@ def read_sheet(path: Path, names: tuple[str, ...]) -> Sheet | None:
     encoding = encoding_of(content)
     text = content.decode(encoding, "ignore").lstrip("\ufeff")
     new = Layout.new(names)
-    if new.joined(new.header).startswith(text.strip()):
+    if not text.strip() or new.joined(new.header).startswith(text):
         return None
     layout, header_line = _find_header(path, text, names)
     *lines, tail = re.split(r"\r\n|\r|\n", text)

@@ -48,11 +48,6 @@ class History:
         for row, point in enumerate(self._points):
             self._rows.setdefault(key_of(point), row)
         self._earlier = len(self._points)  # the number of earlier rows
-        self._unplayed = 0
-
-    @property
-    def replaying(self) -> bool:
-        return self._unplayed > 0
 
     def find_start(self, x0: Points | None, new_strategy: NewStrategy | None) -> Points | None:
         """Where the search begins. Without `new_strategy`, no rows are to be replayed.
@@ -72,7 +67,7 @@ class History:
             can_replay = new_strategy is not None and known.stop < count
             earlier = self._replayed_from(new_strategy, start, known) if can_replay else count
             if earlier <= needed:
-                self._earlier, self._unplayed = earlier, count - earlier
+                self._earlier = earlier
                 return start
         return x0  # the file holds only undefined points
 
@@ -89,7 +84,6 @@ class History:
         def call(points: list[Points]) -> Iterator[dict[int, Any]]:
             rows = [self._rows.get(key_of(point)) for point in points]
             new = [place for place, row in enumerate(rows) if row is None]
-            self._unplayed -= len(points) - len(new)
             yield {place: self._results[row] for place, row in enumerate(rows) if row is not None}
             for finished in mapper([points[place] for place in new]) if new else ():
                 yield self._written(points, {new[k]: finished[k] for k in sorted(finished)})

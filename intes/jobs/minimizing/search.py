@@ -2,7 +2,7 @@
 
 import contextlib
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from scipy.optimize import OptimizeResult
@@ -86,7 +86,9 @@ class Minimisation:
         objective, recorder, history = self._objective, self._recorder, self._history
         variables, wanted = self._domain.variables, WantedConstraints.by(self._strategy)
         if history and mapper:
-            mapper = history.around(mapper)
+            mapper = history.around(self._starting_the_clock(mapper))
+        else:
+            recorder.deadline = self._deadline
         evaluate = evaluator(objective, recorder, mapper, wanted)
         if isinstance(objective, Objective):
             evaluate = self._outcome.audit = Audit(evaluate, recorder, variables)
@@ -99,17 +101,19 @@ class Minimisation:
 
     def _search(self, evaluate: Evaluate, wants_to_stop: StopTest | None) -> None:
         recorder, outcome = self._recorder, self._outcome
-        self._start_clock()
         if self._start is not None and not recorder.finished:
             evaluate(self._start[None])
         if isinstance(self._objective, Quadratic) and not (outcome.cache or wants_to_stop):
             run_to_end(self._strategy, self._objective, recorder)
         while not (recorder.finished or outcome.stopped):
-            self._start_clock()
             advance(self._strategy, evaluate, recorder)
             outcome.stopped = wants_to_stop is not None and wants_to_stop(outcome.so_far())
 
-    def _start_clock(self) -> None:
-        """Let `max_time` end the search, but not a replay, which would lose the file's best."""
-        if not (self._history and self._history.replaying):
+    def _starting_the_clock(self, mapper: Mapper) -> Mapper:
+        """Enforce `max_time` only from the first call on: a cut replay would lose the best row."""
+
+        def call(points: list[Points]) -> Iterable[dict[int, Any]]:
             self._recorder.deadline = self._deadline
+            return mapper(points)
+
+        return call

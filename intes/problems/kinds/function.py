@@ -15,7 +15,7 @@ import numpy as np
 from intes.arrays import Mask
 from intes.errors import InputError, InputWarning
 from intes.feasibility import ExplicitConstraints
-from intes.inputs.user_code import UserCode
+from intes.inputs.user_code import UserCode, as_first_stored
 from intes.inputs.values import FieldError, Flag, as_list, at, one_of
 from intes.inputs.variables import Variables
 from intes.inputs.yaml_reader import Unquoted, with_types
@@ -30,6 +30,7 @@ REPLACED_BY_VARIABLES = ("bounds", "integrality", "start")
 
 # Release 0.3.0 ignored these two. Each is a key of the definition of a problem that it affects.
 _SHARED_ARGS, _KEEP_FEASIBLE = "args of the constraints", "keep_feasible"
+_IN_WORDS = {_SHARED_ARGS: "the args of the constraints", _KEEP_FEASIBLE: "keep_feasible"}
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,9 @@ class CallableProblem(Problem):
     maximize: bool
     arguments: Arguments | None = None  # plain values, which a spec can hold
     constraints: UserCode | None = None  # a function, or any of scipy's forms
-    honoured: tuple[str, ...] = ()  # which of the two keys above apply
+    honoured: str | None = None  # which of the two keys above applies
+    ignored: str | None = None  # which would, but for the folder's older runs
+    shared_keywords: tuple[str, ...] = ()  # those of `args` that the constraints get
     variables: Variables | None = None
     skip_errors: bool = False  # no part of the definition: a finished run is the same either way
 
@@ -52,7 +55,7 @@ class CallableProblem(Problem):
             defining["constraints"] = self.constraints.definition
         if self.variables:  # as pairs, since their order matters
             defining["variables"] = list(map(list, self.variables.definition.items()))
-        return defining | dict.fromkeys(self.honoured, True)
+        return defining | ({self.honoured: True} if self.honoured else {})
 
     @property
     def codes(self) -> list[UserCode]:
@@ -62,39 +65,39 @@ class CallableProblem(Problem):
     def named_variables(self) -> Variables | None:
         return self.variables
 
+    @property
+    def caveat(self) -> str | None:
+        return self.ignored and (
+            f"{self.code.attribute} goes on as this folder began it, with an older intes that "
+            f"ignored {_IN_WORDS[self.ignored]}. To change that, add --redo with the problem's "
+            "name, or choose another folder"
+        )
+
     def continuing(self, stored: Mapping[str, object]) -> Self:
         code = self.code.continuing(stored.get("callable"))
-        honoured = self.honoured
-        if self._began_in_older_release(stored):
-            honoured = ()
-            warnings.warn(
-                f"{self.code.attribute} goes on as this folder began it, with an older intes that "
-                f"ignored the {self.honoured[0]}. To honour that, give the problem a new name or "
-                "choose another folder",
-                InputWarning,
-                stacklevel=1,
-            )
-        same = code is self.code and honoured == self.honoured
-        return self if same else replace(self, code=code, honoured=honoured)
+        problem = self if code is self.code else replace(self, code=code)
+        older = replace(problem, honoured=None, ignored=self.honoured)
+        return older if self.honoured and older._made(stored) else problem
 
-    def _began_in_older_release(self, stored: Mapping[str, object]) -> bool:
-        """Whether the stored runs have these constraints, but were made without `honoured`."""
-        if not (self.constraints and self.honoured) or self.honoured[0] in stored:
+    def _made(self, stored: Mapping[str, object]) -> bool:
+        """Whether this very problem could run, and has made the runs with that definition."""
+        found = self.constraints.load() if self.constraints else None
+        if callable(found) and not _accepts(found, []):
             return False
-        found = self.constraints.load()
-        could_run = not callable(found) or _accepts(found, [])
-        return could_run and stored.get("constraints") == self.constraints.definition
+        keys = ("callable", "maximize", "args", "constraints", "variables", *_IN_WORDS)
+        own = self.definition
+        return all(as_first_stored(stored.get(k)) == as_first_stored(own.get(k)) for k in keys)
 
     def objective(self, space: Space, seed: int) -> Objective:
         function = self.code.load()
         if self.arguments:  # a copy, so that no run can change them for the next
             function = _bound(function, copy.deepcopy(self.arguments))
         rows, limits = self._constraints(space.dimension)
-        if isinstance(limits, BlackBox) and _KEEP_FEASIBLE not in self.honoured:
+        if isinstance(limits, BlackBox) and self.honoured != _KEEP_FEASIBLE:
             limits = limits.unguarded()
         if callable(limits):
-            if _SHARED_ARGS in self.honoured:
-                limits = _bound(limits, _share_of(limits, _arguments_of(function)))
+            if self.honoured == _SHARED_ARGS:
+                limits = _bound(limits, _arguments_in(function, self.shared_keywords))
             limits = BlackBox([Between.at_most_zero(limits)])
         objective = Objective(
             function, self.vectorized, self.maximize, limits, rows, self.skip_errors
@@ -140,25 +143,22 @@ class CallableEntry(AnyKindsEntry):
 
     def load(self, base: Path) -> list[Loaded]:
         code = UserCode.find(self.callable, base)
-        name, arguments, given = code.attribute, None, None
+        function, name, arguments, given = code.load(), code.attribute, None, None
         if self.args is not None:
             with at("args"):
                 arguments = given = self._arguments(code)
                 if not _is_plain(arguments):  # objects travel, and are told apart, with the code
-                    code, arguments = UserCode.find(_bound(code.load(), arguments), base), None
-        keys, constraints = {"callable": code_reference(code), "args": arguments}, None
-        honoured: tuple[str, ...] = ()
+                    code, arguments = UserCode.find(_bound(function, arguments), base), None
+        problem = CallableProblem(code, self.vectorized, self.maximize, arguments)
+        problem = replace(problem, variables=self._variables(), skip_errors=self.on_error == "skip")
+        keys = {"callable": code_reference(code), "args": arguments}
+        if problem.variables:
+            keys["variables"] = problem.variables.definition
         if self.constraints is not None:
             with at("constraints"):
                 constraints = UserCode.find(self.constraints, base, called=False)
-                honoured = _honoured(constraints, given)
+                problem = _with_constraints(problem, constraints, function, given)
             keys["constraints"] = code_reference(constraints)
-        problem = CallableProblem(
-            code, self.vectorized, self.maximize, arguments, constraints, honoured
-        )
-        problem = replace(problem, variables=self._variables(), skip_errors=self.on_error == "skip")
-        if problem.variables:
-            keys["variables"] = problem.variables.definition
         return [Loaded(problem, name, keys)]
 
     def _variables(self) -> Variables | None:
@@ -191,32 +191,48 @@ class CallableEntry(AnyKindsEntry):
         return arguments
 
 
-def _honoured(constraints: UserCode, arguments: Arguments | None) -> tuple[str, ...]:
-    found = constraints.load()
+def _with_constraints(
+    problem: CallableProblem, constraints: UserCode, objective: Any, arguments: Arguments | None
+) -> CallableProblem:
+    """Add the constraints, and note what they get from the objective's `arguments`."""
+    problem, found = replace(problem, constraints=constraints), constraints.load()
     if not callable(found):
         kept = any(np.any(getattr(item, "keep_feasible", False)) for item in as_list(found))
-        return (_KEEP_FEASIBLE,) if kept else ()
-    if arguments and _share_of(found, arguments):
-        return (_SHARED_ARGS,)
-    if arguments and isinstance(arguments, list) and _accepts(found, arguments[:1]):
-        warnings.warn(
-            f"{constraints.attribute} cannot take all {len(arguments)} args, so it gets none. "
-            "To pass it some, give args as a mapping",
-            InputWarning,
-            stacklevel=1,
+        return replace(problem, honoured=_KEEP_FEASIBLE if kept else None)
+    if isinstance(arguments, dict):
+        keywords = tuple(k for k, v in arguments.items() if _accepts(found, {k: v}, partly=True))
+        return replace(
+            problem, honoured=_SHARED_ARGS if keywords else None, shared_keywords=keywords
         )
-    return ()
+    if not (arguments and (_accepts(found, arguments[:1]) or _accepts(found, arguments))):
+        return problem
+    if not _accepts(found, arguments):
+        cause = f"cannot take all {len(arguments)} args"
+    elif other := _unrelated_default(found, objective, len(arguments)):
+        cause = f"has the parameter {other!r} where the objective has another"
+    else:
+        return replace(problem, honoured=_SHARED_ARGS)
+    advice = "so it gets no args. To pass it some, give args as a mapping"
+    warnings.warn(f"{constraints.attribute} {cause}, {advice}", InputWarning, stacklevel=1)
+    return problem
 
 
-def _share_of(function: Callable[..., Any], arguments: Arguments) -> Arguments:
-    """The arguments that a function can take after x: any of the keywords, or all positions."""
-    if isinstance(arguments, list):
-        return arguments if _accepts(function, arguments) else []
-    return {
-        key: value
-        for key, value in arguments.items()
-        if _accepts(function, {key: value}, partly=True)
-    }
+def _unrelated_default(limits: Any, objective: Any, count: int) -> str | None:
+    """A parameter with a default, such as tol=1e-6, that a position meant for f would fill."""
+    own = list(inspect.signature(limits).parameters.values())[1 : count + 1]
+    try:
+        names = list(inspect.signature(objective).parameters)[1:]
+    except ValueError:  # compiled code may have no signature
+        names = []
+    for place, parameter in enumerate(own):
+        if parameter.kind is parameter.VAR_POSITIONAL:
+            break
+        if (
+            parameter.default is not parameter.empty
+            and [parameter.name] != names[place : place + 1]
+        ):
+            return parameter.name
+    return None
 
 
 def _accepts(function: Callable[..., Any], arguments: Arguments, partly: bool = False) -> bool:
@@ -252,9 +268,12 @@ def _bound(function: Callable[..., Any], arguments: Arguments) -> Callable[..., 
     return functools.partial(_call_with, function, arguments)
 
 
-def _arguments_of(bound: Any) -> Arguments:
-    """The arguments that `_bound` was given."""
-    return list(bound.args[1]) if bound.func is _call_with else dict(bound.keywords)
+def _arguments_in(bound: Any, keywords: tuple[str, ...]) -> Arguments:
+    """These keywords of what `_bound` made or, without any, all its positions.
+
+    They are taken from there since objects among them travel to the workers only within it.
+    """
+    return {key: bound.keywords[key] for key in keywords} if keywords else list(bound.args[1])
 
 
 def _call_with(function: Callable[..., Any], arguments: list[object], x: object) -> Any:
