@@ -29,6 +29,7 @@ rank_by: runtime          # by final value, then by speed; or final alone (the d
 # problem:
 #   - {callable: "model.py:cost", name: plant, target: 0}
 #   - {callable: "model.py:cost", constraints: "model.py:limits", name: limited}
+#   - {callable: "model.py:simulate", variables: {pumps: {integer: [1, 8]}}, on_error: skip}
 #   - {file: "models/*.lp"}
 #   - {matrix: q.csv, linear: b.csv}
 #   - {covariance: q.csv, center: a.csv, name: ambiguities}

@@ -173,7 +173,7 @@ def test_scipys_constraints_serve_too_and_the_linear_ones_reach_the_space(projec
 
 def test_a_released_store_migrates_and_its_violations_stay_unknown(project, run):
     shutil.copytree(ROOT / "tests/stored/infeasible-2", "out")
-    for version in (2, 3):
+    for version in (2, 4):
         with closing(sqlite3.connect("out/runs.sqlite")) as store:
             assert store.execute("PRAGMA user_version").fetchone() == (version,)
         record = next(r for cell in read_cells(Path("out")) for r in cell if r.problem.has_rows)
