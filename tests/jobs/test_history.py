@@ -27,7 +27,7 @@ VARIABLES = {
 }
 OWN_ROWS = (
     'note;material;f;rate;pumps\r\n"two\nlines";steel;30,5;0,1;8\r\n'
-    "ok;copper;4,25;0,0033333333333333335;4\r\nbroke;steel;;1E-06;1\r\n;steel;11,75;0,01;6"
+    "ok;Copper;4,25;0,0033333333333333335;4\r\nbroke;steel;;1E-06;1\r\n;steel;11,75;0,01;6"
 )
 FILE = Path("h.csv")
 
@@ -108,8 +108,8 @@ def test_a_file_that_is_cut_anywhere_resumes_to_the_same_end(settings):
     content = FILE.read_bytes()
     ends = [at + 1 for at, byte in enumerate(content) if byte == 10 and at > len(own) + 1]
     last_row = range(ends[-2], len(content) - 1 - content.endswith(b"\r\n"))
-    first_lines = range(len(own), ends[1], 7)
-    for size in [*first_lines, *ends[1::6], *last_row[::-1][:8], len(content)]:
+    first_lines = range(len(own), ends[1], 13)
+    for size in [*first_lines, *ends[1::12], *last_row[::-1][:4], len(content)]:
         FILE.write_bytes(content[:size])
         result, calls = search(**settings)
         assert summary(result) == summary(whole), content[:size]

@@ -178,7 +178,7 @@ def _words(kind: Variable) -> dict[str, Value] | None:
     if not any(type(value) in (int, float) for value in kind.values):
         words |= {text.strip(): text for text in texts}  # as people type it, without our mark
     for value in others:
-        words |= dict.fromkeys((str(value), str(value).upper(), str(value).lower()), value)
+        words[str(value)] = value
     if None in others:
         words[""] = None
     words |= {text.strip(): text for text in texts if text[:1].isalpha() and text not in words}
@@ -212,4 +212,7 @@ def _value(
             nearest = min(listed, key=lambda number: abs(number - value))
             if math.isclose(nearest, value, rel_tol=_SHOWN_DIGITS * isinstance(nearest, float)):
                 return nearest  # type: ignore[no-any-return]
+        alike = {v for word, v in (words or {}).items() if word.casefold() == cell.casefold()}
+        if len(alike) == 1:
+            return alike.pop()
         raise InputError(f"{shown(cell)} is none of the values {shown(list(kind.values))}")
