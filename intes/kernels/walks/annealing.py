@@ -7,19 +7,22 @@ import numpy as np
 
 from intes.arrays import Floats, Ints
 from intes.kernels.compiling.jit import vector_inline, vector_kernel
+from intes.kernels.incremental import UNKNOWN
 from intes.kernels.quadratic import Form
-from intes.kernels.recording import EVALUATIONS, FINISHED, Log, score
-from intes.kernels.walks.moves import Mover, conclude, propose
+from intes.kernels.recording import EVALUATIONS, FINISHED, Log, score_move
+from intes.kernels.walks.moves import AXIS, LAST_AXIS, Mover, conclude, propose
 from intes.kernels.walks.repair import Repairer
 
 # Temperatures are shares of the mean |Δf| of a cooling's first moves.
 HOT = 0.5
 # A larger value stands for "infeasible" or "undefined", and says nothing about the scale of f.
 PENALTY = 1e100
+_SAFELY = 1 + 1e-9  # far more than the rounding errors in the bounds of `_tolerates`
 
 # The entries of `numbers` and of `counts`. A cooling has LENGTH moves, and the descent after it
 # ends at the latest after LONGEST. TOTAL_CHANGE sums the first MEASURED values of |Δf|.
-VALUE, TOTAL_CHANGE = range(2)
+# CEILING is an earlier temperature of this cooling, once those can only fall, and else infinity.
+VALUE, TOTAL_CHANGE, CEILING = range(3)
 UNDRAWN, LENGTH, LONGEST, MOVES, LAST_GAIN, MEASURED, OVER = range(7)
 
 
@@ -29,7 +32,7 @@ class Annealer(NamedTuple):
     cooling: float  # the last temperature, over the first
     sample: int  # how many changes of f the temperature is measured on
     patience: int  # moves without a gain that end the final descent
-    numbers: Floats  # [VALUE or TOTAL_CHANGE]; the value is NaN until the start is evaluated
+    numbers: Floats  # [VALUE, TOTAL_CHANGE or CEILING]; VALUE is NaN until the start is evaluated
     counts: Ints
     uniforms: Floats  # of which the first UNDRAWN are still to be used
 
@@ -44,13 +47,12 @@ def anneal_step(annealer: Annealer) -> bool:
         numbers[VALUE] = value
     else:
         ordinary = math.fabs(value) < PENALTY and math.fabs(before) < PENALTY
-        if ordinary and value != before and counts[MEASURED] < annealer.sample:
+        if counts[MEASURED] < annealer.sample and ordinary and value != before:
             counts[MEASURED] += 1
             numbers[TOTAL_CHANGE] += math.fabs(value - before)
-        exponential = -math.log1p(-_uniform(mover.rng, annealer.uniforms, counts))
-        tolerated = temperature(annealer.cooling, numbers, counts) * exponential
-        accepted = value <= before or value - before < tolerated
-        conclude(mover, accepted, value < before)
+        uniform = _uniform(mover.rng, annealer.uniforms, counts)
+        accepted = value <= before or _tolerates(annealer, value - before, uniform)
+        conclude(mover, annealer.repairer, accepted, value < before)
         counts[MOVES] += 1
         if accepted:
             numbers[VALUE] = value
@@ -62,6 +64,23 @@ def anneal_step(annealer: Annealer) -> bool:
             return True
     propose(mover, annealer.repairer, _uniform(mover.rng, annealer.uniforms, counts))
     return False
+
+
+@vector_inline
+def _tolerates(annealer: Annealer, rise: float, uniform: float) -> bool:
+    """Metropolis's rule: whether 1 - uniform < exp(-rise / temperature).
+
+    Most rises are far too large. The first terms of the exponential series show that at the
+    CEILING, which spares a logarithm and a power.
+    """
+    numbers, counts = annealer.numbers, annealer.counts
+    x = rise / numbers[CEILING]
+    if (1 - uniform) * (1 + x * (1 + x * (1 / 2 + x * (1 / 6 + x * (1 / 24))))) > _SAFELY:
+        return False
+    now = temperature(annealer.cooling, numbers, counts)
+    if counts[MEASURED] == annealer.sample:
+        numbers[CEILING] = now
+    return rise < now * -math.log1p(-uniform)
 
 
 @vector_inline
@@ -85,7 +104,11 @@ def _uniform(rng: np.random.Generator, uniforms: Floats, counts: Ints) -> float:
 
 @vector_kernel
 def anneal_loop(annealer: Annealer, form: Form, log: Log, until: int) -> None:
+    mover, undone, moved = annealer.mover, UNKNOWN, UNKNOWN
+    point = mover.points[0]
     while log.counts[EVALUATIONS] < until:
-        score(log, form, annealer.mover.points, annealer.mover.values)
+        mover.values[0] = score_move(log, form, point, undone, moved)
         if log.counts[FINISHED] or anneal_step(annealer):
             return
+        if annealer.repairer is None:
+            undone, moved = mover.counts[LAST_AXIS], mover.counts[AXIS]

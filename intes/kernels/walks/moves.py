@@ -2,7 +2,8 @@
 
 A direction's *reach* is its longest step, and adapts to how often its steps are accepted. The point
 that a move leads to is the *trial*. Under linear constraints each trial is repaired, and one that
-cannot be repaired costs no evaluation.
+cannot be repaired costs no evaluation. Without them the directions are the axes, and a move takes a
+time that does not depend on the number of variables.
 """
 
 import math
@@ -25,11 +26,14 @@ JUMP = 4.0  # a jump is up to this many first reaches long, so half of them end 
 
 POINT, TRIAL, LOW, HIGH = range(4)
 REACH, FIRST, LONGEST = range(3)
-TURN, FAILURES = range(2)
+TURN, FAILURES, AXIS, LAST_AXIS = range(4)
 
 
 class Mover(NamedTuple):
-    """The point, the trial and the reaches. TURN is the direction of the next move."""
+    """The point, the trial and the reaches. TURN is the direction of the next move.
+
+    Without constraints, AXIS and LAST_AXIS are the variables of the last two moves.
+    """
 
     rng: np.random.Generator
     directions: Sparse
@@ -37,7 +41,7 @@ class Mover(NamedTuple):
     jumps: bool  # whether a real whose step the repair has undone tries `_jump`
     reaches: Floats  # [REACH, FIRST or LONGEST, direction]
     vectors: Floats  # [POINT, TRIAL, LOW or HIGH, coordinate]
-    counts: Ints  # [TURN or FAILURES]
+    counts: Ints  # [TURN, FAILURES, AXIS or LAST_AXIS]
     points: Points  # the trial, as it is evaluated
     values: Floats  # and its value
 
@@ -45,6 +49,9 @@ class Mover(NamedTuple):
 @vector_inline
 def propose(mover: Mover, repairer: Repairer | None, uniform: float) -> None:
     """Make the next trial. `uniform` decides the length of its step."""
+    if repairer is None:
+        _move_along_axis(mover, uniform)
+        return
     while True:
         step = _step(mover, uniform)
         if _repair_move(repairer, mover, step):
@@ -67,45 +74,70 @@ def present(mover: Mover) -> None:
 
 
 @vector_inline
-def conclude(mover: Mover, accepted: bool, improved: bool) -> None:
+def conclude(mover: Mover, repairer: Repairer | None, accepted: bool, improved: bool) -> None:
     """Move to the trial if it is accepted, adapt the reach, and go on to the next direction.
 
     Only a gain takes a reach beyond its first value, so that a plateau is searched nearby.
     """
-    turn, reaches, vectors = mover.counts[TURN], mover.reaches, mover.vectors
+    turn, reaches, vectors = np.uint64(mover.counts[TURN]), mover.reaches, mover.vectors
     reach, first = reaches[REACH, turn], reaches[FIRST, turn]
+    if accepted and repairer is None:
+        axis = np.uint64(mover.counts[AXIS])
+        vectors[POINT, axis] = vectors[TRIAL, axis]
+    elif accepted:
+        for i in range(vectors.shape[1]):
+            vectors[POINT, i] = vectors[TRIAL, i]
     if accepted:
         longest = reaches[LONGEST, turn] if improved else reach if reach > first else first
         reach = GROWTH * reach if GROWTH * reach < longest else longest
-        for i in range(vectors.shape[1]):
-            vectors[POINT, i] = vectors[TRIAL, i]
     _pass_turn(mover, reach if accepted else SHRINKING * reach)
 
 
-@vector_function
+@vector_inline
 def _pass_turn(mover: Mover, reach: float) -> None:
     """Give the current direction this reach, and go on to the next."""
-    turn, least = mover.counts[TURN], 1.0
+    turn, least = np.uint64(mover.counts[TURN]), 1.0
     if not mover.whole[turn]:
         here = mover.vectors[POINT, mover.directions.columns[mover.directions.starts[turn]]]
         least = FINEST * (math.fabs(here) + FINEST * mover.reaches[FIRST, turn])
     mover.reaches[REACH, turn] = reach if reach > least else least
-    mover.counts[TURN] = turn + 1 if turn + 1 < len(mover.whole) else 0
+    following = mover.counts[TURN] + 1
+    mover.counts[TURN] = following if following < len(mover.whole) else 0
+
+
+@vector_inline
+def _move_along_axis(mover: Mover, uniform: float) -> None:
+    """Undo the last move unless it was accepted, and step along the axis whose turn it is."""
+    vectors, counts = mover.vectors, mover.counts
+    last, i = np.uint64(counts[AXIS]), mover.directions.columns[np.uint64(counts[TURN])]
+    mover.points[0, last] = vectors[TRIAL, last] = vectors[POINT, last]
+    counts[LAST_AXIS], counts[AXIS] = last, i
+    x, low, high = vectors[POINT, i], vectors[LOW, i], vectors[HIGH, i]
+    x += _step_length(mover, uniform, x - low, high - x)
+    mover.points[0, i] = vectors[TRIAL, i] = low if x < low else high if x > high else x
 
 
 @vector_function
 def _step(mover: Mover, uniform: float) -> float:
     """Step along the direction whose turn it is, within its reach and the bounds."""
     turn, directions, vectors = mover.counts[TURN], mover.directions, mover.vectors
-    reach = (
-        np.floor(mover.reaches[REACH, turn]) if mover.whole[turn] else mover.reaches[REACH, turn]
-    )
-    back = forth = reach
+    back = forth = math.inf
     for at in range(directions.starts[turn], directions.starts[turn + 1]):
         i, entry = directions.columns[at], directions.entries[at]
         up, down = vectors[HIGH, i] - vectors[POINT, i], vectors[POINT, i] - vectors[LOW, i]
         ahead, behind = (up / entry, down / entry) if entry > 0 else (-down / entry, -up / entry)
         forth, back = ahead if ahead < forth else forth, behind if behind < back else back
+    step = _step_length(mover, uniform, back, forth)
+    _shift(mover, step)
+    return step
+
+
+@vector_inline
+def _step_length(mover: Mover, uniform: float, back: float, forth: float) -> float:
+    """A step within the current direction's reach, which the bounds limit to [-back, forth]."""
+    turn = np.uint64(mover.counts[TURN])
+    reach = mover.reaches[REACH, turn]
+    forth, back = forth if forth < reach else reach, back if back < reach else reach
     if mover.whole[turn]:
         forth, back = np.floor(forth), np.floor(back)
         step = np.floor(uniform * (forth + back)) - back
@@ -113,9 +145,7 @@ def _step(mover: Mover, uniform: float) -> float:
     else:  # it may land on a bound, but does not stay there
         step = reach * (2 * uniform - 1)
         step = step if (forth if step > 0 else back) else -step
-    step = forth if step > forth else -back if step < -back else step
-    _shift(mover, step)
-    return step  # type: ignore[no-any-return]
+    return float(forth if step > forth else -back if step < -back else step)
 
 
 @vector_inline
@@ -134,13 +164,11 @@ def _shift(mover: Mover, step: float) -> None:
 
 
 @vector_inline
-def _repair_move(repairer: Repairer | None, mover: Mover, step: float) -> bool:
+def _repair_move(repairer: Repairer, mover: Mover, step: float) -> bool:
     """Repair the trial, and return whether a move is left.
 
     In half of the moves, most of the constraints that are active at the point stay active.
     """
-    if repairer is None:
-        return True
     if not step:
         return False
     turn, directions = mover.counts[TURN], mover.directions

@@ -69,7 +69,7 @@ def threshold_step(walk: ThresholdWalk) -> None:
     if math.isnan(numbers[VALUE]):
         numbers[VALUE], numbers[THRESHOLD] = value, value
     else:
-        _judge(mover, numbers, walk.history, walk.accepted_weight, value)
+        _judge(walk, value)
     if numbers[STAGES] <= 0:
         numbers[STAGE] = 0
         numbers[DESCENT] -= 1
@@ -91,14 +91,15 @@ def threshold_step(walk: ThresholdWalk) -> None:
 
 
 @vector_inline
-def _judge(mover: Mover, numbers: Floats, history: Floats, weight: float, value: float) -> None:
+def _judge(walk: ThresholdWalk, value: float) -> None:
     """Accept the trial if its value is not above the threshold, and count the move."""
+    mover, numbers, history = walk.mover, walk.numbers, walk.history
     vectors, accepted = mover.vectors, value <= numbers[THRESHOLD]
     moved = accepted and value != numbers[VALUE]
     if not numbers[BY_DIFFERENCE]:
-        numbers[SPENT] += weight if moved else 1.0
+        numbers[SPENT] += walk.accepted_weight if moved else 1.0
         numbers[IDLE] += 1
-        conclude(mover, accepted, value < numbers[VALUE])
+        conclude(mover, walk.repairer, accepted, value < numbers[VALUE])
     if accepted:
         place = int(numbers[STEPS]) % len(history)
         for i in range(vectors.shape[1]):

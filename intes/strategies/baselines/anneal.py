@@ -13,6 +13,7 @@ from intes.arrays import Floats, Points
 from intes.inputs.values import Integer, Settings
 from intes.kernels.compiling.calling import Caller
 from intes.kernels.walks.annealing import (
+    CEILING,
     HOT,
     LENGTH,
     LONGEST,
@@ -100,7 +101,7 @@ class Anneal(Strategy[AnnealOptions]):
             cooling=COLD / HOT / float(first_reaches(mover).max()) ** 2,
             sample=max(len(mover.whole), FEWEST_MEASURED),
             patience=patience(mover),
-            numbers=np.zeros(2),
+            numbers=np.zeros(CEILING + 1),
             counts=self._counts,
             uniforms=self._uniforms,
         )
@@ -113,5 +114,5 @@ class Anneal(Strategy[AnnealOptions]):
         state, region = self._state, self._region
         place(state.mover, region.start(space) if region else space.sample_start(self.rng, 1)[0])
         descent = length + DESCENT_SWEEPS * len(state.mover.whole) if self.space.mixed else _ENDLESS
-        state.numbers[:] = math.nan, 0
+        state.numbers[:] = math.nan, 0, math.inf
         state.counts[[LENGTH, LONGEST]], state.counts[MOVES:] = (length, length + descent), 0

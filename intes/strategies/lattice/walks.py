@@ -6,7 +6,6 @@ simulated annealing, both only compare values. Their inner loops are in `intes.k
 
 import math
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -110,8 +109,8 @@ class BinaryLocalSearch:
     def run_compiled(self, run: CompiledRun, allowed: int, goal: float) -> int:
         if not isinstance(walk := self.phase, RankAnnealing) or not self._variables.none_fixed:
             return 0
-        loop = partial(walk.call, rank_annealing.annealing_loop)
-        spent = _take_turn(run, loop, walk.state, allowed, goal, len(walk.state.values))
+        loop = rank_annealing.annealing_loop
+        spent = take_turn(run, loop, walk.state, allowed, goal, len(walk.state.values))
         self._go_on(spent, walk.over)
         return spent
 
@@ -183,8 +182,7 @@ class ThresholdAccepting:
         self._go_on()
 
     def run_compiled(self, run: CompiledRun, allowed: int, goal: float) -> int:
-        loop = partial(self._call, threshold_accepting.threshold_loop)
-        spent = _take_turn(run, loop, self._state, allowed, goal, 1)
+        spent = take_turn(run, threshold_accepting.threshold_loop, self._state, allowed, goal, 1)
         self._go_on()
         return spent
 
@@ -216,7 +214,7 @@ class ThresholdAccepting:
         )
 
 
-def _take_turn(
+def take_turn(
     run: CompiledRun, loop: Callable[..., None], state: Any, allowed: int, goal: float, batch: int
 ) -> int:
     """Run a walk's compiled loop for one `Turn`, and return the number of evaluations made."""

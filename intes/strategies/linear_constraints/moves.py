@@ -8,7 +8,7 @@ from scipy.sparse import csr_array, eye_array, vstack
 from intes.arrays import Floats, Ints, Points
 from intes.feasibility import by_rows
 from intes.kernels.vectors.buffers import pad
-from intes.kernels.walks.moves import FIRST, POINT, REACH, SHRINKING, TRIAL, Mover
+from intes.kernels.walks.moves import FIRST, LAST_AXIS, POINT, REACH, SHRINKING, TRIAL, Mover
 from intes.space import Space
 from intes.strategies.linear_constraints.region import Region
 
@@ -36,7 +36,7 @@ def new_mover(space: Space, region: Region | None, rng: np.random.Generator, jum
         jumps=jumps,
         reaches=np.array([first, first, longest]),
         vectors=np.array([low, low, low, high]),
-        counts=np.zeros(2, np.int64),
+        counts=np.zeros(LAST_AXIS + 1, np.int64),
         points=pad(low[None], space.dtype),
         values=np.zeros(1),
     )
