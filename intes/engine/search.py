@@ -12,6 +12,7 @@ from intes.engine.recorder import Recorder
 from intes.engine.trace import Trace
 from intes.errors import InputError
 from intes.inputs.values import parse_integer
+from intes.kernels.compiling.calling import Caller
 from intes.problems.compiled import Quadratic
 from intes.problems.objective import Objective
 from intes.strategies.base import AskTell, Strategy
@@ -83,12 +84,13 @@ def _compiled_loop(
 ) -> Callable[[], bool] | None:
     if not (isinstance(f, Quadratic) and isinstance(strategy, Strategy)) or wanted.any_of(f):
         return None
+    call = Caller()
 
     def run(loop: Callable[..., None], state: object, batch: int) -> int:
         before, form = recorder.evaluations, recorder.form_of(f)
         until = min(recorder.next_sample, before + _SLICE)
         recorder.make_room(until - before + batch)
-        loop(state, form, recorder.log, until)
+        call(loop, state, form, recorder.log, until)
         recorder.catch_up()
         return recorder.evaluations - before
 

@@ -21,7 +21,10 @@ _EXACT_BELOW = 2.0**50  # sums of quarters are exact up to here
 
 
 class Quadratic:
-    """A compiled objective: f(x) for x of shape (n,) or (k, n). Not for two threads."""
+    """A compiled objective: f(x) for x of shape (n,) or (k, n).
+
+    Runs in several threads can share it, but only one thread at a time may call it directly.
+    """
 
     rows: ExplicitConstraints | None = None
     integrality: Mask | None = None  # which variables are integers; None if all are
@@ -153,7 +156,8 @@ class Quadratic:
         """Whether its numbers and points are whole or halves, so that moderate sums are exact."""
         form = self.form
         parts = form.matrix, form.sparse.entries, form.center, form.shift, form.weights
-        return not self.mixed and not any(np.any(2 * part % 1) for part in (*parts, form.constant))
+        doubled = (2 * part for part in (*parts, form.constant))
+        return not self.mixed and all(np.array_equal(part, np.rint(part)) for part in doubled)
 
     @property
     def maximize(self) -> bool:

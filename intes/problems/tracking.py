@@ -5,7 +5,6 @@ Others give values that differ from those in their rounding, and are more accura
 """
 
 import math
-from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -107,8 +106,8 @@ def _about_center(f: Quadratic) -> tuple[Matrix, Floats, float]:
     return matrix.T @ weighted, weighted.T @ shift, float(weights @ shift**2 + form.constant)
 
 
-def _stored(hessian: Any) -> Sparse:
-    if sparse.issparse(hessian):
+def _stored(hessian: Matrix) -> Sparse:
+    if not isinstance(hessian, np.ndarray):
         return by_rows(sparse.csr_array(hessian))
     rows = pad(hessian, np.float64)
     starts = rows.shape[1] * np.arange(len(rows) + 1, dtype=np.uint32)
@@ -129,12 +128,12 @@ def _radius(f: Quadratic) -> float:
     # At a distance r, the absolute terms sum to a·r² + b·r + c.
     if f.squared:
         weights = abs(form.weights[: len(sums)])
-        a, b, c = weights @ sums**2, 2 * weights @ (sums * shift), weights @ shift**2 + constant
+        a, b, c = map(float, (weights @ sums**2, 2 * weights @ (sums * shift), weights @ shift**2))
     else:
-        a, b, c = sums.sum(), shift.sum(), constant
-    if not (room := largest - c) > 0:
+        a, b, c = float(sums.sum()), float(shift.sum()), 0.0
+    if not (room := largest - c - constant) > 0:
         return -1.0
-    return float(min(2 * room / (b + math.sqrt(b * b + 4 * a * room) or 1), _LARGEST_RADIUS))
+    return min(2 * room / (b + math.sqrt(b * b + 4 * a * room) or 1), _LARGEST_RADIUS)
 
 
 def _radius_of_rows(f: Quadratic) -> float:

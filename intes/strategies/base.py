@@ -94,6 +94,11 @@ class Strategy(ABC, Generic[OptionsT]):
             raise InputError(f"{name} searches only integers, but this problem has real variables")
 
     @classmethod
+    def is_linear_on(cls, space: Space, options: OptionsT) -> bool:
+        """Whether its memory, and its time per evaluation, grow at most as n does on this space."""
+        return cls.time_exponent == 1
+
+    @classmethod
     def uses_rows(cls, options: OptionsT) -> bool:
         """Whether it reads the space's linear constraints, and proposes points that meet them."""
         return False

@@ -11,6 +11,7 @@ from scipy import sparse
 import intes
 from intes.engine.recorder import Recorder
 from intes.engine.search import search
+from intes.experiment.store.database import read_cells
 from intes.feasibility import ExplicitConstraints
 from intes.kernels.incremental import FRESH
 from intes.problems import tracking
@@ -187,3 +188,26 @@ def test_threads_can_share_a_quadratic_and_its_pickle_holds_no_run():
     with ThreadPoolExecutor(4) as threads:
         assert list(threads.map(run, range(4))) == alone
     assert pickle.dumps(f) == before
+
+
+def test_a_folder_that_began_with_full_evaluations_goes_on_with_them(tmp_path, monkeypatch):
+    edges = zip(
+        *sparse.find(sparse.triu(random_matrix(np.random.default_rng(11), 0.05, False), 1)),
+        strict=True,
+    )
+    lines = [f"{i + 1} {j + 1} {weight}" for i, j, weight in edges]
+    (tmp_path / "graph.txt").write_text("\n".join([f"{N} {len(lines)}", *lines]))
+    problem = {"file": tmp_path / "graph.txt", "format": "maxcut"}
+
+    def values(folder, runs):
+        spec = {"problem": problem, "strategy": "anneal", "runs": runs, "budget": 3000}
+        intes.run(spec, tmp_path / folder, jobs=1, report=False)
+        (cell,) = read_cells(tmp_path / folder)
+        return [record.trace.best_values.tolist() for record in cell]
+
+    with monkeypatch.context() as older_release:
+        older_release.setattr(tracking, "is_tracked", lambda f: False)
+        in_full = values("whole", 2)
+        values("begun", 1)
+    assert values("begun", 2) == in_full
+    assert values("new", 1) == values("new", 2)[:1] != in_full[:1]

@@ -207,7 +207,7 @@ RUNS = {
     "binary": (
         lambda x: np.rint(100 * COUPLED(x)),
         10,
-        {"bounds": (0, 1)},
+        {"bounds": (0, 1), "revision": 3},
         "RankAnnealing SurrogateStep",
     ),
 }
@@ -227,3 +227,16 @@ def test_every_phase_sees_only_ranks_and_survives_pickling(f, n, settings, phase
         plain.tell(values := f(points))
         bent.tell(np.cbrt(values) - 50)
     assert met >= set(phases.split())
+
+
+def test_the_binary_sweeps_and_their_surrogates_see_only_ranks_and_survive_pickling():
+    plain, bent = (intes.create_strategy("lattice", 10, seed=1, bounds=(0, 1)) for _ in range(2))
+    met = set()
+    for _ in range(500):
+        np.testing.assert_array_equal(points := plain.ask(), bent.ask())
+        if (fitting := bent.schedule.local.surrogate is not None) not in met:
+            met.add(fitting)
+            bent = pickle.loads(pickle.dumps(bent))
+        plain.tell(values := np.rint(100 * COUPLED(points)))
+        bent.tell(np.cbrt(values) - 50)
+    assert met == {False, True}

@@ -12,7 +12,8 @@ These are the searches that the schedules are made of:
     cma_phases.py     the phases in which the CMA-ES runs, and when each of them ends
     local_search.py   the phases that go on from the best points
     surrogate.py      the phase that fits a quadratic to ranks, and evaluates its minima
-    walks.py          the local searches for binary variables and for linear constraints
+    binary.py         the local search for binary and ternary variables
+    walks.py          the local searches under linear constraints
 
 And these are what the searches are built on:
 

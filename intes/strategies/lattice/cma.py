@@ -51,6 +51,7 @@ class CmaSettings:
     plateau_widening: float = 1.0  # the widest steps on a plateau, over the first ones
     wide_restarts: bool = True  # whether restarts cover the bounds if the start is a single point
     jumps: bool = True  # whether it moves a real and the integer that constrains it together
+    sweeps: bool = True  # whether binary and ternary variables get the search of binary.py
     limits_slack: bool = True  # whether the Lagrangian guards against a huge M, on mixed problems
     polishes_every_gain: bool = True  # or only the points that a CMA-ES has found
 

@@ -2,7 +2,8 @@
 
 Revision 1 is the CMA-ES alone. Revision 2 has all phases, but takes no reals and no constraints.
 Revision 3 takes those. All three restart in the start box, even if that is a single point,
-and have no moves for a real that an integer constrains.
+and have no moves for a real that an integer constrains. Their local search on binary variables
+moves in batches, and never runs alone.
 
 To add a revision, give `CmaSettings` a field for each change of a rule or a constant, with today's
 behaviour as its default. Set the old value in `schedule` below, and raise `NEWEST_REVISION` and the
@@ -45,6 +46,7 @@ def schedule(
             settings,
             wide_restarts=False,
             jumps=False,
+            sweeps=False,
             limits_slack=False,
             polishes_every_gain=False,
         )
@@ -73,8 +75,9 @@ class _Revision2BinarySearch(BinaryLocalSearch):
 
     annealing = _Revision2Annealing
 
+    def __init__(self, variables: FreeVariables) -> None:
+        super().__init__(variables)
+        self._surrogates.later_fitted = variables.n
+
     def run_compiled(self, run: CompiledRun, allowed: int, goal: float) -> int:
         return 0
-
-    def _next_fitted(self) -> int:
-        return self._fitted

@@ -2,17 +2,20 @@
 
 `choose_schedule` takes the first of these that applies. The numbers are those of tuning.py.
 
-1. With linear constraints, `LinearConstraintsSchedule`. Threshold accepting, whose moves keep
-   the constraints, takes turns with schedule 2 or 3, whose points are repaired. Threshold
+1. With 500 or more variables that are all binary or ternary, `LocalSearchAlone`. It runs the local
+   search of schedule 2 or 3, and neither a CMA-ES nor a surrogate.
+
+2. With linear constraints, `LinearConstraintsSchedule`. Threshold accepting, whose moves keep
+   the constraints, takes turns with schedule 3 or 4, whose points are repaired. Threshold
    accepting gets the first 50·n evaluations. For each one that the repaired search makes, it
    then gets 1/5 if it is behind, or if no point needed a repair. If it is ahead, it gets 1, or 5
    where all variables are binary or ternary.
 
-2. If all variables are binary or ternary, `BudgetSplit`. A local search on single variables takes
+3. If all variables are binary or ternary, `BudgetSplit`. A local search on single variables takes
    turns with `CmaAlone`. The local search gets the first 50·n evaluations. After that, whichever
    has found the better value gets 5 for each one of the other.
 
-3. Otherwise `Portfolio`, in portfolio.py. The CMA-ES and the other phases run one after another,
+4. Otherwise `Portfolio`, in portfolio.py. The CMA-ES and the other phases run one after another,
    in rounds. The CMA-ES and the descents go on until they stop gaining, and the other phases have
    a fixed size. The costly ones wait until the rest have spent a multiple of their cost: the
    surrogate n/5 times at first and 1.3 times more each time, the coordinate search n/6 times and
@@ -21,22 +24,26 @@
 Each search first starts in the start box, which for `minimize` is the point x0. Its restarts then
 cover the bounds, as `Space.for_restarts` says.
 
-Black-box constraints do not change the choice. In schedule 3 they guide the CMA-ES through an
+Black-box constraints do not change the choice. In schedule 4 they guide the CMA-ES through an
 augmented Lagrangian, and every other search ranks infeasible points last.
 
-To add a schedule, subclass `Schedule` and give it a case in one of the next two functions.
+To add a schedule, subclass `Schedule` and give it a case in one of the next function.
 """
 
 import math
+import sys
+from collections.abc import Callable
 from typing import Protocol
 
 import numpy as np
 
 from intes.arrays import Floats, Points
+from intes.errors import InputError
 from intes.feasibility import ranked_last
 from intes.space import Space
 from intes.strategies.base import CompiledRun
 from intes.strategies.lattice import tuning
+from intes.strategies.lattice.binary import SweepSearch, is_large_and_binary
 from intes.strategies.lattice.cma import CmaEs, CmaSettings, restart_population
 from intes.strategies.lattice.cma_phases import CmaWithFloor, CmaWithoutFloor
 from intes.strategies.lattice.interfaces import Schedule
@@ -49,18 +56,27 @@ from intes.strategies.linear_constraints.repaired import RepairedSearch
 
 def choose_schedule(space: Space, settings: CmaSettings, rng: np.random.Generator) -> Schedule:
     # Without a region, no feasible point was found, and the search must look for one.
-    if region := Region.of(space, rng):
+    region, alone = Region.of(space, rng), settings.sweeps and is_large_and_binary(space)
+    if region and alone:
+        restart_space = settings.restart_space(region.space)
+        return LocalSearchAlone(ThresholdAccepting(region, restart_space, rng, settings.jumps))
+    if region:
         return LinearConstraintsSchedule(region, settings, rng)
-    return without_linear_constraints(
-        FreeVariables(space, rng, settings.restart_space(space)), settings
-    )
+    variables = FreeVariables(space, rng, settings.restart_space(space))
+    if alone:
+        return LocalSearchAlone(SweepSearch(variables))
+    return _with_cma(variables, settings, SweepSearch if settings.sweeps else BinaryLocalSearch)
 
 
-def without_linear_constraints(variables: FreeVariables, settings: CmaSettings) -> Schedule:
+def _with_cma(
+    variables: FreeVariables,
+    settings: CmaSettings,
+    binary_search: Callable[[FreeVariables], "LocalSearch"],
+) -> Schedule:
     if variables.binary_or_ternary:
         # Local search is far better where single variables can change. Constraints can forbid
         # that, and then the CMA-ES, which changes several at once, comes out ahead.
-        return BudgetSplit(BinaryLocalSearch(variables), CmaAlone(variables, settings))
+        return BudgetSplit(binary_search(variables), CmaAlone(variables, settings))
     return Portfolio(variables, settings)
 
 
@@ -81,6 +97,31 @@ class LocalSearch(Protocol):
 
         Return the number of evaluations made, which is 0 if it cannot do so just now.
         """
+
+
+class LocalSearchAlone(Schedule):
+    """Gives all evaluations to a local search, in memory that grows only with n."""
+
+    def __init__(self, local: LocalSearch) -> None:
+        self.local = local
+
+    @property
+    def cma(self) -> CmaEs:
+        raise InputError("lattice runs no CMA-ES on this many binary or ternary variables")
+
+    @property
+    def deviations(self) -> Floats:
+        """Of a single normal step that is as long, on average, as the change of one variable."""
+        return np.array([math.sqrt(math.pi / 2)])
+
+    def propose(self) -> Points:
+        return self.local.propose()
+
+    def update(self, values: Floats, constraints: Floats | None = None) -> None:
+        self.local.update(values if constraints is None else ranked_last(values, constraints))
+
+    def run_compiled(self, run: CompiledRun) -> bool:
+        return self.local.run_compiled(run, sys.maxsize, math.nan) > 0
 
 
 class BudgetSplit(Schedule):
@@ -156,7 +197,7 @@ class LinearConstraintsSchedule(BudgetSplit):
         own_rng = np.random.default_rng(int(rng.integers(2**63)))
         free = FreeVariables(repair.searched(region.space), own_rng, repair.searched(restart_space))
         super().__init__(
-            local, RepairedSchedule(repair, without_linear_constraints(free, settings))
+            local, RepairedSchedule(repair, _with_cma(free, settings, BinaryLocalSearch))
         )
         # With black-box constraints, an empty batch must still have a column for each of them.
         self._empty_table: Floats | None = None

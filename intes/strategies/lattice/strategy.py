@@ -13,6 +13,7 @@ from intes.inputs.values import Flag, Integer, Settings, one_of, parse_real, sho
 from intes.space import Space, plain
 from intes.strategies.base import CompiledRun, Strategy
 from intes.strategies.lattice import old_revisions
+from intes.strategies.lattice.binary import is_large_and_binary
 from intes.strategies.lattice.cma import MAX_POPULATION, CmaSettings
 from intes.strategies.lattice.distribution import LatticeGaussian
 from intes.strategies.lattice.schedules import choose_schedule
@@ -85,15 +86,20 @@ class Lattice(Strategy[LatticeOptions]):
 
     @classmethod
     def check(cls, space: Space, options: LatticeOptions) -> None:
-        if space.dimension > MAX_DIMENSION:
+        if space.dimension > MAX_DIMENSION and not cls.is_linear_on(space, options):
             raise InputError(
                 f"lattice keeps n×n matrices and takes at most {MAX_DIMENSION} dimensions, "
-                f"got {space.dimension}; uncorrelatedDG has no such limit"
+                f"got {space.dimension}; anneal and uncorrelatedDG have no such limit, and nor has "
+                "lattice from revision 4 on, if all variables are binary or ternary"
             )
         steps, n = options.initial_step, space.dimension
         if isinstance(steps, list) and len(steps) not in (1, n):
             raise InputError(f"initial_step has {len(steps)} entries, but the dimension is {n}")
         old_revisions.check(options.revision, space, steps is not None)
+
+    @classmethod
+    def is_linear_on(cls, space: Space, options: LatticeOptions) -> bool:
+        return options.revision >= 4 and is_large_and_binary(space)
 
     @classmethod
     def uses_rows(cls, options: LatticeOptions) -> bool:

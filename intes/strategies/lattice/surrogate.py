@@ -11,7 +11,7 @@ import numpy as np
 
 from intes.arrays import Floats, Ints, Points
 from intes.strategies.lattice import tuning
-from intes.strategies.lattice.interfaces import Best
+from intes.strategies.lattice.interfaces import Allowance, Best
 from intes.strategies.lattice.rank_fit import RankFit, ReducedQuadratic, coefficients, fit_to_ranks
 from intes.strategies.lattice.variables import FreeVariables
 
@@ -70,6 +70,39 @@ class SurrogateSearch:
             self._long_valley |= step.widenings > 1
         self._step = step.refinement() or step
         return self._step is step
+
+
+class BinarySurrogates:
+    """Decides when a local search on binary or ternary variables pauses for a surrogate.
+
+    Each is fitted to the variables in which the search's points differ most from the best one.
+    """
+
+    def __init__(self, variables: FreeVariables, best: Best) -> None:
+        self._variables, self._best = variables, best
+        self._visited, self._visits = np.zeros(variables.n), 0.0  # the sum and count of points
+        self._allowance = Allowance(
+            tuning.BINARY_SURROGATE_WAIT, tuning.BINARY_SURROGATE_WAIT_GROWTH
+        )
+        self._fitted = min(variables.n, tuning.FIRST_FITTED)  # the variables of the next one
+        self.later_fitted = tuning.LATER_FITTED
+
+    def note(self, total: Points, count: float) -> None:
+        """Take the sum of this many points that a walk came to when it was nearly cold."""
+        self._visited += total
+        self._visits += count
+
+    def next_if_due(self, evaluations: int) -> "SurrogateStep | None":
+        """The next surrogate, if the search has made enough evaluations since the last."""
+        variables, best, count = self._variables, self._best.point, self._fitted
+        if not self._allowance.grant(evaluations, sample_size(count)):
+            return None
+        self._fitted = min(count, self.later_fitted)
+        axes = np.abs(self._visited / self._visits - best).argsort(kind="stable")[-count:]
+        box = variables.low[axes].astype(np.int64), variables.high[axes].astype(np.int64) + 1
+        values = variables.rng.integers(*box, size=(sample_size(count), count))
+        sample = SurrogateSample.along_axes(variables, best, axes, values)
+        return SurrogateStep(variables, self._best, sample)
 
 
 class SurrogateStep:

@@ -2,7 +2,8 @@
 
 They were chosen by experiment, on the problems that docs/results/lattice.md lists as seen in
 tuning. Changing one changes the runs, and so needs a new revision, as old_revisions.py describes.
-The few constants of the compiled loops stand with those, in `intes.kernels.walks`.
+The few constants of the compiled loops stand with those, in `intes.kernels.walks`. The search on
+binary variables has its own, in binary.py.
 
 n is the number of free variables, and λ the population size. A *spread* is the standard deviation
 of one coordinate in the reduced basis, in lattice steps, given those that are rounded before it.
@@ -237,7 +238,7 @@ LOPSIDED_SLACK, MOST_SLACK = 4.0, 2.0
 # When the deviation of f is this share of its size, nothing is left to gain.
 CONVERGED_SHARE = 1e-9
 
-# The local search for binary and ternary variables (walks.py)
+# The local search in batches (walks.py), and the surrogates for binary variables (surrogate.py)
 
 # A batch tries this many times √n moves. Their ranks show which is least bad, and so few moves
 # seldom interact when they are taken together.

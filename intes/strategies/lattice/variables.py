@@ -26,14 +26,14 @@ class FreeVariables:
         # Fixed variables stay out of the search, unless there is nothing else.
         free = np.flatnonzero(high > low) if self._any_free else np.arange(1)
         real = ~space.integer[free] & (high > low)[free]
-        self._free = np.append(free[real], free[~real])
-        self._places = self._free.argsort()
+        self.indices = np.append(free[real], free[~real])  # in the space
+        self._places = self.indices.argsort()
         self.n, self.reals, self.integers = len(free), int(real.sum()), int((~real).sum())
         self.none_fixed = self._any_free and self.n == space.dimension
         self.dtype = np.float64 if self.reals else np.int64
-        self.low: Points = low[self._free].astype(self.dtype)
-        self.high: Points = high[self._free].astype(self.dtype)
-        self.widths = space.widths[self._free]
+        self.low: Points = low[self.indices].astype(self.dtype)
+        self.high: Points = high[self.indices].astype(self.dtype)
+        self.widths = space.widths[self.indices]
         self.transformation = BoundaryTransformation(
             *(x[: self.reals] for x in (self.low, self.high, self.widths))
         )
@@ -48,7 +48,7 @@ class FreeVariables:
 
     def start(self) -> Points:
         """A random point of the start box."""
-        return np.asarray(self._space.sample_start(self.rng, 1)[0, self._free], self.dtype)
+        return np.asarray(self._space.sample_start(self.rng, 1)[0, self.indices], self.dtype)
 
     def wide_enough(self, deviations: Floats) -> Floats:
         """The deviations, with no integer's too small to move it."""
@@ -60,7 +60,7 @@ class FreeVariables:
             return points.take(self._places, axis=1) if self.reals else points
         full = self._space.bounds[0][None].repeat(len(points), axis=0)
         if self._any_free:
-            full[:, self._free] = points
+            full[:, self.indices] = points
         return full
 
 

@@ -1,4 +1,4 @@
-"""The two local searches that take turns with the CMA-ES of `lattice`, in a `BudgetSplit`.
+"""The two local searches that `lattice` uses under linear constraints, each in a `BudgetSplit`.
 
 Each makes *walks*: it holds one point, and moves it by small steps, at times uphill. Unlike
 simulated annealing, both only compare values. Their inner loops are in `intes.kernels.walks`.
@@ -19,8 +19,8 @@ from intes.kernels.walks.turns import ALLOWED, BEST_VALUE, GOAL, OVER, new_turn
 from intes.space import Space
 from intes.strategies.base import CompiledRun
 from intes.strategies.lattice import tuning
-from intes.strategies.lattice.interfaces import Allowance, Best
-from intes.strategies.lattice.surrogate import SurrogateSample, SurrogateStep, sample_size
+from intes.strategies.lattice.interfaces import Best
+from intes.strategies.lattice.surrogate import BinarySurrogates, SurrogateStep
 from intes.strategies.lattice.variables import FreeVariables
 from intes.strategies.linear_constraints.moves import (
     DESCENT_SWEEPS,
@@ -77,7 +77,7 @@ class RankAnnealing:
 
 
 class BinaryLocalSearch:
-    """Searches binary or ternary variables, for which a normal distribution is a poor model.
+    """Searches binary or ternary variables in batches, which suits points that are then repaired.
 
     After a first descent, it makes ever longer annealing walks from new starts. Between those, it
     fits a surrogate to the variables in which the walks differ most from the best point.
@@ -89,11 +89,7 @@ class BinaryLocalSearch:
         self._variables, self.n, self._best = variables, variables.n, Best(variables.start())
         self._call = Caller()
         self._evaluations, self._length = 0, float(tuning.FIRST_ANNEALING * self.n)
-        self._visited, self._visits = np.zeros(self.n), 0.0  # the sum and count of late points
-        self._surrogates = Allowance(
-            tuning.BINARY_SURROGATE_WAIT, tuning.BINARY_SURROGATE_WAIT_GROWTH
-        )
-        self._fitted = min(self.n, tuning.FIRST_FITTED)  # the variables of the next surrogate
+        self._surrogates = BinarySurrogates(variables, self._best)
         self.phase: RankAnnealing | SurrogateStep = self._descent()
 
     @property
@@ -124,12 +120,14 @@ class BinaryLocalSearch:
         if not over:
             return
         if isinstance(phase, SurrogateStep):  # the fit's errors can hide the last few gains
-            self.phase, self._fitted = self._descent(), self._next_fitted()
+            self.phase = self._descent()
             return
-        self._visited += phase.state.axes[rank_annealing.VISITED]
-        self._visits += phase.state.numbers[rank_annealing.VISITS]
-        if self._surrogates.grant(self._evaluations, sample_size(self._fitted)):
-            self.phase = SurrogateStep(variables, self._best, self._sample(self._fitted))
+        state = phase.state
+        self._surrogates.note(
+            state.axes[rank_annealing.VISITED], state.numbers[rank_annealing.VISITS]
+        )
+        if surrogate := self._surrogates.next_if_due(self._evaluations):
+            self.phase = surrogate
         else:
             self.phase = self.annealing(
                 variables, variables.for_restarts.start(), self._length, self._call
@@ -138,18 +136,6 @@ class BinaryLocalSearch:
 
     def _descent(self) -> RankAnnealing:
         return self.annealing(self._variables, self._best.point, 1, self._call)
-
-    def _next_fitted(self) -> int:
-        return min(self._fitted, tuning.LATER_FITTED)
-
-    def _sample(self, count: int) -> SurrogateSample:
-        """The best point, with random values in the `count` variables that are most in doubt."""
-        variables, best = self._variables, self._best.point
-        doubt = np.abs(self._visited / self._visits - best)
-        axes = doubt.argsort(kind="stable")[-count:]
-        box = variables.low[axes].astype(np.int64), variables.high[axes].astype(np.int64) + 1
-        values = variables.rng.integers(*box, size=(sample_size(count), count))
-        return SurrogateSample.along_axes(variables, best, axes, values)
 
 
 class ThresholdAccepting:
@@ -195,6 +181,7 @@ class ThresholdAccepting:
         """Begin a walk in this space's start box. With stages of length 0 it is a descent."""
         place(mover, self._region.start(space))
         reaches = first_reaches(mover)
+        long_steps = reaches.max() > 1
         # A step in a direction has 2·reach + 1 outcomes, and a stage cuts the points below the
         # threshold by a factor of about e. So the stages are the logarithm of their product.
         stages = float(np.log(2 * reaches + 1).sum())
@@ -204,9 +191,9 @@ class ThresholdAccepting:
             repairer=self._region.repairer,
             accepted_weight=max(1.0, tuning.ACCEPTED_MOVE_WEIGHT * self.n),
             patience=self.n + patience(mover),
-            difference_share=tuning.DIFFERENCE_SHARE if reaches.max() > 1 else 0.0,
+            difference_share=tuning.DIFFERENCE_SHARE if long_steps else 0.0,
             integer=space.integer,
-            history=np.zeros((tuning.DIFFERENCE_HISTORY, space.dimension)),
+            history=np.zeros((tuning.DIFFERENCE_HISTORY if long_steps else 1, space.dimension)),
             numbers=threshold_accepting.first_numbers(
                 stages, stage_length, DESCENT_SWEEPS * self.n
             ),

@@ -12,7 +12,7 @@ from intes.feasibility import ranked_last
 from intes.inputs.values import Integer, Settings
 from intes.space import Space
 from intes.strategies.base import CompiledRun, Strategy
-from intes.strategies.lattice.strategy import Lattice, LatticeOptions
+from intes.strategies.lattice.strategy import MAX_DIMENSION, Lattice, LatticeOptions
 from intes.strategies.model.interpolation import QuadraticInterpolation
 from intes.strategies.revisions import revision_field
 
@@ -60,6 +60,11 @@ class Model(Strategy[ModelOptions]):
             Lattice.check(space, options.successor)
         except InputError as error:
             raise InputError(f"model hands over to lattice, and {error}") from None
+        if space.dimension > MAX_DIMENSION:
+            raise InputError(
+                f"model keeps n×n matrices and takes at most {MAX_DIMENSION} dimensions, "
+                f"got {space.dimension}; lattice takes this problem"
+            )
 
     @classmethod
     def uses_rows(cls, options: ModelOptions) -> bool:
