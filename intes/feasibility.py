@@ -2,16 +2,16 @@
 
 A constraint is met if it is missed by at most `TOLERANCE` times its *unit*. The unit is 1 unless
 the constraint has a coefficient or a limit below 1e-3, other than 0. Then it is the smallest of
-those, rounded down to a power of two. Strategies are told violations in this unit, and users are
-told the true ones.
+those, rounded down to a power of two. The coefficient of a real whose bounds lie within ±1 counts
+times the larger bound. Strategies are told violations in this unit, and users the true ones.
 
 A linear or quadratic constraint is summed exactly where its numbers are whole. A term that is not,
-such as 0.1·x, adds its own rounding error to the tolerance.
+such as 0.1·x, adds its own rounding error to the tolerance: see `kernels.constraints.overshoot`.
 """
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple, Self
 
@@ -27,6 +27,8 @@ from intes.kernels.quadratic import INFEASIBLE
 
 _ORDINARY = 1e-3  # constraints whose numbers are all at least this large have the unit 1
 _SMALLEST_UNIT = 1e-150  # so that dividing by a unit does not overflow
+_SMALLEST_OF_EQUALITIES = 2.0**-15  # for functions: it gives a tolerance of 3e-14
+_NOISE_BESIDE_INTEGERS = 1e-10  # a limit below this share of every term counts as 0
 _NEGLIGIBLE = 1e-6  # a relative difference that no user would call a wrong answer
 
 
@@ -38,10 +40,14 @@ class ExplicitConstraints:
     low: Floats
     high: Floats
     quadratics: Mapping[int, csr_array] = field(default_factory=dict)
+    settled_units: Floats | None = None  # if not, they follow from the numbers above alone
 
     @classmethod
     def of(cls, program: Program) -> Self:
-        return cls(program.rows, program.row_low, program.row_high, program.row_quadratics)
+        sides = program.row_low, program.row_high
+        low, high = (np.where(abs(side) <= program.row_errors, 0.0, side) for side in sides)
+        rows = cls(program.rows, low, high, program.row_quadratics)
+        return rows.on(program.low, program.high, program.integrality)
 
     def __len__(self) -> int:
         return len(self.low)
@@ -52,7 +58,7 @@ class ExplicitConstraints:
         if not self.quadratics:
             return self
         kept = np.flatnonzero(self._is_linear)
-        return type(self)(self.matrix[kept], self.low[kept], self.high[kept])
+        return type(self)(self.matrix[kept], self.low[kept], self.high[kept], {}, self.units[kept])
 
     def hold(self, x: ArrayLike) -> bool:
         """Whether this point meets every constraint."""
@@ -74,21 +80,45 @@ class ExplicitConstraints:
             sizes[k] += magnitudes @ abs(matrix) @ magnitudes
         return sizes
 
+    def on(self, low: Points, high: Points, integer: Mask | None) -> Self:
+        """With the units that these variables give, unless the units are settled already."""
+        if self.settled_units is not None:
+            return self
+        integer = np.full(len(low), True) if integer is None else integer
+        sizes = np.maximum(abs(low), abs(high)).clip(max=1)
+        return replace(self, settled_units=self._units(np.where(sizes > 0, sizes, 1.0), integer))
+
+    def with_unit_one(self) -> Self:
+        """As release 0.3.0 and earlier ones judged these constraints."""
+        return replace(self, settled_units=np.ones(len(self)))
+
     @cached_property
     def units(self) -> Floats:
         """The unit of each constraint, as this module's docstring defines it."""
+        if self.settled_units is not None:
+            return self.settled_units
+        n = self.matrix.shape[1]
+        return self._units(np.ones(n), np.full(n, False))
+
+    def _units(self, sizes: Floats, integer: Mask) -> Floats:
         linear = tidied(self.matrix).tocoo()
-        parts = [(linear.row, linear.data)]
-        parts += [(np.full(q.nnz, k), q.data) for k, q in self.quadratics.items()]
-        owners, coefficients = map(np.concatenate, zip(*parts, strict=True))
+        parts = [(linear.row, linear.data * sizes[linear.col], integer[linear.col])]
+        for k, matrix in self.quadratics.items():
+            q = matrix.tocoo()
+            products = q.data * sizes[q.row] * sizes[q.col]
+            parts.append((np.full(q.nnz, k), products, integer[q.row] & integer[q.col]))
+        owners, terms, on_integers = map(np.concatenate, zip(*parts, strict=True))
         largest, smallest = np.zeros(len(self)), np.full(len(self), np.inf)
-        np.maximum.at(largest, owners, abs(coefficients))
+        np.maximum.at(largest, owners, abs(terms))
         # A number such as cos(π/2) or 0.1 + 0.2 − 0.3 is only the rounding error of a zero.
         noise = ROUNDING / 2 * largest
-        counts = abs(coefficients) > noise[owners]
-        np.minimum.at(smallest, owners[counts], abs(coefficients[counts]))
+        counts = abs(terms) > noise[owners]
+        np.minimum.at(smallest, owners[counts], abs(terms[counts]))
+        # An integer shows the scale, so a far smaller limit is the error of larger numbers.
+        stepped = owners[on_integers & counts]
+        noise[stepped] = np.maximum(noise, _NOISE_BESIDE_INTEGERS * smallest)[stepped]
         limits = (np.where(abs(side) > noise, side, 0) for side in (self.low, self.high))
-        return units_of(*limits, smallest)
+        return _unit_of(*limits, smallest)
 
     @cached_property
     def side_units(self) -> Floats:
@@ -144,8 +174,16 @@ class ExplicitConstraints:
 Rows = ExplicitConstraints  # the name in release 0.3.0, and in its pickles
 
 
-def units_of(*numbers: Floats) -> Floats:
-    """The units of constraints. Each argument holds one limit or coefficient of each of them."""
+def units_of(low: Floats, high: Floats) -> Floats:
+    """The units of black-box constraints with these limits.
+
+    A function's terms are unknown, and an equality can be met only up to their rounding error.
+    """
+    return np.maximum(_unit_of(low, high), np.where(low == high, _SMALLEST_OF_EQUALITIES, 0))
+
+
+def _unit_of(*numbers: Floats) -> Floats:
+    """Each argument holds one limit or coefficient of each constraint."""
     sizes = np.abs(numbers)
     smallest = np.where(sizes > 0, sizes, np.inf).min(axis=0).clip(_SMALLEST_UNIT, 1)
     return np.where(smallest < _ORDINARY, np.ldexp(0.5, np.frexp(smallest)[1]), 1.0)

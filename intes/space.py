@@ -69,7 +69,7 @@ class Space:
         low, high = _first_reading("bounds", limits)
         starts = [box for box in starts if _overlap(box, (low, high))]
         first, last = _first_reading("start", starts or [_default_start(low, high)])
-        linear = None if rows is None else rows.linear or None
+        linear = None if rows is None else rows.linear.on(low, high, kinds) or None
         return cls((first.clip(low, high), last.clip(low, high)), (low, high), kinds, linear)
 
     @property

@@ -87,7 +87,7 @@ def _stationary_points(
     if scaled and (largest := max(np.abs(hessian).max(), np.abs(slope).max())):
         hessian, slope = hessian / largest, slope / largest
     y, size = np.zeros(k), max(np.abs(x[free] / widths).max(), 1)
-    tight = sides.at(y)[0] > -_TIGHT * size
+    tight = sides.at(y)[0] > -(_TIGHT + _NOISE * size if scaled else _TIGHT * size)
     released = np.zeros(len(tight), bool)  # once is enough, and so it cannot cycle
     for _ in range(_MOST_STEPS):
         distances, normals, lengths = sides.at(y)

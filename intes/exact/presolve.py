@@ -14,7 +14,7 @@ from scipy import sparse
 from intes.arrays import Floats, Ints, tidied
 from intes.exact.polynomial import Polynomial, nearest_float
 from intes.exact.programs import Minimization, constraints_about
-from intes.exact.propagation import implied_bounds
+from intes.exact.propagation import implied_bounds, joint_reach
 from intes.feasibility import ExplicitConstraints
 from intes.kernels.constraints import ROUNDING
 from intes.space import LIMIT
@@ -97,6 +97,24 @@ def implied_box(
             break
     low, high = origin + low - slack, origin + high + slack
     return low.clip(problem.low, LIMIT - 1), high.clip(1 - LIMIT, problem.high)
+
+
+def closed_box(
+    problem: Minimization, origin: Floats, cutoff: Fraction | None, widths: Floats
+) -> tuple[Floats, Floats]:
+    """As `implied_box`, with finite sides also where only several constraints together give them.
+
+    `widths` is a guess of each variable's scale.
+    """
+    box = implied_box(problem, origin, cutoff)
+    low, high = with_infinity(*box)
+    if np.isfinite(high - low).all() or (low > high).any():
+        return box
+    sums = _sums_about(problem, origin, cutoff)
+    reach = joint_reach(*_linear_relaxation(sums, low - origin, high - origin), widths)
+    low, high = np.maximum(box[0], origin - reach), np.minimum(box[1], origin + reach)
+    low, high = np.where(problem.integer, [np.ceil(low), np.floor(high)], [low, high])
+    return implied_box(replace(problem, low=low, high=high), origin, cutoff)
 
 
 def _sums_about(

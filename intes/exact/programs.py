@@ -14,7 +14,7 @@ from intes.exact.integers import Whole, from_floats
 from intes.exact.polynomial import Polynomial, nearest_float
 from intes.exact.solution import EXACT, Solution
 from intes.feasibility import ExplicitConstraints
-from intes.kernels.constraints import ROUNDING, TOLERANCE
+from intes.kernels.constraints import LAST_DIGITS, ROUNDING, TOLERANCE
 
 
 class Unbounded(InputError):
@@ -44,12 +44,12 @@ class Minimization:
         return self.is_feasible(x) and holds_in_any_unit(self.constraints, x, self.integer)
 
     def tolerances(self, origin: Floats, reach: Floats | None = None) -> Floats:
-        """By how much an admitted point within `reach` of `origin` can miss each constraint."""
+        """By how much a feasible point within `reach` of `origin` can miss each constraint."""
         sums = self.constraints
         if reach is None:
             reach = np.maximum(abs(self.low - origin), abs(self.high - origin))
-        room, sizes = TOLERANCE * sums.units, sums.sizes(np.abs(origin) + reach)
-        room = np.where(_has_reals(sums, self.integer), np.minimum(room, TOLERANCE * sizes), room)
+        sizes = sums.sizes(np.abs(origin) + reach)
+        room = np.clip(LAST_DIGITS * sizes, TOLERANCE * sums.units, TOLERANCE)
         return room + 2 * ROUNDING * sums.sizes(np.abs(origin))
 
     def solution(
@@ -66,12 +66,12 @@ class Minimization:
 def holds_in_any_unit(rows: ExplicitConstraints, x: Points, integer: Mask) -> bool:
     """Whether x meets the constraints, and would still do so with its reals in other units.
 
-    A constraint such as y₁ − y₂ ≤ 0 shows no scale. So one with a real may be missed by at most
-    `TOLERANCE` of its terms at x.
+    Without bounds, a constraint such as y₁ − y₂ ≤ 0 shows no scale. So no proof rests on a point
+    that misses one with a real by more than `TOLERANCE` of its terms.
     """
     if not rows.hold(x):
         return False
-    tiny = rows.violations(x) <= TOLERANCE * rows.sizes(np.abs(x).astype(np.float64))
+    tiny = rows.violations(x) <= TOLERANCE * rows.sizes(np.maximum(np.abs(x), 1.0 * integer))
     return bool(tiny[_has_reals(rows, integer)].all())
 
 

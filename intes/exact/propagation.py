@@ -1,6 +1,8 @@
-"""Bound propagation: the bounds on variables that constraints imply, one constraint at a time."""
+"""The bounds on variables that linear constraints imply: one at a time, or all together."""
 
 import numpy as np
+from scipy import sparse
+from scipy.optimize import linprog
 
 from intes.arrays import Floats, Mask, tidied
 from intes.feasibility import ExplicitConstraints
@@ -8,6 +10,7 @@ from intes.kernels.constraints import ROUNDING
 from intes.space import LIMIT
 
 ROUNDS = 10  # each carries a bound on through one more constraint
+_ERROR = 1e-6  # far more than the relative rounding error of a sum
 
 
 def implied_bounds(
@@ -43,3 +46,46 @@ def implied_bounds(
         if (low > high).any():
             break
     return low, high
+
+
+def joint_reach(linear: ExplicitConstraints, low: Floats, high: Floats, widths: Floats) -> Floats:
+    """How far from 0 each variable with an infinite bound can be; infinite if that is not shown.
+
+    A linear program finds multipliers that add the constraints up to a bound. The sum is formed
+    again here, and what it leaves over widens the bounds, so the solver's errors lose no point.
+    """
+    n, is_open = len(low), np.isinf(high - low)
+    matrix = sparse.vstack([linear.matrix, sparse.eye_array(n)]) @ sparse.diags_array(widths)
+    limits = np.concatenate([linear.high, high, -linear.low, -low])
+    sides = sparse.csr_array(sparse.vstack([matrix, -matrix]))
+    lengths = abs(sides) @ np.ones(n)
+    kept = np.flatnonzero(np.isfinite(limits) & (lengths > 0))
+    sides, limits = sparse.diags_array(1 / lengths[kept]) @ sides[kept], (limits / lengths)[kept]
+    low, high, unknown = low / widths, high / widths, np.full(n, np.inf)
+    closed = np.where(is_open, 0, np.maximum(-low, high))
+
+    def most(direction: Floats) -> tuple[float, float]:
+        """(a, b) such that direction·u ≤ a + b·(the largest size of an open variable)."""
+        found = linprog(-direction, sides, limits, bounds=(None, None))
+        if found.status != 0:
+            raise ArithmeticError
+        weights = np.maximum(-found.ineqlin.marginals, 0)
+        left = abs(direction - weights @ sides) + ROUNDING * n * (weights @ abs(sides))
+        return weights @ (limits + _ERROR * abs(limits)) + left @ closed, left @ is_open
+
+    # The variables with one finite bound share a program, for the sum of their distances from it.
+    signs = np.isinf(high) - 1.0 * np.isinf(low)
+    ends = np.where(signs > 0, low, np.where(signs < 0, high, 0))
+    reach, leaks = np.zeros((2, n))
+    try:
+        if signs.any():
+            total, leaks[signs != 0] = most(signs)
+            reach = abs(signs) * (abs(ends) + abs(total - signs @ ends))
+        for j in np.flatnonzero(is_open & (signs == 0)):
+            axis = 1.0 * (np.arange(n) == j)
+            reach[j], leaks[j] = np.abs([most(axis), most(-axis)]).max(axis=0)
+    except ArithmeticError:
+        return unknown
+    if not leaks.max() < 0.5:  # below that, no open variable exceeds twice the largest reach
+        return unknown
+    return np.where(is_open, widths * (1 + _ERROR) * (reach + 2 * leaks * reach.max()), np.inf)

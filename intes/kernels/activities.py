@@ -108,7 +108,7 @@ def _judge(activities: Activities, terms: Terms, row: int, point: Points) -> Non
     new = below if below > above else above
     if new <= TOLERANCE * unit:
         new = 0.0
-    elif new <= TOLERANCE * unit + sums[DOUBT, row]:
+    elif new <= TOLERANCE + sums[DOUBT, row]:
         below, above = overshoot(terms, row, point)
         new = below if below > 0 else above if above > 0 else 0.0
     activities.is_touched[row] = False

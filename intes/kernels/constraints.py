@@ -12,6 +12,7 @@ from intes.kernels.compiling.jit import vector_function, vector_inline, vector_k
 
 TOLERANCE = 1e-9  # in units of the constraint
 ROUNDING = 1e-15  # of the terms that are not whole numbers, such as 0.1·x
+LAST_DIGITS = 1e-11  # of such terms, in a file that has 12 digits
 LINEAR = 2**32 - 1  # the partner of a term that has only one variable
 
 
@@ -75,10 +76,12 @@ def overshoot(terms: Terms, row: int, point: Points) -> tuple[float, float]:
         return math.inf, math.inf
     low, high, room = terms.limits[0, row], terms.limits[1, row], TOLERANCE * unit_of(terms, row)
     below, above, doubt = low - activity, activity - high, ROUNDING * size * (last - first + 1)
-    if math.fabs(below - room) <= doubt or math.fabs(above - room) <= doubt:
+    # A small unit must not demand more digits than the large terms have. The unit 0 does.
+    widest = max(room, min(LAST_DIGITS * size, TOLERANCE)) if room else 0.0
+    if room - doubt <= below <= widest + doubt or room - doubt <= above <= widest + doubt:
         activity, rest, fractional = _exact_sum(terms, row, point)
         below, above = low - activity - rest, activity - high + rest
-        room += ROUNDING * fractional
+        room = max(room, min(LAST_DIGITS * fractional, widest)) + ROUNDING * fractional
     return 0.0 if 0 < below <= room else below, 0.0 if 0 < above <= room else above
 
 

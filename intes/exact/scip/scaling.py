@@ -12,19 +12,22 @@ from fractions import Fraction
 import numpy as np
 from scipy import sparse
 
-from intes.arrays import Floats, tidied
+from intes.arrays import Floats, Mask, tidied
 from intes.exact.polynomial import Polynomial
 from intes.exact.presolve import TermTable, with_infinity
 from intes.exact.programs import Minimization, constraints_about
 from intes.feasibility import ExplicitConstraints
+from intes.kernels.constraints import ROUNDING
 
 RESOLUTION = 1e-7  # the least share of the largest term that every other must contribute
 ACCURACY = 1e-10  # of SCIP's bound, as a share of the objective's size
 FEASIBILITY = 1e-6  # SCIP's tolerance
+_MOST_STEPS = 2.0**30  # of a sum in whole numbers: SCIP's numbers are equal if they share 9 digits
 
 # With these sizes, a term at the resolution is 100 times that tolerance, and none is huge.
 _REAL_RANGE, _CONSTRAINT_SIZE, _OBJECTIVE_SIZE = 2.0**4, 2.0**10, 2.0**20
 _WIDENING_ROUNDS = 3
+_OPEN_RANGE = 1e9  # modellers write such bounds where they mean none
 
 
 class ScaledProgram:
@@ -56,17 +59,51 @@ class ScaledProgram:
         sums = replace(local, matrix=tidied(local.matrix @ change), quadratics=quadratics)
         terms = TermTable.of(sums)
         largest = _largest(terms, _contributions(terms, self._reach))
-        factors = _CONSTRAINT_SIZE / _power_of_two(largest)
-        # Our own tolerance matters only where it is wider than SCIP's.
+        steps = self._resolved_steps(terms)
+        whole = self._whole = steps > 0
+        factors = 1 / np.where(whole, steps, _power_of_two(largest) / _CONSTRAINT_SIZE)
+        # Our own tolerance matters only where it is wider than SCIP's, or a limit gets rounded.
         room = self.problem.tolerances(self.origin, self.steps * self._reach)
-        room = np.where((factors * room > FEASIBILITY) | (largest == 0), room, 0)
+        room = np.where((factors * room > FEASIBILITY) | (largest == 0) | whole, room, 0)
+        room += np.where(whole, ROUNDING * _MOST_STEPS * steps, self._clearance(terms, largest))
+        low, high = factors * (sums.low - room), factors * (sums.high + room)
         least, most = terms.extremes(self.low, self.high)
+        matrix = tidied(sparse.diags_array(factors) @ sums.matrix)
+        matrix.data = np.where(whole[matrix.tocoo().row], np.rint(matrix.data), matrix.data)
         self.constraints = ExplicitConstraints(
-            tidied(sparse.diags_array(factors) @ sums.matrix),
-            np.where(least < sums.low - room, factors * (sums.low - room), -np.inf),
-            np.where(most > sums.high + room, factors * (sums.high + room), np.inf),
+            matrix,
+            np.where(least < sums.low - room, np.where(whole, np.ceil(low), low), -np.inf),
+            np.where(most > sums.high + room, np.where(whole, np.floor(high), high), np.inf),
             {k: factors[k] * matrix for k, matrix in quadratics.items()},
         )
+
+    def _reals_in(self, terms: TermTable) -> Floats:
+        """How many terms of each sum have a real."""
+        real = np.append(~self.problem.integer, False)
+        return terms.total(1.0 * (real[terms.firsts] | real[terms.seconds]))
+
+    def _clearance(self, terms: TermTable, largest: Floats) -> Floats:
+        """How far out to move the limits of a sum with integers whose step SCIP does not resolve.
+
+        SCIP rounds such integers wrongly, and so loses points that lie right on a limit. With a
+        real, the move adds to the gap, so it is smaller and leaves out a single big M.
+        """
+        reals, count = self._reals_in(terms), terms.total(np.ones(len(terms.owners)))
+        others = np.minimum(terms.total(_contributions(terms, self._reach)) - largest, largest)
+        mixed = (reals < count) * others * 4 * FEASIBILITY / _CONSTRAINT_SIZE
+        return np.asarray(np.where(reals == 0, RESOLUTION * largest, mixed))
+
+    def _resolved_steps(self, terms: TermTable) -> Floats:
+        """The step of each sum on integers alone, if SCIP resolves it, and 0 for all other sums."""
+        on_integers, reach = self._reals_in(terms) == 0, np.append(self._reach, 1)
+        steps, order = np.zeros(terms.count), terms.owners.argsort(kind="stable")
+        starts = terms.owners[order].searchsorted(np.arange(terms.count + 1))
+        for k in np.flatnonzero(on_integers & (np.diff(starts) > 0)):
+            steps[k] = _common_divisor(terms.weights[order[starts[k] : starts[k + 1]]])
+        partners = np.maximum(reach[terms.firsts], reach[terms.seconds])
+        slopes = abs(terms.weights) * np.where(terms.seconds < len(self._reach), partners, 1)
+        sizes = terms.total(_contributions(terms, self._reach))
+        return np.where(_resolves(steps, _largest(terms, slopes), sizes), steps, 0)
 
     def _scale_objective(self, local: Polynomial) -> None:
         top, bottom = local.largest.as_integer_ratio()
@@ -77,6 +114,8 @@ class ScaledProgram:
         size = abs(linear) @ self._reach + self._reach @ abs(quadratic) @ self._reach
         factor = _OBJECTIVE_SIZE / float(_power_of_two(size))
         step = local.step(self.problem.integer) * Fraction(factor) / unit
+        slopes = abs(linear) + abs(quadratic) @ self._reach
+        self._whole_costs = _resolves(float(step) / factor, slopes.max(), size)
         if step > ACCURACY * _OBJECTIVE_SIZE:  # SCIP is fastest on costs that are whole and small
             factor *= 2.0 ** math.ceil(-math.log2(step))
         self.quadratic, self.linear = factor * quadratic, factor * linear
@@ -110,6 +149,7 @@ class ScaledProgram:
         Each term of a constraint, and each variable of the objective, must contribute at least
         `RESOLUTION` of the most that any other there can: a real over its range, and an integer
         by one step. A variable without finite bounds contributes without end, and so fails.
+        A sum on integers passes too if SCIP resolves its step: see `_resolves`.
         """
         sums, terms = self.constraints, TermTable.of(self.constraints)
         binding = (np.isfinite(sums.low) | np.isfinite(sums.high))[terms.owners]
@@ -117,15 +157,16 @@ class ScaledProgram:
         used = np.append(with_objective & (most > 0), False)
         used[terms.firsts[binding]] = used[terms.seconds[binding]] = True
         if (endless := np.flatnonzero(used[:-1] & self._open)).size:
-            return f"variable {endless[0] + 1} has no finite range, so SCIP's errors have no bound"
+            return f"variable {endless[0] + 1} has no finite range, which SCIP needs; give it bounds"
         largest = _largest(terms, _contributions(terms, self._reach))[terms.owners]
-        shares = np.where(binding, _contributions(terms, self._least_moves) / largest, 1)
+        shares = _contributions(terms, self._least_moves) / largest
+        shares[~binding | self._whole[terms.owners]] = 1
         if shares.min(initial=1) < RESOLUTION:
             worst = shares.argmin()
             where = f"constraint {terms.owners[worst] + 1}"
             return _too_small(terms.firsts[worst], where, shares[worst])
         shares = np.where(most > 0, least / (most.max() or 1), 1)
-        if with_objective and shares.min() < RESOLUTION:
+        if with_objective and not self._whole_costs and shares.min() < RESOLUTION:
             return _too_small(shares.argmin(), "the objective", shares.min())
         return ""
 
@@ -137,6 +178,25 @@ class ScaledProgram:
         """What each variable contributes to the objective by its least move, and by its largest."""
         slopes = abs(self.linear) + abs(self.quadratic) @ self._reach
         return slopes * self._least_moves, slopes * self._reach
+
+
+def _resolves(step: Floats | float, slope: Floats | float, size: Floats | float) -> Mask:
+    """Whether SCIP tells apart all values of a sum on integers, which are multiples of `step`.
+
+    SCIP's integers are whole only within its tolerance, and `slope` is the most that the sum
+    changes when one of them changes by 1. `size` is the most that all terms together contribute.
+    """
+    return np.asarray(step > np.maximum(FEASIBILITY * slope, size / _MOST_STEPS))
+
+
+def _common_divisor(weights: Floats) -> float:
+    """The largest number of which all are multiples, up to rounding; 0 if it is too fine to use."""
+    sizes, parts, most = np.unique(abs(weights)), 1, round(1 / FEASIBILITY)
+    for ratio in (sizes[:-1] / sizes[-1]).tolist():
+        if (parts := math.lcm(parts, Fraction(ratio).limit_denominator(most).denominator)) > most:
+            return 0
+    step = float(sizes[-1] / parts)
+    return step if (abs(np.rint(sizes / step) * step - sizes) <= ROUNDING * sizes).all() else 0
 
 
 def _too_small(variable: int | np.integer, where: str, share: float) -> str:
@@ -196,7 +256,7 @@ def guessed_widths(problem: Minimization) -> Floats:
     )
     widths = np.where(problem.integer, 1.0, 0)  # 0 until there is a guess
     squares = terms.firsts == terms.seconds
-    for fallback in 0, 0, np.nan_to_num(ranges, posinf=0), 0, 1:
+    for fallback in 0, 0, np.where(ranges < _OPEN_RANGE, ranges, 0), 0, 1:
         known = np.maximum(_largest(terms, _contributions(terms, widths)), limits)[terms.owners]
         found = np.zeros(len(widths) + 1)
         for own, other in (terms.firsts, terms.seconds), (terms.seconds, terms.firsts):

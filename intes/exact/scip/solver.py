@@ -12,7 +12,7 @@ import numpy as np
 from intes.arrays import Floats
 from intes.exact.polish import polished
 from intes.exact.polynomial import nearest_float
-from intes.exact.presolve import implied_box, real_minimum
+from intes.exact.presolve import closed_box, implied_box, real_minimum
 from intes.exact.programs import Minimization, Unbounded
 from intes.exact.rays import falls_for_ever, ray_problems
 from intes.exact.scip.model import ScipModel
@@ -20,6 +20,8 @@ from intes.exact.scip.scaling import ScaledProgram, guessed_widths
 from intes.exact.solution import SCIP, Solution
 
 GAP = Fraction(1, 10**6)  # a proof may leave this share of the value open
+_WIDEST_GAP = Fraction(1, 10**4)  # and this share of a value that is near 0, but is not 0
+_ZERO = Fraction(1, 10**6)  # a value below this share of SCIP's uncertainty counts as 0
 _SCOUTING_RADII, _SCOUTING_NODES = (1e2, 1e4, 1e6), 1000
 _TRIED_POINTS, _RUNS = 5, 5
 
@@ -61,10 +63,12 @@ class Solver:
             before, scaled = (self._best is None, self._least), self._scaled()
             status, model = self._optimize(scaled)
             reason, gap = self._verdict(status, model)
-            if not reason:
-                return self._problem.solution(self._best, self._nodes, "", gap, SCIP)
-            if status in _LIMITS or before == (self._best is None, self._least):
+            # If the values have a step, a run from the better point may leave no gap at all.
+            settled = not reason and not (gap and self._step)
+            if settled or status in _LIMITS or before == (self._best is None, self._least):
                 break
+        if not reason:
+            return self._problem.solution(self._best, self._nodes, "", gap, SCIP)
         self._refuse_unbounded()
         return self._problem.solution(self._best, self._nodes, reason)
 
@@ -83,10 +87,10 @@ class Solver:
         return "" if closed else _COARSE.format(nearest_float(gap)), nearest_float(gap)
 
     def _allowed_gap(self, scaled: ScaledProgram) -> Fraction:
-        """A share of the value. Near 0 the smallest cost stands in, while the digits stay right."""
+        """A share of the value. Near 0, the least that any variable contributes stands in."""
         floor, value = min(scaled.least_cost, Fraction(1)), self._magnitude
-        is_zero = value <= scaled.uncertainty / 10**6
-        return GAP * max(value, floor if is_zero else min(floor, 100 * value))
+        gap = GAP * max(value, floor)
+        return gap if value <= _ZERO * scaled.uncertainty else min(gap, _WIDEST_GAP * value)
 
     @property
     def _magnitude(self) -> Fraction:
@@ -95,11 +99,12 @@ class Solver:
 
     def _scaled(self) -> ScaledProgram:
         """The program around the best point, within bounds that keep all better points."""
-        box = self._box
-        if self._best is not None:
+        if self._best is None:
+            box = closed_box(self._problem, np.zeros(len(self._origin)), None, self._guesses)
+        else:
             # Some worse points stay in, so that no range shrinks to a rounding error.
             slack = max(self._magnitude / 100, self._step)
-            low, high = implied_box(self._problem, self._best, self._least + slack)
+            low, high = closed_box(self._problem, self._best, self._least + slack, self._guesses)
             box = np.minimum(low, self._best), np.maximum(high, self._best)
         return ScaledProgram(self._problem, box, self._origin, self._guesses)
 

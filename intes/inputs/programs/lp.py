@@ -173,36 +173,48 @@ class _Reader:
     def _check_typed_names(self, used: Mask) -> None:
         """Refuse names such as x/2 if x is a variable, and warn of those that are less certain.
 
-        A name that is both in a term and under Bounds or in a list is taken to be meant.
+        A name that is both in a term and under Bounds or in a list is never refused.
         """
         scanner, variables = self.scanner, self.scanner.variables
-        places = {*self.low, *self.high}.union(*self.listed.values())
+        bounded = self.low.keys() | self.high.keys()
+        places = bounded.union(*self.listed.values())
         declared = {name for name, place in variables.items() if place in places}
         twins = {lp_typing.folded(name): name for name in variables if name in declared}
         in_terms = {lp_typing.folded(name): name for name in variables if used[variables[name]]}
         doubts = []
         for name, place in variables.items():
-            if used[place] and name in declared:
-                continue
-            if advice := lp_typing.advice_on(name):
-                if lp_typing.is_made_of(name, variables):
+            advice, is_meant = lp_typing.advice_on(name), used[place] and name in declared
+            if advice and lp_typing.is_made_of(name, variables):
+                if not (is_meant or lp_typing.may_be_a_name(name)):
                     cause = f"{shown(name)} would be read as the name of a new variable; {advice}"
                     raise scanner.error(f"{cause}. {_IF_MEANT}", scanner.first_seen[place])
-            elif used[place] and (factors := lp_typing.factors_of(name, declared)):
+            elif is_meant:
+                continue
+            elif advice:
+                pass
+            elif used[place] and (factors := lp_typing.factors_of(name, variables)):
                 advice = "write a product as [ {} * {} ]".format(*factors)
-            elif used[place] and (twin := twins.get(lp_typing.folded(name))):
+            elif twin := (twins if used[place] else in_terms).get(lp_typing.folded(name)):
                 advice = f"it is not the same as {shown(twin)}"
-            elif not used[place] and (place in self.low or place in self.high):
-                twin = in_terms.get(lp_typing.folded(name))
-                advice = twin and f"it is not the same as {shown(twin)}"
-            elif not used[place] and name.casefold() == "all":
-                advice = "list every variable by its name"
+            elif not used[place] and place not in bounded:
+                advice = "it is in no term; list every variable by its name, and nothing else"
             if advice:
                 doubts.append((name, advice))
         for name, advice in doubts[:1]:
             where = scanner.where(scanner.first_seen[variables[name]])
             cause = f"{shown(name)} is read as the name of a new variable; {advice}"
-            warnings.warn(f"{where}: {cause}. {_IF_MEANT}", InputWarning, stacklevel=2)
+            warnings.warn(f"{where}: {cause}", InputWarning, stacklevel=2)
+
+    def _check_edited_names(self) -> None:
+        """In a file that seems to be a tool's, point out only what no tool writes, such as x²."""
+        scanner = self.scanner
+        for name, place in scanner.variables.items():
+            advice = not name.isascii() and lp_typing.advice_on(name)
+            if advice and lp_typing.is_made_of(name, scanner.variables):
+                cause = f"{shown(name)} is read as the name of a new variable; {advice}"
+                where = scanner.where(scanner.first_seen[place])
+                warnings.warn(f"{where}: {cause}", InputWarning, stacklevel=2)
+                return
 
     def _check_spelling(self, names: dict[int, str], integer: Mask, used: Mask) -> None:
         """A misspelt name in a list makes a new variable, and leaves the meant one real."""
@@ -226,6 +238,8 @@ class _Reader:
         used = self._used()
         if self.scanner.typed:
             self._check_typed_names(used)
+        else:
+            self._check_edited_names()
         self._check_declarations(names, low, high)
         binaries = list(self.listed["binaries"])
         low[binaries], high[binaries] = low[binaries].clip(min=0), high[binaries].clip(max=1)

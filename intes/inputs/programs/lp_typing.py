@@ -14,10 +14,11 @@ _WRITERS = re.compile(
     re.MULTILINE,
 )
 _FUNCTIONS = r"(?i:abs|sqrt|exp|log|ln|sin|cos|tan|min|max|sum|pow|floor|ceil|round)"
-# The brackets of x[1] and x(1,2) belong to the name, whatever is in them.
-_SUBSCRIPTS = re.compile(r"\[.*\]|(?<=\w)\((?:[^()]|\([^()]*\))*\)")
+# The brackets of x[1], x{1} and x(1,2) belong to the name, whatever is in them.
+_SUBSCRIPTS = re.compile(r"\[.*\]|(?<=\w)\{[^{}]*\}|(?<=\w)\((?:[^()]|\([^()]*\))*\)")
 _CALL = re.compile(rf"{_FUNCTIONS}\((.*)\)")
 _PIECE = re.compile(r"[^\W\d²³¹⁰-⁹¼-¾⅐-⅞](?:[^\W²³¹⁰-⁹¼-¾⅐-⅞]|\.(?=\w))*(?:\[.*?\]|\([^()]*\))?")
+_JOINED = re.compile(r"[^\W\d]\w*(?:,\d+)+|[^\W\d]\w+/[^\W\d]\w+")
 _LINEAR_OR_QUADRATIC = "the format has only sums of terms such as 3 x, [ x^2 ] and [ x * y ]"
 _ADVICE = {
     r"[²³¹⁰⁴-⁹ˆ]": "write a square as [ x^2 ], and in the objective as [ 2 x^2 ] / 2",
@@ -26,6 +27,7 @@ _ADVICE = {
     r"[‐-―﹣－＋±˗➖]": "write signs as the plain + and -",
     r"[×·⋅∙•∗＊✕]": "write a multiple as 3 x, and a product as [ x * y ]",
     r"/(?!\s*2(?![\d.]))|(?<![\]\s])\s*/|[÷⁄∕¼-¾⅐-⅞%]": "write a fraction as a factor: 0.5 x",
+    r"^[^\W\d]\w*\d,\d+$": "write two subscripts as x(1,2)",
     r"(?:^|(?<=\d))[,'’]\d": "write numbers with a decimal point and no separators: 1.5 and 1000",
     r"\.\.|…": "list every variable by its name",
     r"[,;，、]|\.$": "separate names by spaces, and end a line without punctuation",
@@ -62,6 +64,11 @@ def is_made_of(name: str, variables: Container[str]) -> bool:
     """Whether a name consists of other variables, numbers and signs, as x/2 does if x is one."""
     pieces = _PIECE.findall(call[1] if (call := _CALL.fullmatch(name)) else name)
     return bool(pieces) and all(piece != name and piece in variables for piece in pieces)
+
+
+def may_be_a_name(name: str) -> bool:
+    """Whether people also choose such a name on purpose, as they do x1,2 and cost/unit."""
+    return _JOINED.fullmatch(name) is not None
 
 
 def factors_of(name: str, variables: Container[str]) -> tuple[str, str] | None:
