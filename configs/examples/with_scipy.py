@@ -17,8 +17,10 @@ def solve(problem, popsize=15):
     def evaluate(*x):
         return problem.evaluate(x)
 
+    # One evaluation shows whether there are constraints. It counts, so it is of a random point.
+    probe = np.random.default_rng([problem.seed, 1]).uniform(bounds.lb, bounds.ub)
     constraints = ()
-    if len(evaluate(*bounds.lb)[1]):  # one evaluation shows whether there are any
+    if len(evaluate(*np.where(problem.integrality, np.rint(probe), probe))[1]):
         constraints = NonlinearConstraint(lambda x: evaluate(*x)[1], -np.inf, 0)
     differential_evolution(
         lambda x: sign * evaluate(*x)[0],

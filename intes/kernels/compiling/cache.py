@@ -26,6 +26,7 @@ import platformdirs
 
 _ROOT = Path(__file__).parents[3]
 _IMPORT = re.compile(r"^from (intes[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+_NUMBA_CHECKS_DATES = numba.version_info.short < (0, 68)
 
 
 def _digest(*parts: object) -> str:
@@ -57,6 +58,7 @@ class KernelCache:
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self._name, self._module = function.__name__, function.__module__
+        self._file = Path(function.__code__.co_filename)
         self._sources = _sources_digest(self._module)  # now, since the files may be edited later
 
     def compile(self, dispatcher: Any, signature: object, variant: str) -> Any:
@@ -70,10 +72,10 @@ class KernelCache:
                 archive = self._path(signature, variant)
                 temporary = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
                 folder = _enable_caching(dispatcher, cleanup.enter_context(temporary))
+                misses = dispatcher.stats.cache_misses.total()
             except Exception:  # such as no folder to write in, or a numba that caches otherwise
                 return load_or_compile()
             _unpack(archive, folder)
-            misses = dispatcher.stats.cache_misses.total()
             try:
                 entry = load_or_compile()
             except Exception:  # if numba failed to read or write its files, a second try succeeds
@@ -91,7 +93,9 @@ class KernelCache:
         # numba checks the processor itself. This name keeps machines from replacing each other's.
         processor = numba.config.CPU_NAME or llvmlite.binding.get_host_cpu_name()
         versions = sys.version, numba.__version__, llvmlite.__version__, np.__version__
-        code = _digest(self._sources, str(signature), variant)
+        # An older numba checks the file's date, so two copies of intes would replace each other's.
+        date = self._file.stat().st_mtime if _NUMBA_CHECKS_DATES else None
+        code = _digest(self._sources, date, str(signature), variant)
         return root / f"{processor}-{_digest(versions)}" / f"{self._name}-{code}.kernel"
 
 
