@@ -235,9 +235,9 @@ class ToleranceAudit:
         return None
 
 
-def doubt_about(constraints: ExplicitConstraints, x: Points, magnitudes: Floats) -> str | None:
-    """A warning if x is feasible only because its variables, of these magnitudes, are tiny."""
-    misses = constraints.violations(x)
+def doubt_about(constraints: ExplicitConstraints, x: Points, widths: Floats) -> str | None:
+    """A warning if x is feasible only because it and the widths of the search are tiny."""
+    misses, magnitudes = constraints.violations(x), np.abs(x) + widths
     if constraints.hold(x) and (misses > _NEGLIGIBLE * constraints.sizes(magnitudes)).any():
         return only_tolerated(misses.max())
     return None

@@ -64,3 +64,27 @@ def test_a_mixed_start_box_is_sampled_evenly():
     values, counts = np.unique(points[:, 0], return_counts=True)
     assert values.tolist() == [0, 1, 2, 3] and counts.min() > 900
     assert np.allclose(np.quantile(points[:, 1], [0, 0.5, 1]), [0.25, 0.5, 0.75], atol=0.02)
+
+
+@pytest.mark.parametrize(
+    ("weights", "limit", "high", "integer", "unit"),
+    [
+        ([1, 0.001], 5, 9, True, 1),
+        ([1, 0.0005], 5, 9, True, 2**-11),
+        ([1, 1e-17], 5, 9, True, 1),  # a coefficient that is a rounding error
+        ([1, -1], 1.4e-14, 9, True, 1),  # and a limit
+        ([1, -1], 1e-12, 9, False, 2**-40),
+        ([1, -1], 0, 1e-12, False, 2**-40),
+        ([1e12, -1e12], 0, 1e-12, False, 1),
+    ],
+)
+def test_the_unit_follows_the_smallest_number_that_counts(weights, limit, high, integer, unit):
+    row = one_row(weights, -np.inf, limit).on(np.zeros(2), np.full(2, high), np.full(2, integer))
+    assert row.units.tolist() == row.linear.units.tolist() == [unit]
+
+
+def test_a_small_coefficient_does_not_demand_more_than_twelve_digits_of_the_others():
+    row = one_row([0.666666666667, 0.0005], -np.inf, 2.0)
+    assert row.hold([3, 0]) and not row.hold([3, 1e-6])
+    assert row.violations([3, 0]) == pytest.approx([1e-12], rel=1e-3)
+    assert not one_row([1, 1e-12], -np.inf, 2.0).hold([2, 1])

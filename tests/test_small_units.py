@@ -1,9 +1,11 @@
 """Constraints whose numbers are far below the usual tolerance."""
 
+import shutil
 import warnings
 
 import numpy as np
 import pytest
+from conftest import ROOT
 from scipy.optimize import LinearConstraint, NonlinearConstraint
 from scipy.sparse import csr_array
 
@@ -78,19 +80,18 @@ def test_an_answer_that_only_the_tolerance_allows_gets_a_warning(g):
     assert result.maxcv == -g(result.x) > 0
 
 
-def test_tiny_variables_in_a_linear_constraint_get_that_warning_too():
-    with pytest.warns(InputWarning, match="feasible only through the tolerance"):
-        result = intes.minimize(
-            lambda x: x[1] - x[0],
-            [0, 0],
-            "random-search",
-            bounds=[0, 1e-14],
-            integrality=0,
-            constraints=LinearConstraint([1, -1], ub=0),
-            budget=50,
-            seed=1,
-        )
-    assert result.maxcv == result.x[0] - result.x[1] > 0
+def test_tiny_bounds_show_the_scale_of_a_linear_constraint():
+    result = intes.minimize(
+        lambda x: x[1] - x[0],
+        [0, 0],
+        "random-search",
+        bounds=[0, 1e-14],
+        integrality=0,
+        constraints=LinearConstraint([1, -1], ub=0),
+        budget=50,
+        seed=1,
+    )
+    assert result.x[0] <= result.x[1] and result.maxcv == 0
 
 
 @pytest.mark.parametrize("integrality", [1, 0])
@@ -101,3 +102,41 @@ def test_rounding_and_an_ordinary_boundary_get_no_warning(integrality):
         result = intes.minimize(lambda x: -x[0], [0], constraints=limit, **options)
     assert result.x[0] == pytest.approx(3)
     assert result.maxcv == max(limit.fun(result.x), 0)
+
+
+def test_a_campaign_sees_the_scale_in_the_bounds_of_tiny_reals_or_warns(project):
+    text = "Maximize\n 1e12 p\nSubject To\n p - q <= 0\n{}\n p <= 5e-12\n q <= 2e-12\nEnd\n"
+    project.write("bounded.lp", text.format("Bounds"))
+    spec = {"problem": {"file": "bounded.lp"}, "strategy": "de", "budget": 300, "runs": 1}
+    assert intes.run(spec, "out", report=False).best.best_f[0] == pytest.approx(2, abs=0.01)
+
+    project.write("open.lp", text.format(""))
+    spec |= {"problem": {"file": "open.lp"}, "start": [0, 1e-11], "strategy": "random-search"}
+    with pytest.warns(InputWarning, match="on open, .* only through the tolerance"):
+        intes.run(spec, "other", report=False)
+
+
+def test_a_folder_of_release_0_3_0_keeps_its_tolerance_until_it_is_redone(project):
+    """That release made the store, and took 9 for feasible although the limit is 4."""
+    stored = ROOT / "tests/stored/tolerance-3"
+    for name in "tiny.lp", "spec.yaml":
+        shutil.copy(stored / name, project.path)
+    project.write("model.py", (stored / "model.txt").read_text())
+    project.out.mkdir()
+    shutil.copy(stored / "runs.sqlite", project.out)
+    options = {"overrides": {"runs": 2}, "report": False}
+    with pytest.warns(InputWarning, match="an older intes that let a point miss"):
+        assert intes.run("spec.yaml", "out", **options).runs.best_f.tolist() == [9] * 6
+    redone = intes.run("spec.yaml", "out", redo=["tiny", "linear", "nonlinear"], **options)
+    assert redone.runs.best_f.tolist() == [4] * 6
+
+
+@pytest.mark.parametrize("zero", [0.1 + 0.2 - 0.3, 100.3 - 100.1 - 0.2])
+@pytest.mark.parametrize("linear", [True, False])
+def test_an_equality_with_a_rounding_error_as_its_limit_can_be_met(zero, linear):
+    kind, sums = (LinearConstraint, [1, -1]) if linear else (NonlinearConstraint, np.diff)
+    options = {"bounds": {"low": 1, "high": 4}, "budget": 200, "seed": 1}
+    result = intes.minimize(
+        sum, [3, 3], "random-search", constraints=kind(sums, zero, zero), **options
+    )
+    assert (result.x.tolist(), result.success) == ([1, 1], True)

@@ -125,6 +125,8 @@ class Setting:
         definition = defining | {"start": start, "target": stated_target}
         if facts.values:
             definition["values"] = facts.values
+        if facts.small_units:
+            definition["tolerance"] = "in each constraint's unit"
         if info.precision:
             definition["precision"] = info.precision
         return cls(problem, space, info, definition, facts, stated_target, tolerance)
@@ -137,6 +139,13 @@ class Setting:
     def instance_seed(self, experiment_seed: int, run: int) -> int:
         defining = _for_seeds(identity(self.problem, self.space), self.problem.codes)
         return digest(experiment_seed, defining, self.space.dimension, run)
+
+    def with_unit_one(self) -> "Setting":
+        """With the tolerance that earlier releases gave to every constraint."""
+        rows, name = self.space.rows, self.info.name
+        space = replace(self.space, rows=rows and rows.with_unit_one())
+        precision = self.info.precision
+        return Setting.of(self.problem.with_unit_one(), name, space, self.stated_target, precision)
 
     def continuing(self, definition: Mapping[str, object], info: ProblemInfo | None) -> "Setting":
         """Adapt it to the stored runs of its name, which have this definition and this `info`."""

@@ -43,6 +43,7 @@ class Facts:
     function_id: int | None = None  # its customary id in the logs, if it has one
     instance: int = 1  # and its customary instance number
     values: str | None = None  # how they are computed, where an earlier release had other ones
+    small_units: bool = False  # a constraint has a finer tolerance than in earlier releases
 
 
 class Problem(ABC):
@@ -99,6 +100,10 @@ class Problem(ABC):
     def own_target(self, target: float, space: Space) -> tuple[float, float]:
         """A user's target among the recorded values, and how far rounding may miss it."""
         return target, 0.0
+
+    def with_unit_one(self) -> "Problem":
+        """The problem with the tolerance that earlier releases gave to every constraint."""
+        return self
 
     def continuing(self, stored: Mapping[str, object]) -> "Problem":
         """The problem as it must be run beside runs that were stored under this definition."""

@@ -28,6 +28,7 @@ class Between:
     high: Floats
     args: tuple[object, ...] = ()
     keep_feasible: Mask | bool = False  # for each component, or for all
+    unit_one: bool = False  # as in earlier releases, whatever the limits
 
     @classmethod
     def at_most_zero(cls, function: Callable[..., Any]) -> Self:
@@ -55,7 +56,8 @@ class Between:
                 raise InputError(f"{self.name} has {len(self.low)} limits, but gave {width} values")
             limits = np.array([np.resize(self.low, width), np.resize(self.high, width)])
             upper, columns = np.nonzero(np.isfinite(limits))
-            sides = columns, 2.0 * upper - 1, limits[upper, columns], units_of(*limits)[columns]
+            units = np.ones(width) if self.unit_one else units_of(*limits)
+            sides = columns, 2.0 * upper - 1, limits[upper, columns], units[columns]
             self._sides_by_width[width] = sides
         return self._sides_by_width[width]
 
@@ -92,6 +94,13 @@ class BlackBox:
     def unguarded(self) -> "BlackBox":
         """The same constraints without `keep_feasible`."""
         return BlackBox([replace(part, keep_feasible=False) for part in self.parts])
+
+    @property
+    def has_small_units(self) -> bool:
+        return any((units_of(part.low, part.high) < 1).any() for part in self.parts)
+
+    def with_unit_one(self) -> Self:
+        return replace(self, parts=[replace(part, unit_one=True) for part in self.parts])
 
     def on(self, variables: Variables) -> Self:
         """Adapt constraints whose functions take a dict of these variables."""

@@ -67,7 +67,13 @@ class StatedQuadratic(Problem):
             constrained=self.function.constrained,
             unbounded=None if self.function.squared or self.far_bounds else why_unbounded(program),
             values=_INCREMENTAL if rounds_differently(self._on(space)) else None,
+            small_units=bool(self.function.rows and (self.function.rows.units < 1).any()),
         )
+
+    def with_unit_one(self) -> Problem:
+        f = self.function
+        assert f.rows is not None
+        return replace(self, function=f.subject_to(f.rows.with_unit_one(), f.form.rows.penalty))
 
     def continuing(self, stored: Mapping[str, object]) -> Problem:
         if stored.get("values") == _INCREMENTAL or self.function.dimension < FEWEST_OTHERWISE:

@@ -125,6 +125,13 @@ def test_the_examples_minimise_and_maximise(library):
     assert first.evaluations == again.evaluations
 
 
+def test_the_scipy_example_is_not_given_a_corner():
+    problem = {"callable": lambda x: sum(x)}
+    spec = {"problem": problem, "dimension": 30, "bounds": [0, 200]}
+    example = f"{ROOT}/configs/examples/with_scipy.py:solve"
+    assert outcome(example, spec, budget=20).trace.best_value > 1000
+
+
 @pytest.mark.parametrize("package", ["scipy", "nevergrad"])
 @pytest.mark.filterwarnings("ignore:::nevergrad", "ignore::DeprecationWarning")
 def test_the_examples_search_reals_and_keep_to_constraints(package):

@@ -73,16 +73,18 @@ def test_says_how_to_install_it(monkeypatch):
         solved_by_scip(program([[1]], [0], 0, 1))
 
 
-@pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize("seed", range(3))
-def test_hard_numbers_get_a_true_proof_or_a_reason(kind, seed, capfd):
-    judge = Judge(given := draw(kind, seed, n=5))
-    result = solved_by_scip(given)
-    assert result.proven != bool(result.reason)
-    assert result.proven or kind != "scale"
-    if result.proven:
-        assert judge.allows(exactly(result.x))
-        assert judge.cost(exactly(result.x)) == judge.least()
+@pytest.mark.parametrize(("kind", "fewest"), list(zip(KINDS, [3, 3, 3, 3, 3, 3], strict=True)))
+def test_hard_numbers_get_a_true_proof_or_a_reason(kind, fewest, capfd):
+    proofs = 0
+    for seed in range(3):
+        judge = Judge(given := draw(kind, seed, n=5))
+        result = solved_by_scip(given)
+        assert result.proven != bool(result.reason)
+        if result.proven:
+            proofs += 1
+            assert judge.allows(exactly(result.x))
+            assert judge.cost(exactly(result.x)) == judge.least()
+    assert proofs >= fewest
     assert capfd.readouterr() == ("", "")
 
 

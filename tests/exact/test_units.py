@@ -5,7 +5,7 @@ import sqlite3
 import numpy as np
 import pandas as pd
 import pytest
-from hard_programs import Judge, draw_mixed, in_other_units, solved
+from hard_programs import Judge, draw, draw_mixed, in_other_units, program, solved_by_scip
 
 import intes
 from intes.errors import InputWarning
@@ -13,18 +13,46 @@ from intes.errors import InputWarning
 pytest.importorskip("pyscipopt")
 
 
-def test_a_change_of_units_never_changes_a_proven_answer():
-    proofs = 0
-    for seed in range(8):
-        least, rng = Judge(given := draw_mixed(seed)).least(), np.random.default_rng(seed)
-        for changed, unit in (given, 1), in_other_units(given, rng), in_other_units(given, rng):
-            result = solved(changed, node_limit=200)
-            assert result.proven != bool(result.reason)
-            if result.proven:
-                proofs += 1
-                expected = np.inf if least is None else float(least)
-                assert result.fun / unit == pytest.approx(expected, rel=1e-7, abs=1e-12)
-    assert proofs >= 20
+@pytest.mark.parametrize("seed", range(10))
+def test_a_change_of_units_changes_neither_the_answer_nor_that_it_is_proven(seed):
+    given = draw_mixed(seed) if seed < 8 else draw("quadratic row", seed, n=4)
+    least, rng = Judge(given).least(), np.random.default_rng(seed)
+    results = []
+    for changed, unit in (given, 1), in_other_units(given, rng), in_other_units(given, rng):
+        results.append(result := solved_by_scip(changed, node_limit=200))
+        assert result.proven != bool(result.reason)
+        if result.proven:
+            expected = np.inf if least is None else float(least)
+            cost = -result.fun if given.maximize else result.fun
+            assert cost / unit == pytest.approx(expected, rel=1e-7, abs=1e-12)
+    assert [result.proven for result in results] == [True] * 3
+
+
+@pytest.mark.parametrize(
+    ("a", "b", "high", "x", "y"),
+    [
+        (27183, 21444, 10**4, 7743, 1469),
+        (2709, 1000, 10**5, 51261, 97782),
+        (265046, 265050, 10**4, 9358, 9350),
+        (1045306, 2615881, 10**4, 6707, 8050),
+        (120918893, 198729994, 1000, 310, 46),
+    ],
+)
+@pytest.mark.parametrize("form", ["equality", "two limits", "through a real"])
+def test_an_equality_on_wide_integers_gets_no_false_proof(a, b, high, x, y, form):
+    total, xs = a * x - b * y, np.arange(high + 1)
+    ys, rests = np.divmod(a * xs - total, b)
+    least = (xs - 3 * ys)[(rests == 0) & (ys >= 0) & (ys <= high)].min()
+    rows, sides = {
+        "equality": ([[a, -b, 0]], [[total], [total]]),
+        "two limits": ([[a, -b, 0], [-a, b, 0]], [[-np.inf] * 2, [total, -total]]),
+        "through a real": ([[a, 0, -1], [0, b, -1]], [[total, 0], [total, 0]]),
+    }[form]
+    highs, kinds = [high, high, np.inf], np.arange(3) < 2
+    given = program(np.zeros((3, 3)), [1, -3, 0], 0, highs, rows, sides, integrality=kinds)
+    result = solved_by_scip(given, node_limit=500)
+    assert result.fun == least or not result.proven
+    assert result.proven or a > 10**5 or form == "through a real"
 
 
 def solve_file(project, objective, constraints, bounds, integers):
@@ -43,12 +71,40 @@ def solve_file(project, objective, constraints, bounds, integers):
         ("k", "k + 1e6 y >= 2.0002", "k <= 2; y <= 3e-10", "k", 2),
         ("-5 a - 4 b", "3e-13 a + 2e-13 b <= 1.2e-12", "a <= 9; b <= 9", "a b", -24),
         ("k - 1e12 p + 5e11 q", "p - q <= 0; 2 k >= 1", "p <= 4e-12; q <= 2e-12", "k", 0),
+        ("-3 a - 5 b - 4 c", "7 a + 11 b + 9 c <= 200000003", "a >= 0", "a b c", -90909092),
     ],
-    ids=["far bound", "small cost", "picofarads", "narrow real", "tiny constraint", "tiny reals"],
+    ids=[
+        "far bound",
+        "small cost",
+        "picofarads",
+        "narrow real",
+        "tiny constraint",
+        "tiny reals",
+        "wide",
+    ],
 )
 def test_models_in_odd_units_are_proven(project, objective, constraints, bounds, integers, least):
     _, row = solve_file(project, objective, constraints, bounds, integers)
     assert row.proven and row.best_f == pytest.approx(least, abs=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("objective", "constraints", "bounds", "least"),
+    [
+        ("x", "0.1 a + 0.2 b <= 0.3; x + a >= 3", "a = 1; b = 1; x <= 9", 2),
+        ("x", "y + 12.3 a + 45.6 b <= 57.9; x + y >= 3", "a = 1; b = 1; x <= 9", 3),
+        ("x", "0.333333333333 a = 1; x + a >= 5", "a = 3; x <= 9", 2),
+        ("x + y", "x - y = 1.42e-14", "x <= 9; y <= 9", 0),
+        ("- x", "0.666666666667 x + 0.0005 y <= 2", "y <= 9", -3),
+        ("3 x - 2 y", "x - y >= 1.5; x + y >= 4", "y >= 0", 6),
+        ("x + 2 y", "x + y >= 3.5; y - x >= -1", "x free; y free", 5),
+        ("x", "a - b >= 0.5; b - a + x >= 0.2", "1e9 <= a <= 1000000001; b >= 1e9; x <= 5", 1),
+        ("a + b + x", "[ a * b ] = 1", "a <= 1e12; b <= 1e12; x <= 1", 2),
+    ],
+)
+def test_rounded_limits_open_bounds_and_offsets(project, objective, constraints, bounds, least):
+    _, row = solve_file(project, objective, constraints, bounds, "x")
+    assert row.proven and row.best_f == pytest.approx(least, abs=1e-9)
 
 
 def test_the_command_says_who_proved_it_or_why_nobody_did(project):

@@ -1,6 +1,7 @@
 """What a spec's `constraints` get from its other keys, in new folders and in released ones."""
 
 import shutil
+import warnings
 
 import numpy as np
 import pytest
@@ -114,3 +115,11 @@ def test_a_folder_of_release_0_3_0_goes_on_as_it_began_until_it_is_redone(projec
     assert results.best.set_index("problem").best_f.to_dict() == {"capped": -10, "guarded": -50}
     assert not (project.path / "broke-the-guard").exists()
     assert not any("an older intes" in caveat for caveat in results.caveats)
+
+
+def test_the_warning_filters_that_a_users_code_sets_outlast_the_reading(project):
+    source = spec(project, "limit", None)
+    project.write("model.py", MODEL + "import warnings\nwarnings.filterwarnings('ignore', 'noisy')")
+    load_experiment(source)
+    warnings.warn("noisy", stacklevel=1)  # any other warning is an error here
+    assert any(entry[1] and entry[1].pattern == "noisy" for entry in warnings.filters)

@@ -55,6 +55,8 @@ LINES = {"objective": 2, "constraint": 4, "bound": 6, "integers": 8}
         ("integers", "a,b", "by spaces"),
         ("integers", "a..b", "every variable"),
         ("integers", "all", "every variable"),
+        ("integers", "a and b", "in no term"),
+        ("integers", "a # b is real", "in no term"),
     ],
 )
 def test_ordinary_mathematics_gets_its_line_and_the_right_spelling(project, part, typed, advice):
@@ -71,15 +73,32 @@ def test_a_name_that_is_made_of_other_variables_is_refused_and_a_doubtful_one_is
 
 
 @pytest.mark.parametrize(
-    "name", ["a(1,2)", "a[1]", "a[b,m²]", "a(b)", "a(('p',1))", "a.b", "a#2", "a'", "größe", "σ_1"]
+    "name",
+    ["a(1,2)", "a[1]", "a[b,m²]", "a(b)", "a(('p',1))", "a{1}", "a.b", "a#2", "a'", "größe", "σ_1"],
 )
 def test_legal_names_get_no_warning(project, name):
     assert len(read_program(project.write("names.lp", lp(f"a + {name}"))).linear) == 3
 
 
-def test_any_name_is_meant_if_it_has_a_bound_or_a_tool_wrote_it(project):
-    for text in lp("a/4", bound="a/4 <= 1"), lp("a/4", first="\\ File written by HiGHS\n"):
+def test_a_name_is_meant_if_it_has_a_bound_or_a_tool_wrote_it(project):
+    for text in lp("km/h", bound="km/h <= 1"), lp("a/4", first="\\ File written by HiGHS\n"):
         assert len(read_program(project.write("meant.lp", text)).linear) == 3
+
+
+@pytest.mark.parametrize(
+    ("text", "name"),
+    [
+        (lp("a² - 4 a", first="\\* my homework *\\\n"), "a²"),
+        (lp("a/4", bound="a/4 <= 1"), "a/4"),
+        (lp("uv", "u + v + a + b <= 9"), "uv"),
+        (lp("a1 + a1,2"), "a1,2"),
+        (lp("cost + unit + cost/unit"), "cost/unit"),
+    ],
+    ids=["title", "bounded", "no bounds", "subscripts", "rate"],
+)
+def test_a_name_that_may_be_meant_is_read_with_a_warning(project, text, name):
+    with pytest.warns(InputWarning, match=f"'{name}' is read as"):
+        read_program(project.write("doubtful.lp", text))
 
 
 def test_a_product_in_square_brackets_needs_no_star(project):

@@ -171,3 +171,17 @@ def test_on_windows_nomad_gets_a_process_group_that_ctrl_c_does_not_reach(monkey
     monkeypatch.setattr(subprocess, "Popen", spy)
     intes.minimize(f, [0, 0, 0], "nomad", budget=4, seed=1)
     assert flags == [0x200]
+
+
+def test_nomad_follows_the_violation_where_f_must_not_be_called():
+    pytest.importorskip("PyNomad")
+    ball = NonlinearConstraint(lambda x: ((x - 20) ** 2).sum(), -np.inf, 4, keep_feasible=True)
+    options = {"constraints": ball, "budget": 150, "seed": 1, "quadratic_models": False}
+    assert intes.minimize(sum, [0, 0, 0], "nomad", **options).success
+
+
+@pytest.mark.parametrize("strategy", ["de", "cma-margin"])
+def test_a_search_that_ends_at_the_edge_of_its_reach_is_no_success(strategy):
+    pytest.importorskip("cmaes")
+    result = intes.minimize(lambda x: x[0], [0, 0], strategy, budget=3000, seed=1)
+    assert not result.success and "seems unbounded" in result.message

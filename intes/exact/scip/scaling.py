@@ -26,6 +26,7 @@ _MOST_STEPS = 2.0**30  # of a sum in whole numbers: SCIP's numbers are equal if 
 
 # With these sizes, a term at the resolution is 100 times that tolerance, and none is huge.
 _REAL_RANGE, _CONSTRAINT_SIZE, _OBJECTIVE_SIZE = 2.0**4, 2.0**10, 2.0**20
+_CLEARANCE = 4 * FEASIBILITY / _CONSTRAINT_SIZE  # as a share of a constraint's largest term
 _WIDENING_ROUNDS = 3
 _OPEN_RANGE = 1e9  # modellers write such bounds where they mean none
 
@@ -34,11 +35,17 @@ class ScaledProgram:
     """A program in variables u, where x = origin + steps·u. An integer has the step 1.
 
     `quadratic` and `linear` state scale·(objective − at_origin). `box` holds bounds that lose no
-    optimum, and an open side of it is taken to be `guesses` away.
+    optimum, and an open side of it is taken to be `guesses` away. `for_proof` moves some limits
+    outward, so that SCIP loses no point, but may then offer points that are not feasible.
     """
 
     def __init__(
-        self, problem: Minimization, box: tuple[Floats, Floats], origin: Floats, guesses: Floats
+        self,
+        problem: Minimization,
+        box: tuple[Floats, Floats],
+        origin: Floats,
+        guesses: Floats,
+        for_proof: bool = False,
     ) -> None:
         self.problem, self.origin = problem, origin
         local = constraints_about(problem.constraints, origin)
@@ -50,10 +57,10 @@ class ScaledProgram:
         self.low, self.high = (low - origin) / self.steps, (high - origin) / self.steps
         self._reach = reach / self.steps
         self._substitution = sparse.diags_array(self.steps * (reach > 0))
-        self._scale_constraints(local)
+        self._scale_constraints(local, for_proof)
         self._scale_objective(problem.objective.about(origin))
 
-    def _scale_constraints(self, local: ExplicitConstraints) -> None:
+    def _scale_constraints(self, local: ExplicitConstraints, for_proof: bool) -> None:
         change = self._substitution
         quadratics = {k: tidied(change @ q @ change) for k, q in local.quadratics.items()}
         sums = replace(local, matrix=tidied(local.matrix @ change), quadratics=quadratics)
@@ -65,7 +72,9 @@ class ScaledProgram:
         # Our own tolerance matters only where it is wider than SCIP's, or a limit gets rounded.
         room = self.problem.tolerances(self.origin, self.steps * self._reach)
         room = np.where((factors * room > FEASIBILITY) | (largest == 0) | whole, room, 0)
-        room += np.where(whole, ROUNDING * _MOST_STEPS * steps, self._clearance(terms, largest))
+        clearance = self._clearance(terms, largest) * ~whole * for_proof
+        self.is_relaxed = bool(clearance.any())
+        room += clearance + ROUNDING * _MOST_STEPS * steps
         low, high = factors * (sums.low - room), factors * (sums.high + room)
         least, most = terms.extremes(self.low, self.high)
         matrix = tidied(sparse.diags_array(factors) @ sums.matrix)
@@ -85,13 +94,12 @@ class ScaledProgram:
     def _clearance(self, terms: TermTable, largest: Floats) -> Floats:
         """How far out to move the limits of a sum with integers whose step SCIP does not resolve.
 
-        SCIP rounds such integers wrongly, and so loses points that lie right on a limit. With a
-        real, the move adds to the gap, so it is smaller and leaves out a single big M.
+        SCIP rounds such integers wrongly, and so loses points that lie right on a limit. The move
+        can add to the gap, so a single large term, such as a big M, does not count for it.
         """
-        reals, count = self._reals_in(terms), terms.total(np.ones(len(terms.owners)))
-        others = np.minimum(terms.total(_contributions(terms, self._reach)) - largest, largest)
-        mixed = (reals < count) * others * 4 * FEASIBILITY / _CONSTRAINT_SIZE
-        return np.asarray(np.where(reals == 0, RESOLUTION * largest, mixed))
+        has_integer = self._reals_in(terms) < terms.total(np.ones(len(terms.owners)))
+        others = terms.total(_contributions(terms, self._reach)) - largest
+        return np.asarray(has_integer * _CLEARANCE * np.minimum(others, largest))
 
     def _resolved_steps(self, terms: TermTable) -> Floats:
         """The step of each sum on integers alone, if SCIP resolves it, and 0 for all other sums."""
@@ -157,7 +165,7 @@ class ScaledProgram:
         used = np.append(with_objective & (most > 0), False)
         used[terms.firsts[binding]] = used[terms.seconds[binding]] = True
         if (endless := np.flatnonzero(used[:-1] & self._open)).size:
-            return f"variable {endless[0] + 1} has no finite range, which SCIP needs; give it bounds"
+            return f"variable {endless[0] + 1} has no finite range for SCIP; give it bounds"
         largest = _largest(terms, _contributions(terms, self._reach))[terms.owners]
         shares = _contributions(terms, self._least_moves) / largest
         shares[~binding | self._whole[terms.owners]] = 1

@@ -60,9 +60,11 @@ class Solver:
             self._scout()
             self._refuse_unbounded()
         for _ in range(_RUNS):
-            before, scaled = (self._best is None, self._least), self._scaled()
+            before, scaled = (self._best is None, self._least), self._scaled(for_proof=True)
             status, model = self._optimize(scaled)
             reason, gap = self._verdict(status, model)
+            if reason and scaled.is_relaxed and status not in _LIMITS:
+                self._optimize(self._scaled(for_proof=False), _SCOUTING_NODES)
             # If the values have a step, a run from the better point may leave no gap at all.
             settled = not reason and not (gap and self._step)
             if settled or status in _LIMITS or before == (self._best is None, self._least):
@@ -97,7 +99,7 @@ class Solver:
         """The size of the best value, without the objective's constant if that makes it smaller."""
         return min(abs(self._least), abs(self._least - self._problem.objective.constant))
 
-    def _scaled(self) -> ScaledProgram:
+    def _scaled(self, for_proof: bool) -> ScaledProgram:
         """The program around the best point, within bounds that keep all better points."""
         if self._best is None:
             box = closed_box(self._problem, np.zeros(len(self._origin)), None, self._guesses)
@@ -106,7 +108,7 @@ class Solver:
             slack = max(self._magnitude / 100, self._step)
             low, high = closed_box(self._problem, self._best, self._least + slack, self._guesses)
             box = np.minimum(low, self._best), np.maximum(high, self._best)
-        return ScaledProgram(self._problem, box, self._origin, self._guesses)
+        return ScaledProgram(self._problem, box, self._origin, self._guesses, for_proof)
 
     def _scout(self) -> None:
         """Between wide bounds, look for a good point in growing boxes."""

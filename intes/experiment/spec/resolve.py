@@ -39,10 +39,14 @@ def load_experiment(
 def _recorded_warnings() -> Iterator[list[str]]:
     """Give the block's warnings after it ends, and fill the list with those about the input."""
     messages: list[str] = []
+    filters: Any = warnings.filters
     try:
         with _RECORDING, warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", InputWarning)
+            before = list(warnings.filters)
             yield messages
+            # Those that the user's code sets as it is imported must outlast the block.
+            filters[:0] = [entry for entry in warnings.filters if entry not in before]
     finally:
         for text, warning in {str(warning.message): warning for warning in caught}.items():
             if issubclass(warning.category, InputWarning):

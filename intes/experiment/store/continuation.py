@@ -39,6 +39,13 @@ def continued(
                 )
     settings = [_continued(setting, stored, problems) for setting in experiment.settings]
     caveats = list(dict.fromkeys(filter(None, (setting.problem.caveat for setting in settings))))
+    caveats += dict.fromkeys(
+        f"{new.info.name} goes on as this folder began it, with an older intes that let a point "
+        "miss even a constraint in small units by 1e-9. To change that, add --redo with the "
+        "problem's name, or choose another folder"
+        for new, continuing in zip(experiment.settings, settings, strict=True)
+        if new.facts.small_units and not continuing.facts.small_units
+    )
     for caveat in caveats:
         warnings.warn(caveat, InputWarning, stacklevel=1)
     warned = experiment.warnings + caveats
@@ -49,6 +56,8 @@ def _continued(setting: Setting, stored: Manifest, finished: set[tuple[str, int]
     name, _ = key = setting.info.name, setting.info.dimension
     if any(name == other for other, _ in finished):
         info = stored.problems[key] if key in finished else None
+        if setting.facts.small_units and "tolerance" not in stored.definitions[name]:
+            setting = setting.with_unit_one()
         return setting.continuing(stored.definitions[name], info)
     if setting.problem.codes and name in stored.definitions:  # only its seeds stay
         return setting.continuing({"callable": stored.definitions[name].get("callable")}, None)

@@ -17,6 +17,7 @@ from intes.engine.trace import Trace
 from intes.errors import InputWarning, warnings_ignored
 from intes.experiment.plan import Task
 from intes.experiment.records import Failure, RunRecord
+from intes.feasibility import doubt_about
 from intes.problems.compiled import Quadratic
 from intes.problems.objective import Objective
 from intes.strategies.own.algorithm import OwnLoop
@@ -59,6 +60,7 @@ def _trace(task: Task, objective: Objective | Quadratic, seed: int) -> Trace:
             run_to_end(strategy, objective, recorder, mapper)
     if skipping:
         skipping.failures.check(skipping.evaluations)
-    if doubt := recorder.tolerance_audit.doubt():
+    explicit = objective.rows and doubt_about(objective.rows, recorder.log.best_point, space.widths)
+    if doubt := explicit or recorder.tolerance_audit.doubt():
         warnings.warn(f"on {task.key.problem}, {doubt}", InputWarning, stacklevel=1)
     return with_failures(recorder.trace(), objective)

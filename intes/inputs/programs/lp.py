@@ -176,8 +176,7 @@ class _Reader:
         A name that is both in a term and under Bounds or in a list is never refused.
         """
         scanner, variables = self.scanner, self.scanner.variables
-        bounded = self.low.keys() | self.high.keys()
-        places = bounded.union(*self.listed.values())
+        places = {*self.low, *self.high}.union(*self.listed.values())
         declared = {name for name, place in variables.items() if place in places}
         twins = {lp_typing.folded(name): name for name in variables if name in declared}
         in_terms = {lp_typing.folded(name): name for name in variables if used[variables[name]]}
@@ -194,26 +193,22 @@ class _Reader:
                 pass
             elif used[place] and (factors := lp_typing.factors_of(name, variables)):
                 advice = "write a product as [ {} * {} ]".format(*factors)
-            elif twin := (twins if used[place] else in_terms).get(lp_typing.folded(name)):
+            elif used[place] and (twin := twins.get(lp_typing.folded(name))):
                 advice = f"it is not the same as {shown(twin)}"
-            elif not used[place] and place not in bounded:
-                advice = "it is in no term; list every variable by its name, and nothing else"
+            elif not used[place] and (place in self.low or place in self.high):
+                twin = in_terms.get(lp_typing.folded(name))
+                advice = twin and f"it is not the same as {shown(twin)}"
             if advice:
                 doubts.append((name, advice))
-        for name, advice in doubts[:1]:
-            where = scanner.where(scanner.first_seen[variables[name]])
-            cause = f"{shown(name)} is read as the name of a new variable; {advice}"
-            warnings.warn(f"{where}: {cause}", InputWarning, stacklevel=2)
+        if doubts:
+            self._warn_of_name(*doubts[0])
 
     def _check_edited_names(self) -> None:
         """In a file that seems to be a tool's, point out only what no tool writes, such as x²."""
-        scanner = self.scanner
-        for name, place in scanner.variables.items():
+        for name in self.scanner.variables:
             advice = not name.isascii() and lp_typing.advice_on(name)
-            if advice and lp_typing.is_made_of(name, scanner.variables):
-                cause = f"{shown(name)} is read as the name of a new variable; {advice}"
-                where = scanner.where(scanner.first_seen[place])
-                warnings.warn(f"{where}: {cause}", InputWarning, stacklevel=2)
+            if advice and lp_typing.is_made_of(name, self.scanner.variables):
+                self._warn_of_name(name, advice)
                 return
 
     def _check_spelling(self, names: dict[int, str], integer: Mask, used: Mask) -> None:
@@ -225,6 +220,16 @@ class _Reader:
                 name, other = shown(names[place]), shown(meant[near[0]])
                 self._warn(f"the variable {name} is in no term; is it a misspelling of {other}?")
                 return
+        stray = (self.listed["generals"] | self.listed["binaries"]) - {*self.low, *self.high}
+        if self.scanner.typed and (stray := {place for place in stray if not used[place]}):
+            advice = "it is in no term; list every variable by its name, and nothing else"
+            self._warn_of_name(names[min(stray)], advice)
+
+    def _warn_of_name(self, name: str, advice: str) -> None:
+        scanner = self.scanner
+        where = scanner.where(scanner.first_seen[scanner.variables[name]])
+        cause = f"{shown(name)} is read as the name of a new variable; {advice}"
+        warnings.warn(f"{where}: {cause}", InputWarning, stacklevel=2)
 
     def _warn(self, cause: str) -> None:
         warnings.warn(f"{self.scanner.path}: {cause}", InputWarning, stacklevel=2)

@@ -4,6 +4,7 @@ import contextlib
 import math
 import warnings
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.optimize import OptimizeResult
@@ -21,6 +22,7 @@ from intes.problems.compiled import Quadratic
 from intes.problems.failures import Failures, cause_in
 from intes.problems.objective import Objective
 from intes.space import LIMIT
+from intes.strategies.third_party.base import ThirdPartyOptimiser
 
 SUCCESS, FAILURE, ERROR, STOPPED = 0, 1, 2, 99  # the last is scipy's, for a callback
 
@@ -36,6 +38,7 @@ class Outcome:
     variables: Variables | None = None
     audit: Audit | None = None
     cache: Cache | None = None
+    third_party: ThirdPartyOptimiser[Any] | None = None  # the strategy, if it is one of those
     stopped: bool = False
     torn_line: str = ""  # that was dropped from the history
 
@@ -99,7 +102,7 @@ class Outcome:
         x, rows = self.recorder.log.best_point, self.objective.rows
         if self.recorder.violation:
             return None
-        explicit = doubt_about(rows, x, np.abs(x) + self.widths) if rows else None
+        explicit = doubt_about(rows, x, self.widths) if rows else None
         return explicit or self.recorder.tolerance_audit.doubt()
 
     def _status(self) -> tuple[int, str]:
@@ -123,6 +126,9 @@ class Outcome:
         if (at_limit := np.abs(point) >= 0.99 * LIMIT).any():  # rounding in f may stop it short
             where = f"coordinate {at_limit.argmax() + 1} has reached ±2^52, the limit of any search"
             return FAILURE, f"f seems unbounded and may have no minimum: {where}; give bounds"
+        if self.third_party and (ends := self.third_party.at_end_of_reach(point)).size:
+            where = f"coordinate {ends[0] + 1} has gone as far from x0 as this strategy can"
+            return FAILURE, f"f seems unbounded, or its minimum is far away: {where}"
         return SUCCESS if self.target is None else FAILURE, self._ending()
 
     def _ending(self) -> str:

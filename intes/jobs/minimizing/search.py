@@ -24,6 +24,7 @@ from intes.problems.compiled import Quadratic
 from intes.problems.objective import Objective
 from intes.strategies.base import Strategy
 from intes.strategies.registry import BuiltinStrategy
+from intes.strategies.third_party.base import ThirdPartyOptimiser
 
 StopTest = Callable[[OptimizeResult], bool]
 
@@ -58,6 +59,8 @@ class Minimisation:
         self._recorder = Recorder(space.dimension, budget, end, False, dtype=space.dtype)
         self._outcome = Outcome(self._recorder, objective, target, space.widths, domain.variables)
         self._outcome.torn_line = file.torn_line if file else ""
+        if isinstance(self._strategy, ThirdPartyOptimiser):
+            self._outcome.third_party = self._strategy
 
     def run(
         self, cache: bool, workers: object, callback: Callable[..., object] | None, progress: bool

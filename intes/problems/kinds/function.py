@@ -45,6 +45,7 @@ class CallableProblem(Problem):
     shared_keywords: tuple[str, ...] = ()  # those of `args` that the constraints get
     variables: Variables | None = None
     skip_errors: bool = False  # no part of the definition: a finished run is the same either way
+    unit_one: bool = False  # for the folder's older runs: see `with_unit_one`
 
     @property
     def definition(self) -> dict[str, object]:
@@ -92,7 +93,9 @@ class CallableProblem(Problem):
         function = self.code.load()
         if self.arguments:  # a copy, so that no run can change them for the next
             function = _bound(function, copy.deepcopy(self.arguments))
-        rows, limits = self._constraints(space.dimension)
+        limits = self._constraints(space.dimension)[1]
+        if isinstance(limits, BlackBox) and self.unit_one:
+            limits = limits.with_unit_one()
         if isinstance(limits, BlackBox) and self.honoured != _KEEP_FEASIBLE:
             limits = limits.unguarded()
         if callable(limits):
@@ -100,7 +103,7 @@ class CallableProblem(Problem):
                 limits = _bound(limits, _arguments_in(function, self.shared_keywords))
             limits = BlackBox([Between.at_most_zero(limits)])
         objective = Objective(
-            function, self.vectorized, self.maximize, limits, rows, self.skip_errors
+            function, self.vectorized, self.maximize, limits, space.rows, self.skip_errors
         )
         return objective.on(self.variables)
 
@@ -108,7 +111,13 @@ class CallableProblem(Problem):
         if self.variables and space.rows:
             with at("constraints"):
                 check_linear_in(self.variables, space.rows)
-        return Facts(maximize=self.maximize, constrained=self.constraints is not None)
+        limits, constrained = self._constraints(space.dimension)[1], self.constraints is not None
+        small = isinstance(limits, BlackBox) and limits.has_small_units and not self.unit_one
+        small = small or bool(space.rows and (space.rows.units < 1).any())
+        return Facts(maximize=self.maximize, constrained=constrained, small_units=small)
+
+    def with_unit_one(self) -> Self:
+        return replace(self, unit_one=True)
 
     def own_dimension(self, asked: int | None) -> int | None:
         return len(self.variables) if self.variables else asked
