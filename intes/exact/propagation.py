@@ -55,7 +55,8 @@ def joint_reach(linear: ExplicitConstraints, low: Floats, high: Floats, widths: 
     again here, and what it leaves over widens the bounds, so the solver's errors lose no point.
     """
     n, is_open = len(low), np.isinf(high - low)
-    matrix = sparse.vstack([linear.matrix, sparse.eye_array(n)]) @ sparse.diags_array(widths)
+    stacked = sparse.vstack([linear.matrix, sparse.eye_array(n)])
+    matrix = tidied(stacked @ sparse.diags_array(widths))
     limits = np.concatenate([linear.high, high, -linear.low, -low])
     sides = sparse.csr_array(sparse.vstack([matrix, -matrix]))
     lengths = abs(sides) @ np.ones(n)

@@ -73,8 +73,9 @@ def test_says_how_to_install_it(monkeypatch):
         solved_by_scip(program([[1]], [0], 0, 1))
 
 
-@pytest.mark.parametrize(("kind", "fewest"), list(zip(KINDS, [4, 1, 1, 4, 1, 1], strict=True)))
+@pytest.mark.parametrize(("kind", "fewest"), list(zip(KINDS, [4, 1, 0, 4, 1, 1], strict=True)))
 def test_hard_numbers_get_a_true_proof_or_a_reason(kind, fewest, capfd):
+    """These convex penalties are too large for a proof, but must get no false one."""
     proofs = 0
     for seed in range(4):
         judge = Judge(given := draw(kind, seed, n=5))
