@@ -108,3 +108,10 @@ def test_it_keeps_linear_constraints_on_many_binary_variables():
 def test_what_needs_matrices_still_refuses_that_many_variables(name, keywords):
     with pytest.raises(intes.InputError, match="n×n matrices"):
         intes.create_strategy(name, 3000, **{"bounds": (0, 1)} | keywords)
+
+
+def test_on_a_plateau_its_stages_do_not_outgrow_the_run():
+    strategy = intes.create_strategy("lattice", 2, bounds=(0, 1), seed=1)
+    for _ in range(3000):
+        strategy.tell(np.zeros(len(strategy.ask())))
+    assert strategy.schedule.local._stage < 4000

@@ -58,9 +58,10 @@ class SweepSearch:
         self._variables, self.n, self._call = variables, variables.n, Caller()
         self._best = Best(variables.start())  # of the walks' ends and the surrogates' points
         start = variables.in_space(self._best.point[None])[0]
-        self._dimension, self._walks, self._evaluations = len(start), 0, 0
+        self._dimension, self._evaluations = len(start), 0
         self._surrogates = BinarySurrogates(variables, self._best) if self.n < LARGE else None
         self._pace = PACE if self.n < LARGE else PACE_IF_LARGE
+        self._stage = float(self._pace.first_stage)
         self.surrogate: SurrogateStep | None = None  # while it has the evaluations
         self._state = sweeps.Sweeper(
             rng=variables.rng,
@@ -113,8 +114,10 @@ class SweepSearch:
             if surrogate := self._surrogates.next_if_due(self._evaluations):
                 self.surrogate = surrogate
                 return
-        self._begin(self._next_start(end), self._pace.first_stage * self._pace.growth**self._walks)
-        self._walks += 1
+        self._begin(self._next_start(end), self._stage)
+        # On a plateau walks end at once, and their stages must not outgrow the run.
+        longest = self._pace.first_stage + self._evaluations
+        self._stage = min(self._stage * self._pace.growth, longest)
 
     def _next_start(self, end: Points) -> Points:
         rng, drawn = self._variables.rng, self._variables.for_restarts.start()
