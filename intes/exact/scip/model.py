@@ -27,9 +27,6 @@ class ScipModel:
         model.setParam("numerics/feastol", FEASIBILITY)
         # The LP solver cannot meet tighter tolerances.
         model.setParam("constraints/nonlinear/tightenlpfeastol", False)
-        # Putting one equality into another would make sums that the condition has not seen.
-        model.setParam("presolving/donotaggr", True)
-        model.setParam("presolving/donotmultaggr", True)
         self._variables = [
             model.addVar(vtype="I" if whole else "C", lb=low, ub=high)
             for low, high, whole in zip(
