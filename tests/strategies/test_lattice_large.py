@@ -112,6 +112,8 @@ def test_what_needs_matrices_still_refuses_that_many_variables(name, keywords):
 
 def test_on_a_plateau_its_stages_do_not_outgrow_the_run():
     strategy = intes.create_strategy("lattice", 2, bounds=(0, 1), seed=1)
+    evaluations = 0
     for _ in range(3000):
-        strategy.tell(np.zeros(len(strategy.ask())))
-    assert strategy.schedule.local._stage < 4000
+        evaluations += len(points := strategy.ask())
+        strategy.tell(np.zeros(len(points)))
+    assert strategy.schedule.local._stage < evaluations + 100
