@@ -3,7 +3,7 @@
 `minimize` begins at the centre or at the lowest corner of the bounds. Beside it runs `lattice` as
 in a campaign, from random starts within the bounds. All get the same problems, seeds and budgets.
 
-Usage: python -m benchmarks.lattice_minimize [mixint] [design]
+Usage: python -m benchmarks.lattice_minimize [mixint] [design] [fixed-charge]
 """
 
 import runpy
@@ -16,7 +16,7 @@ from pathlib import Path
 
 import numpy as np
 import yaml
-from scipy.optimize import Bounds, NonlinearConstraint
+from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint
 
 import intes
 from benchmarks.markdown import table
@@ -33,7 +33,7 @@ COLUMNS = {
     "random starts, revision 3": ("random", 3),
     "corner, revision 3": ("corner", 3),
 }
-INSTANCES, DESIGN_RUNS = 3, 10
+INSTANCES, DESIGN_RUNS, FIXED_CHARGE_RUNS = 3, 10, 10
 FIRST_SEED = 1001
 
 
@@ -131,8 +131,55 @@ def design() -> str:
     return comparison(groups)
 
 
+def fixed_charge() -> str:
+    """Models with flows of 0 to 8 and flow ≤ 1e4·open. The flows come first, then the plants."""
+    m = 1e4
+    plants = np.hstack([np.eye(4), -m * np.eye(4)])
+    demand = np.vstack([plants, [-1] * 4 + [0] * 4])
+    # Each has its costs, the matrix and upper limits of its constraints, its flows and its optimum.
+    models = {
+        "one plant": ([-2, 5], [[1, -m]], 0, 1, -11),
+        "one plant, two products": ([-1, -1, 12], [[1, 1, -m]], 0, 2, -4),
+        "four plants": ([-2, -1, -3, -1.5, 5, 9, 22, 13], plants, 0, 4, -13),
+        "four plants and a demand": ([2, 1, 3, 1.5, 5, 9, 2, 13], demand, [0] * 4 + [-13], 4, 32),
+    }
+    ways = {
+        "lattice, linear": ("lattice", True),
+        "anneal, linear": ("anneal", True),
+        "lattice, black box": ("lattice", False),
+    }
+    rows = [
+        [name, *(entry(_fixed_charge_runs(*model, *way)) for way in ways.values())]
+        for name, model in models.items()
+    ]
+    return table(["model", *ways], rows)
+
+
+def _fixed_charge_runs(
+    costs, matrix, limits, flows: int, optimum: float, strategy: str, linear: bool
+) -> list[tuple[bool, int]]:
+    integrality = np.arange(len(costs)) >= flows
+    black_box = NonlinearConstraint(lambda x: x @ np.transpose(matrix), -np.inf, limits)
+    results = [
+        intes.minimize(
+            lambda x: x @ costs,
+            np.zeros(len(costs)),
+            strategy,
+            bounds=Bounds(0, np.where(integrality, 1, 8)),
+            integrality=integrality,
+            constraints=LinearConstraint(matrix, ub=limits) if linear else black_box,
+            target=optimum + 1e-3,
+            budget=3000,
+            vectorized=True,
+            seed=seed,
+        )
+        for seed in range(FIRST_SEED, FIRST_SEED + FIXED_CHARGE_RUNS)
+    ]
+    return [(result.success, result.nfev) for result in results]
+
+
 if __name__ == "__main__":
     warnings.filterwarnings("ignore", "the best point misses a constraint")  # by 1e-9 at most
-    parts = {"mixint": mixint, "design": design}
+    parts = {"mixint": mixint, "design": design, "fixed-charge": fixed_charge}
     for part in sys.argv[1:] or parts:
         print(parts[part](), flush=True)

@@ -18,9 +18,11 @@ LIMIT = 2**52
 MAX_DIMENSION = 100_000
 DEFAULT_START = 1000
 _SMALLEST_GUESSED_WIDTH = 60
-# Bounds that are more than this many start widths apart usually stand for "none", as 0 to 1e9 does.
-# Restarts that covered them would seldom come near x0 again, and could overflow int64 in f.
-FAR_BOUNDS = 1e5
+# An integer's bounds usually stand for "none" if they are farther apart than this, as 0 to 1e9
+# does. Restarts that covered them could overflow int64 in f. A real's range depends on its unit,
+# so no such limit suits it.
+FAR_BOUNDS = 1e8
+_FAR_BOUNDS_PER_START = 100  # a large start raises that limit to this multiple of itself
 REALS_HINT = "for real variables, give `integrality`"
 
 Box = tuple[Points, Points]
@@ -110,12 +112,15 @@ class Space:
         """The space whose start box a restart draws from, so that it does not repeat the first run.
 
         Where the start box has a width, it stays. Where it is a single value, as x0 is, it becomes
-        the bounds. If those are open on a side, or more than `far_bounds` widths apart, it reaches
-        one width to either side instead.
+        the bounds. If those are open on a side, or an integer's are more than `far_bounds` apart,
+        it reaches one width to either side instead.
         """
         space = replace(self, given_widths=None)
         (first, last), (low, high), widths = self.start, self.bounds, space.widths
-        covered = (low > -LIMIT) & (high < LIMIT) & ((high - low) / far_bounds <= widths)
+        far = self.integer & (
+            high - low > np.maximum(far_bounds, _FAR_BOUNDS_PER_START * abs(first))
+        )
+        covered = (low > -LIMIT) & (high < LIMIT) & ~far
         reach = np.where(last > first, 0, np.where(covered, high - low, widths))
         reach = np.where(self.integer, np.floor(reach), reach).astype(self.dtype)
         start = np.maximum(first - reach, low), np.minimum(last + reach, high)

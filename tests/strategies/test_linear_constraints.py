@@ -155,12 +155,12 @@ def test_a_pickled_copy_continues_exactly_within_the_constraints(name):
         copy.tell(np.square(points).sum(axis=1))
 
 
-def assert_compiled_as_asked(name, f, loops=True, **settings):
+def assert_compiled_as_asked(name, f, **settings):
     compiled, asked = (intes.create_strategy(name, f.dimension, seed=1, **settings) for _ in "ab")
     asked.__class__ = type("Uncompiled", (type(asked),), {})
     through_ask = count_asked(compiled)
     one, other = (search(strategy, f, f.dimension, 5000) for strategy in (compiled, asked))
-    assert sum(through_ask) < 4000 or not loops
+    assert sum(through_ask) < 4000
     for part in ("improved_at", "best_values", "last_value", "best_point", "step_sizes"):
         assert np.array_equal(getattr(one, part), getattr(other, part))
     assert compiled.rng.random() == asked.rng.random()
@@ -170,8 +170,7 @@ def assert_compiled_as_asked(name, f, loops=True, **settings):
 @pytest.mark.parametrize("bounds", [(0, 1), (-1, 1), (0, [0] + [1] * 15)])
 def test_the_compiled_loop_gives_the_trace_of_ask_and_tell(name, bounds):
     f = Quadratic.of_matrix(COUPLINGS * 1.0, np.zeros(16), np.zeros(16))
-    # lattice has no compiled loop for a space with a fixed variable.
-    assert_compiled_as_asked(name, f, name == "anneal" or bounds[1] == 1, bounds=bounds)
+    assert_compiled_as_asked(name, f, bounds=bounds)
 
 
 def test_the_compiled_loop_gives_that_trace_within_linear_constraints():

@@ -23,6 +23,9 @@ MOST_FAILURES = 100  # after this many failed repairs in a row, the point itself
 CHAIN = 12  # the most integers that a repair changes after one step
 UNDONE = 1e-3  # a step is no move if its repair leaves less of it than this
 JUMP = 4.0  # a jump is up to this many first reaches long, so half of them end on a bound
+WIDE_JUMPS = 0.5  # the share of jumps that are as long as if the search had begun with the bounds
+OPEN_RANGE = 2.0**51  # bounds that are this far apart are open on a side
+JOINT_JUMPS = 0.5  # the share of jumps in which the integers' other reals jump too
 
 POINT, TRIAL, LOW, HIGH = range(4)
 REACH, FIRST, LONGEST = range(3)
@@ -193,7 +196,8 @@ def _jump(repairer: Repairer, mover: Mover, blocked: float) -> bool:
     short step would not pay for the plant. Return whether that gives a new feasible point.
     """
     turn, point, trial = mover.counts[TURN], mover.vectors[POINT], mover.vectors[TRIAL]
-    length = JUMP * mover.reaches[FIRST, turn] * mover.rng.random()
+    share, wide = mover.rng.random(), mover.rng.random() < WIDE_JUMPS
+    length = share * _longest_jump(mover, turn, wide)
     _shift(mover, length if blocked > 0 else -length)
     for i in range(len(point)):
         repairer.moved[i] = False
@@ -202,4 +206,34 @@ def _jump(repairer: Repairer, mover: Mover, blocked: float) -> bool:
     followed = False
     for i in range(len(point)):
         followed = followed or repairer.moved[i]
+    if followed and mover.rng.random() < JOINT_JUMPS:
+        for i in range(len(point)):
+            if repairer.moved[i]:
+                _use_slack(repairer, mover, i, share, wide)
     return followed and repair(repairer, trial, point, 0.0, CHAIN, True)
+
+
+@vector_inline
+def _longest_jump(mover: Mover, turn: int, wide: bool) -> float:
+    """A `wide` jump takes its scale from the bounds, if there are any, and not from the start."""
+    room = mover.reaches[LONGEST, turn]
+    return float(JUMP * (room / 2 if wide and room < OPEN_RANGE else mover.reaches[FIRST, turn]))
+
+
+@vector_function
+def _use_slack(repairer: Repairer, mover: Mover, integer: int, share: float, wide: bool) -> None:
+    """Let the reals that are yet to move jump into the room that this integer's step has made.
+
+    A plant may pay only if all of its products flow. `share` is that of the longest jump.
+    """
+    point, trial = mover.vectors[POINT], mover.vectors[TRIAL]
+    rows, reals, directions = repairer.by_column, repairer.of_reals, mover.directions
+    for at in range(rows.starts[integer], rows.starts[integer + 1]):
+        row, change = rows.columns[at], rows.entries[at] * (trial[integer] - point[integer])
+        for term in range(reals.starts[row], reals.starts[row + 1]):
+            i, sign = reals.columns[term], -1.0 if change * reals.entries[term] > 0 else 1.0
+            for turn in range(len(mover.whole)):
+                if directions.columns[directions.starts[turn]] == i and trial[i] == point[i]:
+                    x = point[i] + sign * share * _longest_jump(mover, turn, wide)
+                    low, high = mover.vectors[LOW, i], mover.vectors[HIGH, i]
+                    trial[i] = low if x < low else high if x > high else x

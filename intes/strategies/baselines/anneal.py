@@ -35,6 +35,7 @@ from intes.strategies.linear_constraints.moves import (
     place,
 )
 from intes.strategies.linear_constraints.region import Region
+from intes.strategies.restarts import RestartCycle
 from intes.strategies.revisions import FIRST_REVISION, revision_field
 
 FIRST_SWEEPS = 20  # of all coordinates, in the first cooling
@@ -63,7 +64,8 @@ class Anneal(Strategy[AnnealOptions]):
         space, self._call = self._region.space if self._region else space, Caller()
         self._counts, self._uniforms = np.zeros(OVER + 1, np.int64), np.zeros(_DRAWS)
         self._state = self._new_state(space)
-        self._restart_space = space.for_restarts() if options.revision >= 3 else space
+        wide = space.for_restarts() if options.revision >= 3 else space
+        self._restarts = RestartCycle(space, wide)
         self._start(space, FIRST_SWEEPS * len(self._state.mover.whole))
 
     @classmethod
@@ -107,8 +109,9 @@ class Anneal(Strategy[AnnealOptions]):
         )
 
     def _restart(self) -> None:
-        self._state = self._new_state(self._restart_space)
-        self._start(self._restart_space, 2 * self._state.counts[LENGTH])
+        growth = 2 if self._restarts.begins_anew else 1
+        self._state = self._new_state(space := self._restarts.next_space())
+        self._start(space, growth * self._state.counts[LENGTH])
 
     def _start(self, space: Space, length: int) -> None:
         state, region = self._state, self._region

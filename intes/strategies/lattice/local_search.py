@@ -120,10 +120,13 @@ class BoundSearch(CoordinateSearch):
 
 
 class JumpSearch:
-    """Steps one integer by 1 and, in the same move, sets one real to a bound or a random value.
+    """Steps one integer by 1 and, in the same move, sends reals far from their values.
 
-    Black-box constraints often tie a real to an integer, as a plant's flow is tied to whether it is
-    open. Changing either alone is then infeasible or worse, and so is a short step in both. It
+    Black-box constraints often tie reals to an integer, as a plant's flows are tied to whether it
+    is open. Changing either alone is then infeasible or worse, and so is a short step in both.
+
+    With the integer stepped, it moves each real by its width either way, and to a random value
+    between. It then makes all jumps that helped at once, and lengthens them while that gains. It
     takes the integers in turn, until none of them gives a better point.
     """
 
@@ -132,30 +135,68 @@ class JumpSearch:
         integers = np.arange(variables.reals, variables.n)
         self._axes = deque(variables.rng.permutation(integers).tolist())
         self._idle = 0  # integers in a row without a gain
+        self._begin_integer()
 
     @staticmethod
     def cost(variables: FreeVariables) -> int:
-        """At least how many evaluations it takes."""
+        """About how many evaluations it takes."""
         return 3 * variables.reals * variables.integers
 
     def propose(self) -> Points:
-        variables, point, axis = self._variables, self._best.point, self._axes[0]
-        reals = np.arange(variables.reals)
-        low = np.maximum(variables.low, point - variables.widths)[reals]
-        high = np.minimum(variables.high, point + variables.widths)[reals]
-        jumps = np.tile(point, (3, len(reals), 1))
-        jumps[:, reals, reals] = low, high, variables.rng.uniform(low, high)
-        points = np.unique(jumps.reshape(-1, variables.n), axis=0)
-        values = point[axis] + np.array([-1, 1])
-        values = values[(variables.low[axis] <= values) & (values <= variables.high[axis])]
-        self._points = np.tile(points, (len(values), 1))
-        self._points[:, axis] = values.repeat(len(points))
         return self._points
 
     def update(self, values: Floats) -> bool:
-        self._idle = 0 if self._best.note(self._points, values) else self._idle + 1
+        self._idle = -1 if self._best.note(self._points, values) else self._idle
+        if self._lengthen(values):
+            return False
+        if self._origins:
+            self._jump_from(self._origins.pop())
+            return False
+        self._idle += 1
         self._axes.rotate(-1)
+        self._begin_integer()
         return self._idle >= len(self._axes)
+
+    def _begin_integer(self) -> None:
+        variables, axis = self._variables, self._axes[0]
+        origins = np.tile(self._best.point, (2, 1))
+        origins[:, axis] += -1, 1
+        inside = origins[:, axis] == origins[:, axis].clip(
+            variables.low[axis], variables.high[axis]
+        )
+        self._origins = list(origins[inside])
+        self._jump_from(self._origins.pop())
+
+    def _jump_from(self, origin: Points) -> None:
+        """Propose this point, and after it those in which one real has jumped."""
+        variables, reals = self._variables, np.arange(self._variables.reals)
+        low = np.maximum(variables.low, origin - variables.widths)[reals]
+        high = np.minimum(variables.high, origin + variables.widths)[reals]
+        jumps = np.tile(origin, (3, len(reals), 1))
+        jumps[:, reals, reals] = low, high, variables.rng.uniform(low, high)
+        self._points = np.vstack([origin, jumps[(jumps != origin).any(axis=2)]])
+        self._origin = origin
+        self._reached: float | None = None  # the value of the last joint jump, once there is one
+
+    def _lengthen(self, values: Floats) -> bool:
+        """Propose a jump that goes farther than the last, and return whether there is one."""
+        jumps, least = self._points - self._origin, float(values.min())
+        if self._reached is None:
+            jump = np.zeros_like(self._origin)
+            # The best comes last, so that it replaces the other jumps of its real.
+            for i in np.argsort(-values, kind="stable"):
+                if values[i] < values[0]:
+                    jump = np.where(jumps[i] != 0, jumps[i], jump)
+            jump = jump if np.count_nonzero(jump) > 1 else tuning.JUMP_STRETCH * jump
+        elif least < self._reached:
+            jump = tuning.JUMP_STRETCH * jumps[0]
+        else:
+            return False
+        point = (self._origin + jump).clip(self._variables.low, self._variables.high)
+        if (self._points == point).all(axis=1).any():
+            return False
+        self._points, self._reached = point[None], least
+        return True
 
 
 class Archive:

@@ -92,13 +92,15 @@ class Portfolio(Schedule):
         )
         self._scans = Allowance(max(1, tuning.COORDINATE_WAIT * n), tuning.COORDINATE_WAIT_GROWTH)
         self._jumps = Allowance(tuning.JUMP_WAIT, growth=1)
+        self.has_stalled = False  # whether it has restarted, or met a plateau
         self._quadratic = False  # whether the last surrogate fitted its basin exactly
         self._largest_population = settings.first_population(n)
         self._begin(start := variables.start(), variables.deviations)
         # A user who gives the first steps wants the search to begin near the start.
-        wide = variables.for_restarts
-        tries_bounds = wide.bounded.any() and not variables.has_given_steps
-        self.phase: Phase = BoundSearch(wide, Best(start)) if tries_bounds else self._next_phase()
+        tries_bounds = variables.bounded.any() and not variables.has_given_steps
+        self.phase: Phase = (
+            BoundSearch(variables, Best(start)) if tries_bounds else self._next_phase()
+        )
 
     def _round(self) -> list[Stage]:
         """The stages of a round, in their order."""
@@ -120,6 +122,10 @@ class Portfolio(Schedule):
     @property
     def cma(self) -> CmaEs:
         return self._restart.with_floor.cma
+
+    @property
+    def best_value(self) -> float:
+        return self._best.value
 
     def propose(self) -> Points:
         self._points = self.phase.propose()
@@ -188,6 +194,7 @@ class Portfolio(Schedule):
 
     def _start_again(self) -> None:
         """Begin a small restart if those are below their share of evaluations, else a large one."""
+        self.has_stalled = True
         variables = self._variables = self._plateau.variables = self._variables.for_restarts
         self._largest_population = max(self._largest_population, self.cma.parameters.population)
         if self._quadratic:
@@ -239,7 +246,10 @@ class Portfolio(Schedule):
         return self._restart.with_floor
 
     def _cross_plateau(self) -> Phase | None:
-        return self._plateau.around(self._restart.best) if self.cma.on_plateau else None
+        if not self.cma.on_plateau:
+            return None
+        self.has_stalled = True
+        return self._plateau.around(self._restart.best)
 
     def _fit_surrogate(self) -> Phase | None:
         variables, best = self._variables, self._restart.best
@@ -288,6 +298,6 @@ class Portfolio(Schedule):
         return Extrapolation(self._variables, ranked) if due else None
 
     def _scan_coordinates(self) -> Phase | None:
-        cost = CoordinateSearch.cost(wide := self._variables.for_restarts)
+        cost = CoordinateSearch.cost(self._variables)
         due = cost > 0 and self._scans.grant(self._evaluations, cost)
-        return CoordinateSearch(wide, self._restart.best) if due else None
+        return CoordinateSearch(self._variables, self._restart.best) if due else None

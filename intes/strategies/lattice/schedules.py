@@ -22,12 +22,13 @@
    8 times more each time, and the jump search twice. When rounds stop gaining, it restarts.
 
 Each search first starts in the start box, which for `minimize` is the point x0. Its restarts then
-cover the bounds, as `Space.for_restarts` says.
+cover the bounds, as `Space.for_restarts` says. If those are much wider than the first search,
+schedule 4 is `NearAndWide`: one `Portfolio` stays at x0, and a second one covers the bounds.
 
 Black-box constraints do not change the choice. In schedule 4 they guide the CMA-ES through an
 augmented Lagrangian, and every other search ranks infeasible points last.
 
-To add a schedule, subclass `Schedule` and give it a case in one of the next function.
+To add a schedule, subclass `Schedule` and give it a case in the next function.
 """
 
 import math
@@ -52,6 +53,7 @@ from intes.strategies.lattice.variables import FreeVariables
 from intes.strategies.lattice.walks import BinaryLocalSearch, ThresholdAccepting
 from intes.strategies.linear_constraints.region import Region
 from intes.strategies.linear_constraints.repaired import RepairedSearch
+from intes.strategies.restarts import is_much_wider
 
 
 def choose_schedule(space: Space, settings: CmaSettings, rng: np.random.Generator) -> Schedule:
@@ -77,7 +79,39 @@ def _with_cma(
         # Local search is far better where single variables can change. Constraints can forbid
         # that, and then the CMA-ES, which changes several at once, comes out ahead.
         return BudgetSplit(binary_search(variables), CmaAlone(variables, settings))
+    if is_much_wider(variables.for_restarts.widths, variables.widths):
+        return NearAndWide(variables, settings)
     return Portfolio(variables, settings)
+
+
+class NearAndWide(Schedule):
+    """One `Portfolio` that always restarts as it began, and one that covers the bounds.
+
+    The near one runs alone until it first stalls. The two then take turns batch by batch, since a
+    single restart within loose bounds can outlast the budget. The better one gets the larger share.
+    """
+
+    def __init__(self, variables: FreeVariables, settings: CmaSettings) -> None:
+        self.near = self._current = Portfolio(variables.without_wide_restarts(), settings)
+        self._wide_variables, self._settings = variables.for_restarts, settings
+        self._wide: Portfolio | None = None
+        self._wide_credit = 0.0
+
+    @property
+    def cma(self) -> CmaEs:
+        return self._current.cma
+
+    def propose(self) -> Points:
+        return self._current.propose()
+
+    def update(self, values: Floats, constraints: Floats | None = None) -> None:
+        self._current.update(values, constraints)
+        if not (near := self.near).has_stalled:
+            return
+        wide = self._wide = self._wide or Portfolio(self._wide_variables, self._settings)
+        share = tuning.WIDE_SHARE_AHEAD if wide.best_value < near.best_value else tuning.WIDE_SHARE
+        self._wide_credit += len(values) * (share - (self._current is wide))
+        self._current = wide if self._wide_credit > 0 else near
 
 
 class LocalSearch(Protocol):
@@ -183,22 +217,22 @@ class BudgetSplit(Schedule):
 class LinearConstraintsSchedule(BudgetSplit):
     """Threshold accepting within the linear constraints, beside a schedule that is repaired."""
 
+    local: ThresholdAccepting
     other: "RepairedSchedule"
 
     def __init__(self, region: Region, settings: CmaSettings, rng: np.random.Generator) -> None:
-        variables, restart_space = (
-            FreeVariables(region.space, rng),
-            settings.restart_space(region.space),
-        )
+        variables = FreeVariables(region.space, rng)
+        restart_space = settings.restart_space(region.space)
         local = ThresholdAccepting(region, restart_space, rng, settings.jumps)
         self._binary = variables.binary_or_ternary
         guided = not self._binary and variables.n <= tuning.MOST_GUIDED_VARIABLES
         repair = RepairedSearch(region, guided)
         own_rng = np.random.default_rng(int(rng.integers(2**63)))
         free = FreeVariables(repair.searched(region.space), own_rng, repair.searched(restart_space))
-        super().__init__(
-            local, RepairedSchedule(repair, _with_cma(free, settings, BinaryLocalSearch))
-        )
+        schedule = _with_cma(free, settings, BinaryLocalSearch)
+        super().__init__(local, RepairedSchedule(repair, schedule))
+        # A user who gives the first steps wants no wide walk before the CMA-ES has had its try.
+        local.stays_near = variables.has_given_steps and isinstance(schedule, NearAndWide)
         # With black-box constraints, an empty batch must still have a column for each of them.
         self._empty_table: Floats | None = None
 
@@ -214,6 +248,8 @@ class LinearConstraintsSchedule(BudgetSplit):
         if constraints is not None:
             self._empty_table = constraints[:0]
         super().update(values, constraints)
+        if isinstance(schedule := self.other.schedule, NearAndWide) and schedule.near.has_stalled:
+            self.local.stays_near = False
 
     def _share(self) -> float:
         if not self.other.repair.was_needed:  # the constraints do not bind

@@ -10,7 +10,7 @@ from pydantic import BeforeValidator, Field
 from intes.arrays import Floats, Points
 from intes.errors import InputError
 from intes.inputs.values import Flag, Integer, Settings, one_of, parse_real, shown
-from intes.space import Space, plain
+from intes.space import LIMIT, Space, plain
 from intes.strategies.base import CompiledRun, Strategy
 from intes.strategies.lattice import old_revisions
 from intes.strategies.lattice.binary import is_large_and_binary
@@ -22,7 +22,8 @@ from intes.strategies.revisions import revision_field
 
 MAX_DIMENSION = 2048
 NEWEST_REVISION = 4
-_FINEST_WIDTH = 1e-14  # of a real's first search, over its usual width
+# A real's first search is at least this share of its start wide, and this wide at a start of 0.
+_FINEST_SHARE, _FINEST_WIDTH = 1e-14, 1e-30
 
 
 def _parse_steps(given: object) -> float | list[float]:
@@ -33,6 +34,12 @@ def _parse_steps(given: object) -> float | list[float]:
             f"expected a positive number, or one for each variable, got {shown(given)}"
         )
     return numbers if isinstance(steps, list) else numbers[0]
+
+
+InitialStep = Annotated[
+    Annotated[float | list[float], BeforeValidator(_parse_steps)] | None,
+    Field(description="the deviation of the first steps: one number, or one for each variable"),
+]
 
 
 class LatticeOptions(Settings):
@@ -49,10 +56,7 @@ class LatticeOptions(Settings):
     floor: Flag = Field(
         True, description="keep a lower bound on the integers' steps while learning"
     )
-    initial_step: Annotated[float | list[float], BeforeValidator(_parse_steps)] | None = Field(
-        None,
-        description="the deviation of the first steps: one number, or one for each variable",
-    )
+    initial_step: InitialStep = None
     revision: Integer = revision_field(
         NEWEST_REVISION, "3 restarts at x0; 2 has no reals or constraints; 1 is the CMA-ES alone"
     )
@@ -75,9 +79,10 @@ class Lattice(Strategy[LatticeOptions]):
             floor=options.floor,
         )
         if options.initial_step is not None:
-            steps = np.broadcast_to(options.initial_step, space.dimension)
+            steps = np.broadcast_to(options.initial_step, space.dimension).clip(max=LIMIT)
             # A search must be wide enough to move: by 1 for an integer, or beyond rounding.
-            least = np.where(space.integer, 1, _FINEST_WIDTH * space.widths)
+            finest = np.maximum(_FINEST_SHARE * np.abs(space.start).max(axis=0), _FINEST_WIDTH)
+            least = np.where(space.integer, 1, finest)
             space = replace(space, given_widths=np.maximum(STEPS_PER_WIDTH * steps, least))
         if options.revision == NEWEST_REVISION:
             self.schedule = choose_schedule(space, settings, self.rng)

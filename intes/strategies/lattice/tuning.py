@@ -141,10 +141,13 @@ PLATEAU_OTHER_POWERS = (-1.0, 1.5)
 # The CMA-ES then begins with steps this many times shorter, to stay in the basin that was found.
 PLATEAU_NARROWING = 4
 
-# Bounds (variables.py)
+# Bounds (variables.py and schedules.py)
 
-# A variable's bounds count if they are at most this many start widths apart. Bounds that are
-# much wider than the start usually stand for "none", and are no place to look.
+# Beside the search near x0, the one that covers the bounds gets this share of the evaluations, or
+# the second while it has the better value. So loose bounds cost a good x0 a third more at most.
+WIDE_SHARE, WIDE_SHARE_AHEAD = 0.25, 0.75
+# The bound search tries a variable's bounds if they are at most this many start widths apart.
+# Bounds that are much wider than the start box usually stand for "none".
 NEAR_BOUNDS = 100
 # A real's boundary transformation is curved within this share of its width from a bound. That is
 # enough to smooth an optimum on the bound, and leaves the rest of the range undistorted.
@@ -164,6 +167,8 @@ COORDINATE_WAIT = 1 / 6
 COORDINATE_WAIT_GROWTH = 8.0
 # The jump search grows with n², so it waits until the others have spent this many times its cost.
 JUMP_WAIT = 2
+# It lengthens a jump by this factor for as long as that gains.
+JUMP_STRETCH = 2
 # Extrapolation keeps the 1500 best points. Its line runs from the mean of ranks 500 to 1500,
 # through the mean of the best 20. Taking means removes the scatter of single points.
 ARCHIVE_SIZE = 1500

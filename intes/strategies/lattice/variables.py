@@ -14,7 +14,7 @@ class FreeVariables:
     """The n variables of a space that are not fixed, and the generator to search them with.
 
     The real ones come first. Without any, points are int64. `for_restarts` holds the same
-    variables with the start box and the widths of `restart_space`, which all later starts use.
+    variables with the start box and the widths of `restart_space`, for later starts.
     """
 
     def __init__(
@@ -37,14 +37,17 @@ class FreeVariables:
         self.transformation = BoundaryTransformation(
             *(x[: self.reals] for x in (self.low, self.high, self.widths))
         )
-        self.deviations = self.wide_enough(
-            self.widths / STEPS_PER_WIDTH
-        )  # of the CMA-ES's first steps
+        # The deviations of the CMA-ES's first steps.
+        self.deviations = self.wide_enough(self.widths / STEPS_PER_WIDTH)
         ranges = self.high - self.low
         self.bounded = (ranges > 0) & (ranges <= tuning.NEAR_BOUNDS * self.widths)  # a mask
         self.binary_or_ternary = not self.reals and bool(0 < ranges.max() <= 2)
         self.has_given_steps = space.given_widths is not None
         self.for_restarts = self if restart_space is None else FreeVariables(restart_space, rng)
+
+    def without_wide_restarts(self) -> "FreeVariables":
+        """The same variables, whose restarts are like their first start."""
+        return FreeVariables(self._space, self.rng)
 
     def start(self) -> Points:
         """A random point of the start box."""

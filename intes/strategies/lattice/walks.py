@@ -14,7 +14,6 @@ from intes.arrays import Floats, Points
 from intes.kernels.compiling.calling import Caller
 from intes.kernels.vectors.buffers import pad
 from intes.kernels.walks import rank_annealing, threshold_accepting
-from intes.kernels.walks.moves import Mover
 from intes.kernels.walks.turns import ALLOWED, BEST_VALUE, GOAL, OVER, new_turn
 from intes.space import Space
 from intes.strategies.base import CompiledRun
@@ -30,6 +29,7 @@ from intes.strategies.linear_constraints.moves import (
     place,
 )
 from intes.strategies.linear_constraints.region import Region
+from intes.strategies.restarts import RestartCycle
 
 
 class RankAnnealing:
@@ -142,18 +142,21 @@ class ThresholdAccepting:
     """Searches within linear constraints: a descent, and then ever slower walks from new starts.
 
     A walk takes every move that does not end above a threshold, and lowers that in stages.
-    It is a variant of the method of Dueck and Scheuer (1990).
+    It is a variant of the method of Dueck and Scheuer (1990). While `stays_near` is set, all walks
+    begin as the first did. Otherwise a `RestartCycle` says where.
     """
 
     def __init__(
         self, region: Region, restart_space: Space, rng: np.random.Generator, jumps: bool
     ) -> None:
-        self._region, self._restart_space, self._call = region, restart_space, Caller()
+        self._region, self._call, self.stays_near = region, Caller(), False
         self._turn = new_turn(region.anchor)
-        self._restart_mover = new_mover(restart_space, region, rng, jumps)
-        self.n = len(self._restart_mover.whole)
+        self._restarts = RestartCycle(region.space, restart_space)
+        self._first_mover = new_mover(region.space, region, rng, jumps)
+        self._wide_mover = new_mover(restart_space, region, rng, jumps)
+        self.n = len(self._first_mover.whole)
         self._stage_length = float(tuning.FIRST_STAGE * self.n)
-        self._begin(new_mover(region.space, region, rng, jumps), region.space, stage_length=0)
+        self._begin(region.space, stage_length=0)
 
     @property
     def best_value(self) -> float:
@@ -174,11 +177,14 @@ class ThresholdAccepting:
 
     def _go_on(self) -> None:
         if self._state.turn.numbers[OVER]:
-            self._begin(self._restart_mover, self._restart_space, self._stage_length)
-            self._stage_length *= tuning.STAGE_GROWTH
+            space = self._region.space if self.stays_near else self._restarts.next_space()
+            self._begin(space, self._stage_length)
+            if self._restarts.begins_anew:
+                self._stage_length *= tuning.STAGE_GROWTH
 
-    def _begin(self, mover: Mover, space: Space, stage_length: float) -> None:
+    def _begin(self, space: Space, stage_length: float) -> None:
         """Begin a walk in this space's start box. With stages of length 0 it is a descent."""
+        mover = self._first_mover if space is self._region.space else self._wide_mover
         place(mover, self._region.start(space))
         reaches = first_reaches(mover)
         long_steps = reaches.max() > 1

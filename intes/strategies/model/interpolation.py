@@ -54,9 +54,8 @@ class QuadraticInterpolation:
 
     def _first_test(self, stretches: int, values: Floats) -> None:
         """Stop unless f may be a quadratic. Lengthen the steps if rounding hides its curvature."""
-        plateau = self.probes.fit_on_line and not np.ptp(
-            values
-        )  # it gives no scale for longer steps
+        # A plateau gives no scale for longer steps.
+        plateau = self.probes.fit_on_line and not np.ptp(values)
         if plateau or not could_be_quadratic(values):
             return
         probes, size = self.probes, np.abs(values).max()

@@ -12,7 +12,7 @@ from intes.feasibility import ranked_last
 from intes.inputs.values import Integer, Settings
 from intes.space import Space
 from intes.strategies.base import CompiledRun, Strategy
-from intes.strategies.lattice.strategy import MAX_DIMENSION, Lattice, LatticeOptions
+from intes.strategies.lattice.strategy import MAX_DIMENSION, InitialStep, Lattice, LatticeOptions
 from intes.strategies.model.interpolation import QuadraticInterpolation
 from intes.strategies.revisions import revision_field
 
@@ -20,13 +20,16 @@ _FEWEST_FLOATS = 64  # a real with fewer numbers between its bounds counts as fi
 
 
 class ModelOptions(Settings):
+    initial_step: InitialStep = None  # for lattice, since the probes find their own scale
     revision: Integer = revision_field(
         3, "each hands over to lattice's next revision; 1 has no reals"
     )
 
     @property
     def successor(self) -> LatticeOptions:
-        return LatticeOptions.parse({"revision": self.revision + 1})
+        return LatticeOptions.parse(
+            {"revision": self.revision + 1, "initial_step": self.initial_step}
+        )
 
 
 class Model(Strategy[ModelOptions]):
@@ -79,9 +82,8 @@ class Model(Strategy[ModelOptions]):
     def step_size(self) -> float:
         if self._interpolation is None:
             return self._lattice.step_size
-        return float(
-            np.abs(self._interpolation.probes.first).mean()
-        )  # a probe moves one coordinate
+        # A probe moves one coordinate.
+        return float(np.abs(self._interpolation.probes.first).mean())
 
     def run_compiled(self, run: CompiledRun) -> bool:
         return self.handed_over and self._asked is None and self._lattice.run_compiled(run)
