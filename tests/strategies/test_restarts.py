@@ -1,4 +1,4 @@
-"""A search from x0 begins there, with the first steps given, and its restarts cover the bounds."""
+"""A search from x0 begins there with the steps given, and restarts there and over the bounds."""
 
 import numpy as np
 import pytest
