@@ -144,7 +144,7 @@ PLATEAU_NARROWING = 4
 # Bounds (variables.py and schedules.py)
 
 # Beside the search near x0, the one that covers the bounds gets this share of the evaluations, or
-# the second while it has the better value. So loose bounds cost a good x0 a third more at most.
+# the second while it has the better value. So loose bounds take little from a good x0.
 WIDE_SHARE, WIDE_SHARE_AHEAD = 0.25, 0.75
 # The bound search tries a variable's bounds if they are at most this many start widths apart.
 # Bounds that are much wider than the start box usually stand for "none".
