@@ -64,7 +64,7 @@ def evaluator(
 def in_batches(objective: Objective, mapper: Mapper) -> Mapper:
     """A mapper of single points, from one that calls a vectorized objective on batches.
 
-    If a batch fails, each of its points is tried alone, so that only the guilty ones fail.
+    If a batch fails, each of its points is tried alone, so that only the points that cause it fail.
     """
 
     def call(points: list[Points]) -> Iterator[dict[int, Any]]:

@@ -57,14 +57,25 @@ class Failures:
         self.count, self.any_returned, self.gave_up = 0, False, False
         self._skip, self._new_count = skip, 0
         self._first: Failed | None = None
+        self._returned_earlier, self._earlier_errors = False, set[str]()  # in a history
 
     @property
     def first_traceback(self) -> str | None:
         return self._first.traceback if self._first else None
 
+    def note_return(self, stored: bool) -> None:
+        """A value from a history does not show that today's function works."""
+        self._returned_earlier |= stored
+        self.any_returned |= not stored
+
     def note(self, failed: Failed) -> None:
         if failed.error is not None and not self._skip:
             raise failed.error
+        error_name = cause_in(failed.traceback).partition(":")[0]
+        if failed.stored:
+            self._earlier_errors.add(error_name)
+        elif self._returned_earlier and error_name in self._earlier_errors:
+            self.any_returned = True  # it fails as it did when it also worked, so this is no bug
         self.count += 1
         self._new_count += not failed.stored
         if self._first is None or (self._first.stored and not failed.stored):

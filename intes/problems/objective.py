@@ -16,7 +16,7 @@ from intes.inputs.variables import Variables
 from intes.problems.constraints import Between, BlackBox, Returned, check_linear_in
 from intes.problems.failures import Failed, Failures, call_or_fail
 
-_PLAIN_NUMBERS = frozenset((float, np.float64, np.int64))
+_PLAIN_NUMBERS = frozenset((float, np.float64, np.float32, np.int64, np.int32))
 
 
 class Evaluated(NamedTuple):
@@ -29,6 +29,7 @@ class Evaluated(NamedTuple):
     values: Floats
     tables: list[Floats | None]  # one for each function among the constraints
     own: Floats | None  # the constraints that the objective returned beside its values
+    stored: bool = False  # they come from a history, and so do not show that the function works
 
     def at(self, row: int) -> "Evaluated":
         *tables, own = (t if t is None else t[row : row + 1] for t in (*self.tables, self.own))
@@ -56,7 +57,7 @@ class Objective:
         self.failures = Failures(self.skip_errors)
         self.parts: list[Between] = self.constraints.parts if self.constraints else []
         self._readers = [ConstraintValues(part.name) for part in self.parts]
-        self._own_reader = ConstraintValues("the constraints that the objective returns")
+        self._own_reader = ConstraintValues("the second part of the objective")
         # The number of columns of each table, and then of `own`, once it is known.
         self._widths: list[int | None] = [None] * (len(self.parts) + 1)
         self.constrained = self.constraints is not None or self.rows is not None
@@ -99,9 +100,10 @@ class Objective:
             evaluated = Evaluated(np.full(count, np.nan), [None] * len(self.parts), None)
         else:
             self.evaluations += count
-            self.failures.any_returned = True
             evaluated = self.read(returned, count)
-        return -evaluated.values if self.maximize else evaluated.values, self._overshoots(evaluated)
+            self.failures.note_return(evaluated.stored)
+        costs = -evaluated.values if self.maximize else evaluated.values
+        return costs, self._overshoots(evaluated, raised=isinstance(returned, Failed))
 
     def read(self, returned: Any, count: int) -> Evaluated:
         """The numbers in what `call` returned for `count` points."""
@@ -148,9 +150,15 @@ class Objective:
                 return values
         raise TypeError(f"the objective must return {expected}, got {shown(returned)}")
 
-    def _overshoots(self, evaluated: Evaluated) -> Overshoots | None:
-        values, tables, own = evaluated
+    def _overshoots(self, evaluated: Evaluated, raised: bool) -> Overshoots | None:
+        values, tables, own, _ = evaluated
+        if not tables and self._widths[-1] == 0 and own is not None and not own.size:
+            return Overshoots(own, np.empty(0))
         filled = [self._filled(i, table, len(values)) for i, table in enumerate((*tables, own))]
+        if not raised:  # until more values show up, a single NaN is taken for a single constraint
+            for i, part in enumerate(self.parts):
+                if filled[i] is None:
+                    filled[i] = np.full((len(values), len(part.low)), np.nan)
         if (own := filled.pop()) is None and np.isnan(values).all():
             own = np.empty((len(values), 0))  # nothing suggests so far that it returns any
         if own is None or own.size:

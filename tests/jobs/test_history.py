@@ -101,6 +101,7 @@ def test_the_file_is_a_plain_table_that_grows_with_each_evaluation():
         {"own": "x2,x1,f\n1,1,50\n", "variables": None, "bounds": [0, 9], "f": lambda x: x @ x / 3},
     ],
 )
+@pytest.mark.filterwarnings("ignore:the last line of")
 def test_a_file_that_is_cut_anywhere_resumes_to_the_same_end(settings):
     settings = dict(settings)
     FILE.write_bytes(own := settings.pop("own", "").encode())
@@ -268,6 +269,26 @@ def test_the_failures_of_a_bug_are_not_kept():
     assert FILE.read_bytes() == OWN_ROWS.encode()
 
 
+def test_a_bug_on_resuming_does_not_use_up_the_budget():
+    search(budget=10, on_error="skip")
+    before = FILE.read_bytes()
+    with pytest.raises(KeyError):
+        search(lambda x: x["typo"], budget=200, on_error="skip")
+    assert FILE.read_bytes() == before
+
+
+@pytest.mark.parametrize("line", ["3;0,1;copper;", "# measured in May"])
+def test_a_typed_last_line_that_seems_cut_short_is_never_lost(line):
+    FILE.write_text(text := f"pumps;rate;material;f\n1;0,1;steel;9\n{line}")
+    with pytest.warns(InputWarning, match="seems cut short"):
+        search(budget=1)
+    assert FILE.read_text() == text
+    with pytest.warns(InputWarning, match="h.csv.unfinished"):
+        search(budget=3)
+    assert Path("h.csv.unfinished").read_text() == f"{line}\n"
+    assert len(pd.read_csv(FILE, sep=";")) == 3
+
+
 def test_rows_outside_the_ranges_stay_and_count_but_are_not_returned():
     FILE.write_text("pumps,rate,material,f\n9,0.1,steel,-5\n1,0.1,wood,-6\n2,0.1,steel,30\n")
     with pytest.warns(InputWarning, match=r"h.csv:2: pumps: 9 lies outside.*2 in all"):
@@ -286,6 +307,7 @@ def test_rows_outside_the_ranges_stay_and_count_but_are_not_returned():
         ("pumps,rate,material,f\n1,0.1,steel,high\n", ":2: expected a finite number"),
         ("pumps;rate;material;f\n1;0,1;steel;1.234\n", "ambiguous"),
         ("pumps,rate,material,f,g1\n1,0.1,steel,3,0\n", "has 1 columns of constraints"),
+        ('pumps,rate,material,f,note\n1,0.1,steel,3,"big\n2,0.1,steel,1,\n', ":2: a quotation"),
         ("PK\x03\x04\0\0", "not a text file"),
     ],
 )

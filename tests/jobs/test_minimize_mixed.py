@@ -241,3 +241,32 @@ def test_the_search_for_a_feasible_start_keeps_within_max_time(monkeypatch):
     intes.minimize(distance, [0, 0, 0], "random-search", max_time=8, **keywords)
     intes.minimize(distance, [0, 0, 0], "random-search", **keywords)
     assert limits[0] <= 2 and limits[-1] == 30
+
+
+@pytest.mark.parametrize("undefined_f", [False, True])
+def test_a_constraint_that_is_nan_at_first_is_searched_like_an_infinite_one(undefined_f):
+    """A single NaN does not show how many constraints there are, but infinity does."""
+
+    def f(x):
+        return np.nan if undefined_f and x[0] <= 0 else float(((x - 3) ** 2).sum())
+
+    def trace(undefined):
+        g = NonlinearConstraint(lambda x: undefined if x[0] <= 0 else x[1], -np.inf, -8)
+        settings = {"bounds": [-50, 50], "constraints": g, "budget": 300, "seed": 1}
+        return intes.minimize(f, [0] * 4, "de", **settings).trace.best_values.tolist()
+
+    assert trace(np.nan) == trace(np.inf)
+
+
+def test_de_does_not_restart_when_constraints_show_up_after_failed_evaluations():
+    def points(fail):
+        calls = []
+
+        def f(x):
+            calls.append(x.tolist())
+            return fail() if len(calls) <= 3 else (float(x @ x), [x[1] + 8])
+
+        intes.minimize(f, [0] * 4, "de", bounds=[-50, 50], budget=90, seed=1, on_error="skip")
+        return calls
+
+    assert points(lambda: 1 / 0) == points(lambda: (np.nan, [np.inf]))

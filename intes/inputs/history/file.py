@@ -41,7 +41,7 @@ def open_history(path: Path, variables: Variables) -> Iterator["HistoryFile"]:
 
 
 class HistoryFile:
-    """`entries` are the rows that the file had when it was opened."""
+    """An open history. `entries` are the rows that the file had when it was opened."""
 
     def __init__(self, path: Path, variables: Variables) -> None:
         self.path, self._variables = path, variables
@@ -51,13 +51,20 @@ class HistoryFile:
             self._layout, self.entries, objections = read_entries(sheet, variables)
         self._check_encoding()
         self.unusable = len(objections)  # rows whose values the variables cannot have
-        self.torn_line = sheet.torn_line if sheet else ""
+        self._torn_line = sheet.torn_line if sheet else ""
         self._first_size = sheet.size if sheet else 0
         self._has_header, self._missing_end = bool(sheet), sheet.missing_end if sheet else ""
         self._count_is_known = any(entry.shows_constraint_count for entry in self.entries)
         self._only_failures_added, self._synced = True, -math.inf
-        if path.exists() and path.stat().st_size > self._first_size:
-            os.truncate(path, self._first_size)
+        self._is_trimmed = False
+        if self._torn_line:
+            warnings.warn(
+                f"the last line of {path}, {self._torn_line!r}, seems cut short and is not used. "
+                f"A new row moves it to {self._unfinished_path.name}. If it is whole, end it with "
+                "a line break",
+                InputWarning,
+                stacklevel=1,
+            )
         if objections:
             warnings.warn(
                 f"{objections[0]}. Such rows, {self.unusable} in all, stay in the file and count "
@@ -75,6 +82,7 @@ class HistoryFile:
         """Write these rows whole, or raise `OSError` and leave the file as it was."""
         for entry in entries:
             self._fit(entry)
+        self._trim()
         start = self._missing_end if self._has_header else self._header(self._layout)
         self._write(
             (start + "".join(map(self._layout.line, entries))).encode(self._layout.encoding)
@@ -84,10 +92,27 @@ class HistoryFile:
 
     def retract_failures(self) -> None:
         """Remove the appended rows if all are failures, so that mended code tries them again."""
-        if self._only_failures_added and self._first_size:
+        if not (self._only_failures_added and self._is_trimmed):
+            return
+        if self._first_size:
             os.truncate(self.path, self._first_size)
-        elif self._only_failures_added:
+        else:
             self.path.unlink(missing_ok=True)
+
+    def _trim(self) -> None:
+        """Move an unfinished last line out of the way. A person may have typed it, so keep it."""
+        if self._is_trimmed:
+            return
+        if self._torn_line:
+            with self._unfinished_path.open("a", encoding="utf-8") as file:
+                print(self._torn_line, file=file)
+        if self.path.exists() and self.path.stat().st_size > self._first_size:
+            os.truncate(self.path, self._first_size)
+        self._is_trimmed = True
+
+    @property
+    def _unfinished_path(self) -> Path:
+        return self.path.with_name(f"{self.path.name}.unfinished")
 
     def _write(self, content: bytes) -> None:
         with self.path.open("ab", buffering=0) as file:
@@ -99,7 +124,7 @@ class HistoryFile:
                     os.fsync(file.fileno())
                     self._synced = time.monotonic()
             except OSError as error:
-                with contextlib.suppress(OSError):  # what stays is later dropped as a torn line
+                with contextlib.suppress(OSError):  # what stays is later set aside as a torn line
                     file.truncate(size)
                 raise OSError(error.errno, error.strerror, str(self.path)) from None
 
@@ -110,6 +135,7 @@ class HistoryFile:
         if too_few or (count > columns and self._count_is_known):
             raise self._other_constraints(count)
         if count > columns:
+            self._trim()
             wider = self._layout.with_constraints(count)
             if self._has_header and (sheet := read_sheet(self.path, self._variables.names)):
                 self._rewrite(sheet, wider)

@@ -103,7 +103,7 @@ class Layout:
         return self.delimiter.join(itertools.starmap(field, enumerate(cells))) + self.line_end
 
     def is_torn(self, line: str) -> bool:
-        """Whether this last line, which has no line end, is the beginning of a row of ours."""
+        """Whether this last line, which has no line end, may be the beginning of a row of ours."""
         cells = next(csv.reader([line + "\n"], delimiter=self.delimiter))
         if len(cells) <= max(self.columns.values()):
             return True

@@ -20,6 +20,7 @@ from intes.inputs.variables import Choice, Value, Variable, Variables, as_cell
 _MAX_MIB = 1024
 _DELIMITERS = ",;\t|"
 _TITLE_ROWS = 50  # the header is looked for among so many
+_END = "end"  # a line that is put behind the last, to see whether it is read as a row
 _UNDEFINED = ("", "nan", "na", "n/a", "#n/a", "<na>", "none", "null")
 _NOT_FINITE = dict.fromkeys(_UNDEFINED, math.nan) | {"inf": math.inf, "-inf": -math.inf}
 _SHOWN_DIGITS = 1e-8  # a spreadsheet saves a number only as precisely as it shows it
@@ -54,7 +55,10 @@ def read_sheet(path: Path, names: tuple[str, ...]) -> Sheet | None:
         ends = (end.encode(encoding) for end in "\n\r")
         content = content[: max(content.rfind(end) + len(end) for end in ends)]
     line_end = next((end for end in ("\r\n", "\n", "\r") if end in text), "\n")
-    rows = _rows(path, decode(path, content), layout.delimiter)
+    whole = decode(path, content)
+    *rows, last = _rows(path, f"{whole}\n{_END}", layout.delimiter)
+    if last.cells != [_END]:  # a quoted cell has swallowed all that follows
+        raise InputError(f"{path}:{last.line}: a quotation mark in this row is never closed")
     return Sheet(
         source=str(path),
         layout=replace(layout, line_end=line_end, encoding=encoding),
@@ -152,7 +156,7 @@ def _check_other_columns(where: str, layout: Layout) -> None:
         if began_here or (_numbered([cell]) and _numbered(list(layout.names))):
             raise InputError(
                 f"{where}: the column {cell!r} is no variable of this problem, so this is a "
-                "history of other variables. If it is a note, move it behind f and rename it"
+                "history of other variables. If it is a note, move it behind f"
             )
 
 

@@ -20,6 +20,8 @@ from intes.space import LIMIT, REALS_HINT, Space, parse_integrality, plain, plai
 
 @dataclass(frozen=True)
 class Domain:
+    """Where `minimize` searches: the space, the start point and the variables' names."""
+
     space: Space  # without x0, its start box is the bounds
     x0: Points | None
     variables: Variables | None

@@ -39,11 +39,13 @@ class _EndOfFile(Exception):
 
 
 class History:
+    """The rows of a history file, as the engine's points and results."""
+
     def __init__(self, file: HistoryFile, objective: Objective, variables: Variables) -> None:
         self.file, self._objective, self._variables = file, objective, variables
         self._points = np.array([variables.encode(entry.x) for entry in file.entries])
         self._widths = self._stored_widths()
-        self._results = [self._result(entry, self._widths) for entry in file.entries]
+        self._results = [self._result(entry, self._widths, stored=True) for entry in file.entries]
         self._rows: dict[bytes, int] = {}  # the first row with each point
         for row, point in enumerate(self._points):
             self._rows.setdefault(key_of(point), row)
@@ -76,7 +78,6 @@ class History:
         self._objective.evaluations += self.file.unusable
         with recorder.without_target():  # a later row may be better than one that reaches it
             self._load(range(self._earlier), self._objective, recorder, cache, wanted)
-        self._objective.failures.any_returned = False  # today's function is still untried
 
     def around(self, mapper: Mapper) -> Mapper:
         """A mapper that takes known points from the file, and writes the others as they finish."""
@@ -99,21 +100,21 @@ class History:
                 evaluated = self._objective.read(returned, 1)
                 entries.append(Entry(x, float(evaluated.values[0]), _flattened(evaluated)))
                 widths = [0 if table is None else table.shape[1] for table in evaluated.tables]
-                finished[place] = self._result(entries[-1], widths)
+                finished[place] = self._result(entries[-1], widths, stored=False)
             elif self._objective.skip_errors:
                 entries.append(Entry(x, math.nan, [], cause_in(returned.traceback) or "failed"))
         if entries:
             self.file.append(entries)
         return finished
 
-    def _result(self, entry: Entry, widths: list[int]) -> Evaluated | Failed:
+    def _result(self, entry: Entry, widths: list[int], stored: bool) -> Evaluated | Failed:
         """A row as the engine takes it. `widths` counts each constraint function's columns."""
         if entry.failure and math.isnan(entry.f):
-            return Failed(entry.failure, stored=True)
+            return Failed(entry.failure, stored=stored)
         *tables, own = map(_defined, np.split(np.array([entry.g]), np.cumsum(widths, dtype=int), 1))
         if len(entry.g) == sum(widths) and not math.isnan(entry.f):
             own = np.empty((1, 0))
-        return Evaluated(np.array([entry.f]), tables, own)
+        return Evaluated(np.array([entry.f]), tables, own, stored)
 
     def _stored_widths(self) -> list[int]:
         """How the columns g1, g2, … divide among the constraint functions.
@@ -191,7 +192,7 @@ class History:
 
 def _flattened(evaluated: Evaluated) -> list[float]:
     """The constraints of one point in a row. One NaN stands for any that are undefined."""
-    values, tables, own = evaluated
+    values, tables, own, _ = evaluated
     if any(table is None for table in tables):
         return [math.nan]
     known = [g for table in (*tables, own) if table is not None for g in table[0].tolist()]

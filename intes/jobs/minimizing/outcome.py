@@ -40,7 +40,6 @@ class Outcome:
     cache: Cache | None = None
     third_party: ThirdPartyOptimiser[Any] | None = None  # the strategy, if it is one of those
     stopped: bool = False
-    torn_line: str = ""  # that was dropped from the history
 
     def so_far(self, **more: object) -> OptimizeResult:
         recorder, objective = self.recorder, self.objective
@@ -56,8 +55,6 @@ class Outcome:
         if (first := trace.first_traceback) is not None:
             failed = f"{trace.failed_evaluations:,} of {trace.evaluations:,} evaluations failed"
             message += f"; {failed}, the first with {cause_in(first)}"
-        if self.torn_line:
-            message += f"; dropped the history's unfinished last line {self.torn_line!r}"
         # With constraints, a constant f is the usual way to ask for any feasible point.
         if self.audit and (doubt := self.audit.doubt(may_be_flat=self.objective.constrained)):
             message += f"; {doubt}"

@@ -30,6 +30,8 @@ StopTest = Callable[[OptimizeResult], bool]
 
 
 class Minimisation:
+    """Sets up the strategy and the recorder, where a history says to, and then runs the search."""
+
     def __init__(
         self,
         objective: Objective | Quadratic,
@@ -58,7 +60,6 @@ class Minimisation:
         end = -math.inf if target is None else target
         self._recorder = Recorder(space.dimension, budget, end, False, dtype=space.dtype)
         self._outcome = Outcome(self._recorder, objective, target, space.widths, domain.variables)
-        self._outcome.torn_line = file.torn_line if file else ""
         if isinstance(self._strategy, ThirdPartyOptimiser):
             self._outcome.third_party = self._strategy
 
