@@ -94,10 +94,11 @@ def _in_order(finished: Iterable[dict[int, Any]]) -> Iterator[Any]:
 def _compiled(f: Quadratic, recorder: Recorder, wanted: WantedConstraints) -> Evaluate:
     if (rows := f.rows) is None or not wanted.any_of(f):
         return lambda points: recorder.score(f, points)
+    own = f.copy()  # evaluating writes to it, and other threads may hold f
 
     def with_rows(points: Points) -> Floats:
         scored = points[: len(recorder.score(f, points))]
-        return _table(f.evaluate(scored), rows.overshoots(scored), rows, wanted)
+        return _table(own.evaluate(scored), rows.overshoots(scored), rows, wanted)
 
     return with_rows
 

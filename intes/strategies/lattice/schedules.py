@@ -141,7 +141,8 @@ class LocalSearchAlone(Schedule):
 
     @property
     def cma(self) -> CmaEs:
-        raise InputError("lattice runs no CMA-ES on this many binary or ternary variables")
+        cause = "lattice runs no CMA-ES on this many binary or ternary variables"
+        raise InputError(f"{cause}, so it has no model; revision=3 has one")
 
     @property
     def deviations(self) -> Floats:

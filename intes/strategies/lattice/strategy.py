@@ -13,7 +13,7 @@ from intes.inputs.values import Flag, Integer, Settings, one_of, parse_real, sho
 from intes.space import LIMIT, Space, plain
 from intes.strategies.base import CompiledRun, Strategy
 from intes.strategies.lattice import old_revisions
-from intes.strategies.lattice.binary import is_large_and_binary
+from intes.strategies.lattice.binary import LARGE, is_large_and_binary
 from intes.strategies.lattice.cma import MAX_POPULATION, CmaSettings
 from intes.strategies.lattice.distribution import LatticeGaussian
 from intes.strategies.lattice.schedules import choose_schedule
@@ -95,7 +95,8 @@ class Lattice(Strategy[LatticeOptions]):
             raise InputError(
                 f"lattice keeps n×n matrices and takes at most {MAX_DIMENSION} dimensions, "
                 f"got {space.dimension}; anneal and uncorrelatedDG have no such limit, and nor has "
-                "lattice from revision 4 on, if all variables are binary or ternary"
+                "lattice from revision 4 on, if all variables are binary or ternary, and at "
+                f"least {LARGE} of them are not fixed"
             )
         steps, n = options.initial_step, space.dimension
         if isinstance(steps, list) and len(steps) not in (1, n):

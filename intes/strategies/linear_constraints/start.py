@@ -38,7 +38,8 @@ def check_linear_constraints(space: Space) -> None:
     if space.rows is None or not _trusted(space):
         return
     # The solver's simplifications have faults of their own, so it must also fail without them.
-    if _solve(space).status == _INFEASIBLE and _solve(space, 200, presolve=False).x is None:
+    # That comes first, since they are slow on a constraint with thousands of variables.
+    if _solve(space, 200, presolve=False).x is None and _solve(space).status == _INFEASIBLE:
         fractional = space.integer.any() and _solve(space, relaxed=True).x is not None
         hint = "; only points with fractions in the integer variables do" if fractional else ""
         raise InputError(f"no point within the bounds meets all the linear constraints{hint}")
