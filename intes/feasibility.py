@@ -22,7 +22,7 @@ from scipy.sparse import csr_array, diags_array, triu
 from intes.arrays import Floats, Mask, Points, tidied
 from intes.inputs.program import Program
 from intes.kernels import constraints as kernels
-from intes.kernels.constraints import ROUNDING, TOLERANCE
+from intes.kernels.constraints import LAST_DIGITS, ROUNDING, TOLERANCE, UNIT_SHARE
 from intes.kernels.quadratic import INFEASIBLE
 
 _ORDINARY = 1e-3  # constraints whose numbers are all at least this large have the unit 1
@@ -44,10 +44,11 @@ class ExplicitConstraints:
 
     @classmethod
     def of(cls, program: Program) -> Self:
-        sides = program.row_low, program.row_high
-        low, high = (np.where(abs(side) <= program.row_errors, 0.0, side) for side in sides)
+        # Fixed variables that cancel a limit leave their rounding error in it.
+        sides, error = (program.row_low, program.row_high), ROUNDING * program.fixed_terms
+        low, high = (np.where(abs(side) <= error, 0.0, side) for side in sides)
         rows = cls(program.rows, low, high, program.row_quadratics)
-        return rows.on(program.low, program.high, program.integrality)
+        return rows.on(program.low, program.high, program.integrality, program.fixed_terms)
 
     def __len__(self) -> int:
         return len(self.low)
@@ -80,13 +81,19 @@ class ExplicitConstraints:
             sizes[k] += magnitudes @ abs(matrix) @ magnitudes
         return sizes
 
-    def on(self, low: Points, high: Points, integer: Mask | None) -> Self:
-        """With the units that these variables give, unless the units are settled already."""
+    def on(
+        self, low: Points, high: Points, integer: Mask | None, fixed_terms: Floats | float = 0.0
+    ) -> Self:
+        """With the units that these variables give, unless the units are settled already.
+
+        `fixed_terms` is the size of the inexact terms that have been moved into each limit.
+        """
         if self.settled_units is not None:
             return self
         integer = np.full(len(low), True) if integer is None else integer
         sizes = np.maximum(abs(low), abs(high)).clip(max=1)
-        return replace(self, settled_units=self._units(np.where(sizes > 0, sizes, 1.0), integer))
+        units = self._units(np.where(sizes > 0, sizes, 1.0), integer, fixed_terms)
+        return replace(self, settled_units=units)
 
     def with_unit_one(self) -> Self:
         """As release 0.3.0 and earlier ones judged these constraints."""
@@ -98,9 +105,9 @@ class ExplicitConstraints:
         if self.settled_units is not None:
             return self.settled_units
         n = self.matrix.shape[1]
-        return self._units(np.ones(n), np.full(n, False))
+        return self._units(np.ones(n), np.full(n, False), 0.0)
 
-    def _units(self, sizes: Floats, integer: Mask) -> Floats:
+    def _units(self, sizes: Floats, integer: Mask, fixed_terms: Floats | float) -> Floats:
         linear = tidied(self.matrix).tocoo()
         parts = [(linear.row, linear.data * sizes[linear.col], integer[linear.col])]
         for k, matrix in self.quadratics.items():
@@ -114,11 +121,15 @@ class ExplicitConstraints:
         noise = ROUNDING / 2 * largest
         counts = abs(terms) > noise[owners]
         np.minimum.at(smallest, owners[counts], abs(terms[counts]))
-        # An integer shows the scale, so a far smaller limit is the error of larger numbers.
-        stepped = owners[on_integers & counts]
+        # Integers alone move in steps, so a far smaller limit is the error of larger numbers.
+        stepped = np.setdiff1d(owners, owners[~on_integers])
         noise[stepped] = np.maximum(noise, _NOISE_BESIDE_INTEGERS * smallest)[stepped]
         limits = (np.where(abs(side) > noise, side, 0) for side in (self.low, self.high))
-        return _unit_of(*limits, smallest)
+        # A term that was moved into a limit keeps the tolerance that it would have as a variable.
+        errors = np.minimum(LAST_DIGITS * fixed_terms, UNIT_SHARE * smallest)
+        least = np.minimum((errors + ROUNDING * fixed_terms) / TOLERANCE, 0.5)
+        power_of_two = np.ldexp(1.0 * (least > 0), np.frexp(least)[1])
+        return np.asarray(np.maximum(_unit_of(*limits, smallest), power_of_two))
 
     @cached_property
     def side_units(self) -> Floats:

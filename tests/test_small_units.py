@@ -12,6 +12,7 @@ from scipy.sparse import csr_array
 import intes
 from intes.errors import InputWarning
 from intes.feasibility import ExplicitConstraints
+from intes.jobs.solving import solve_all
 
 UNITS = [1e-6, 1e-12, 1e-30]
 
@@ -140,3 +141,27 @@ def test_an_equality_with_a_rounding_error_as_its_limit_can_be_met(zero, linear)
         sum, [3, 3], "random-search", constraints=kind(sums, zero, zero), **options
     )
     assert (result.x.tolist(), result.success) == ([1, 1], True)
+
+
+@pytest.mark.parametrize(
+    ("objective", "constraint", "bounds", "least"),
+    [
+        ("-x", "1e-12 x + a - b <= 4e-12", "a = 1\n b = 1", -4),
+        ("-x", "x + 1e15 a <= 1000000000000001", "a = 1", -1),
+        ("-x", "1e-12 x + 0.5 a <= 0.500000000004", "a = 1", -4),
+        ("x + y", "x + 0.0005 y + 12345.6 a + 45678.7 b = 58026.3", "a = 1\n b = 1", 2),
+        ("-x", "x + 0.0005 y + 0.666666666667 a <= 4", "a = 3", -2),
+        ("-y", "0.5 x + 1e-12 y <= 1.5", "x >= 3", 0),
+        ("1e12 c + 100 x", "c + x >= 5e-12", "c <= 1", 5),
+    ],
+)
+def test_fixed_and_tiny_terms_keep_their_meaning_in_a_proof(
+    project, objective, constraint, bounds, least
+):
+    project.write(
+        "model.lp",
+        f"Minimize\n {objective} + 0 x + 0 y\nSubject To\n {constraint}\n"
+        f"Bounds\n x <= 9\n y <= 9\n {bounds}\nGeneral\n x y\nEnd\n",
+    )
+    solution = next(solve_all(project.path / "model.lp", {}, None, 3, lambda *_: None)).solution
+    assert solution.fun == pytest.approx(least) or ("c" in objective and not solution.proven)

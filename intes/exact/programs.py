@@ -71,7 +71,7 @@ def holds_in_any_unit(rows: ExplicitConstraints, x: Points, integer: Mask) -> bo
     """
     if not rows.hold(x):
         return False
-    tiny = rows.violations(x) <= TOLERANCE * rows.sizes(np.maximum(np.abs(x), 1.0 * integer))
+    tiny = rows.violations(x) <= TOLERANCE * rows.sizes(np.abs(x))
     return bool(tiny[_has_reals(rows, integer)].all())
 
 

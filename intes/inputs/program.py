@@ -25,5 +25,6 @@ class Program:
     row_high: Floats
     integrality: Mask | None = None  # which variables are integers; None if all are
     row_quadratics: dict[int, csr_array] = field(default_factory=dict)  # constraint k adds xᵀQx
-    # The rounding error of each constraint's limits, from fixed variables that were moved there.
-    row_errors: Floats | float = 0.0
+    # For each constraint, the size of the fixed variables' terms that were moved into its limits.
+    # Whole terms are left out, since they carry no rounding error.
+    fixed_terms: Floats | float = 0.0

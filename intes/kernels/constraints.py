@@ -13,6 +13,7 @@ from intes.kernels.compiling.jit import vector_function, vector_inline, vector_k
 TOLERANCE = 1e-9  # in units of the constraint
 ROUNDING = 1e-15  # of the terms that are not whole numbers, such as 0.1·x
 LAST_DIGITS = 1e-11  # of such terms, in a file that has 12 digits
+UNIT_SHARE = 1e-3  # those digits may widen the tolerance to this share of the unit at most
 LINEAR = 2**32 - 1  # the partner of a term that has only one variable
 
 
@@ -77,7 +78,7 @@ def overshoot(terms: Terms, row: int, point: Points) -> tuple[float, float]:
     low, high, room = terms.limits[0, row], terms.limits[1, row], TOLERANCE * unit_of(terms, row)
     below, above, doubt = low - activity, activity - high, ROUNDING * size * (last - first + 1)
     # A small unit must not demand more digits than the large terms have. The unit 0 does.
-    widest = max(room, min(LAST_DIGITS * size, TOLERANCE)) if room else 0.0
+    widest = max(room, min(LAST_DIGITS * size, TOLERANCE, UNIT_SHARE * unit_of(terms, row)))
     if room - doubt <= below <= widest + doubt or room - doubt <= above <= widest + doubt:
         activity, rest, fractional = _exact_sum(terms, row, point)
         below, above = low - activity - rest, activity - high + rest

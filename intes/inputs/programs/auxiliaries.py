@@ -8,7 +8,6 @@ from scipy.sparse import csr_array
 
 from intes.arrays import Floats, Ints, Mask
 from intes.inputs.programs.draft import Draft
-from intes.kernels.constraints import LAST_DIGITS, ROUNDING, TOLERANCE
 
 _RANGE_PREFIXES = ("Rg", "MPS_Rg")  # of the slacks that CPLEX and Gurobi name after a constraint
 
@@ -42,8 +41,10 @@ def _put_in_fixed(draft: Draft) -> Mask:
     first, other = np.where(fixed[terms.i], [terms.i, terms.j], [terms.j, terms.i])
     slopes = csr_array((terms.values * values[first], (terms.row, other)), shape=draft.rows.shape)
     rows = csr_array(draft.rows + slopes)
-    used, sizes = rows @ values, abs(rows) @ abs(values)
-    draft.row_errors += np.minimum(LAST_DIGITS * sizes, TOLERANCE) + ROUNDING * sizes
+    used, entries = rows @ values, rows.tocoo()
+    factors = np.array([entries.data, values[entries.col]])
+    sizes = abs(factors.prod(axis=0)) * (factors % 1).any(axis=0)
+    draft.fixed_terms += np.bincount(entries.row, sizes, rows.shape[0]).astype(np.float64)
     draft.rows = _without_columns(rows, fixed)
     draft.row_low, draft.row_high = _shifted(draft.row_low, used), _shifted(draft.row_high, used)
     return fixed

@@ -83,7 +83,7 @@ class Draft:
     names: Mapping[int, str] = field(default_factory=dict)
     row_names: Mapping[int, str] = field(default_factory=dict)
     row_products: Products = field(default_factory=lambda: RowProducts().table())
-    row_errors: Floats | float = 0.0  # as in `Program`
+    fixed_terms: Floats | float = 0.0  # as in `Program`
 
     @classmethod
     def binary(cls, quadratic: csr_array, maximize: bool | None) -> "Draft":

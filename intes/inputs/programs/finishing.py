@@ -48,7 +48,7 @@ def _program(draft: Draft) -> Program:
         row_high=draft.row_high[kept_rows],
         integrality=None if draft.integer[kept].all() else draft.integer[kept],
         row_quadratics=_row_quadratics(draft.row_products, kept, kept_rows),
-        row_errors=np.broadcast_to(draft.row_errors, kept_rows.shape)[kept_rows],
+        fixed_terms=np.broadcast_to(draft.fixed_terms, kept_rows.shape)[kept_rows],
     )
 
 

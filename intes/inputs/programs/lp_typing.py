@@ -18,7 +18,7 @@ _FUNCTIONS = r"(?i:abs|sqrt|exp|log|ln|sin|cos|tan|min|max|sum|pow|floor|ceil|ro
 _SUBSCRIPTS = re.compile(r"\[.*\]|(?<=\w)\{[^{}]*\}|(?<=\w)\((?:[^()]|\([^()]*\))*\)")
 _CALL = re.compile(rf"{_FUNCTIONS}\((.*)\)")
 _PIECE = re.compile(r"[^\W\d²³¹⁰-⁹¼-¾⅐-⅞](?:[^\W²³¹⁰-⁹¼-¾⅐-⅞]|\.(?=\w))*(?:\[.*?\]|\([^()]*\))?")
-_JOINED = re.compile(r"[^\W\d]\w*(?:,\d+)+|[^\W\d]\w+/[^\W\d]\w+")
+_JOINED = re.compile(r"[A-Za-z_]\w*(?:,\w+|/[A-Za-z_]\w*|\(\w+\))+", re.ASCII)
 _LINEAR_OR_QUADRATIC = "the format has only sums of terms such as 3 x, [ x^2 ] and [ x * y ]"
 _ADVICE = {
     r"[²³¹⁰⁴-⁹ˆ]": "write a square as [ x^2 ], and in the objective as [ 2 x^2 ] / 2",
@@ -67,7 +67,7 @@ def is_made_of(name: str, variables: Container[str]) -> bool:
 
 
 def may_be_a_name(name: str) -> bool:
-    """Whether people also choose such a name on purpose, as they do x1,2 and cost/unit."""
+    """Whether people also choose such a name on purpose, as they do x1,2, cost/unit and max(a)."""
     return _JOINED.fullmatch(name) is not None
 
 
