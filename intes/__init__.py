@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 keep_old_names()
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 __all__ = [
     "CampaignError",
     "InputError",
