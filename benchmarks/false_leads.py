@@ -7,7 +7,7 @@ import numpy as np
 
 from benchmarks.markdown import table
 from intes.analysis.statistics.criteria import CRITERIA
-from intes.analysis.statistics.ranking import contests_of, main_of
+from intes.analysis.statistics.ranking import comparisons_of, main_of
 from intes.analysis.statistics.samples import Sample
 from intes.engine.trace import Trace
 from intes.experiment.records import ProblemInfo, RunRecord
@@ -56,7 +56,7 @@ def winner_rate(design, leaders, campaigns, lead=2):
         return trace(2, rng.normal(100 - lead * (strategy < leaders)))
 
     for _ in range(campaigns):
-        winner = main_of(contests_of(campaign(rng, design, draw))).winner
+        winner = main_of(comparisons_of(campaign(rng, design, draw))).winner
         named += winner == "0" if leaders == 1 else winner is not None
     return named / campaigns
 
@@ -73,7 +73,7 @@ def false_lead_rates(design, campaigns):
         solved_shares = rng.choice([0, 0.3, 0.8], design.problems)
         samples = campaign(rng, design, draw)
         for by in CRITERIA:
-            counts[by] += any(main_of(contests_of(samples, by)).beaten.values())
+            counts[by] += any(main_of(comparisons_of(samples, by)).beaten.values())
     return {by: count / campaigns for by, count in counts.items()}
 
 

@@ -14,27 +14,27 @@ from benchmarks.experiments import publish, run_all
 from benchmarks.markdown import table
 from benchmarks.republish import PUBLISHED, samples_in
 from intes.analysis.prose.wording import number, percent, rank_text, short
-from intes.analysis.statistics.ranking import ALL_DIMENSIONS, contests_of, distinct
+from intes.analysis.statistics.ranking import ALL_DIMENSIONS, comparisons_of, distinct
 
 STRATEGIES = ["lattice", "correlatedDG", "correlatedTN", "uncorrelatedDG", "uncorrelatedTN"]
 FILES = {"gnss": "GNSS", "binary": "binary", "rows": "with rows"}
 
 
-def ranking_row(title, contest):
-    solved = contest.table.set_index("strategy")["success_rate"]
-    cells = (f"{rank_text(contest, name)} ({percent(solved[name])})" for name in STRATEGIES)
-    return [title, len(contest.problems), *cells]
+def ranking_row(title, comparison):
+    solved = comparison.table.set_index("strategy")["success_rate"]
+    cells = (f"{rank_text(comparison, name)} ({percent(solved[name])})" for name in STRATEGIES)
+    return [title, len(comparison.problems), *cells]
 
 
 def rankings(samples):
     rows = [
-        ranking_row(f"fractional, {contest.subset}, n = {contest.dimension}", contest)
-        for contest in distinct(contests_of(samples["fractional"], "final"))
-        if contest.subset != "all" and contest.dimension != ALL_DIMENSIONS
+        ranking_row(f"fractional, {comparison.subset}, n = {comparison.dimension}", comparison)
+        for comparison in distinct(comparisons_of(samples["fractional"], "final"))
+        if comparison.subset != "all" and comparison.dimension != ALL_DIMENSIONS
     ]
     for name, title in FILES.items():
         (overall,) = (
-            c for c in contests_of(samples[name], "final") if c.dimension == ALL_DIMENSIONS
+            c for c in comparisons_of(samples[name], "final") if c.dimension == ALL_DIMENSIONS
         )
         rows.append(ranking_row(title, overall))
     return table(["problems", "count", *STRATEGIES], rows)

@@ -16,7 +16,7 @@ from benchmarks import reproduce, sensitivity
 from benchmarks.experiments import RESULTS
 from intes.analysis.figures.files import dominance
 from intes.analysis.figures.style import COLUMN_DPI, save, styled
-from intes.analysis.statistics.ranking import contests_of
+from intes.analysis.statistics.ranking import comparisons_of
 from intes.analysis.statistics.samples import Sample
 from intes.analysis.tables.frames import pairwise_table, ranking_table
 from intes.engine.trace import Trace
@@ -60,14 +60,14 @@ def rerank(folder):
     by = yaml.safe_load((folder / SPEC).read_text(encoding="utf-8")).get("rank_by", "final")
     if by == "aocc":
         sys.exit(f"{folder} is ranked by AOCC, which needs the traces")
-    contests = contests_of(samples_in(folder), by)
+    comparisons = comparisons_of(samples_in(folder), by)
     for name, table in (("ranking", ranking_table), ("pairwise", pairwise_table)):
-        table(contests).to_csv(folder / f"{name}.csv", index=False, lineterminator="\n")
+        table(comparisons).to_csv(folder / f"{name}.csv", index=False, lineterminator="\n")
     with styled():
-        for contest in contests:
-            stem = f"pairwise_{contest.subset}_d{contest.dimension}"
+        for comparison in comparisons:
+            stem = f"pairwise_{comparison.subset}_d{comparison.dimension}"
             if (folder / f"{stem}.png").exists():
-                save(dominance(contest).figure(), folder, stem, ["png"], COLUMN_DPI)
+                save(dominance(comparison).figure(), folder, stem, ["png"], COLUMN_DPI)
 
 
 def paper_samples(name, budget):

@@ -6,7 +6,7 @@ import numpy as np
 
 from benchmarks.markdown import table
 from intes.analysis.prose.wording import percent, rank_text
-from intes.analysis.statistics.ranking import Contest
+from intes.analysis.statistics.ranking import Comparison
 from intes.paper.claims import FAMILIES, POPULATION, SIX, judge
 
 DIMENSION, STALL_DIMENSION = 32, 80
@@ -33,12 +33,12 @@ SETTINGS = {
 }
 
 
-def under(samples, suffix, law):
+def under(samples, suffix, distribution):
     """The paper's strategies with this setting. Those that do not have it stay at the defaults."""
     labels = {sample.strategy for sample in samples}
     names = {}
     for name in (label for label in labels if "/" not in label):
-        changed = name.endswith(law) and f"{name}/{suffix}" in labels
+        changed = name.endswith(distribution) and f"{name}/{suffix}" in labels
         names[f"{name}/{suffix}" if changed else name] = name
     return [replace(s, strategy=names[s.strategy]) for s in samples if s.strategy in names]
 
@@ -50,7 +50,7 @@ def rotated(samples):
 def findings_row(setting, samples):
     samples = [sample for sample in samples if sample.problem.dimension == DIMENSION]
     first, second, third, fourth, fifth = (verdict.outcome for verdict in judge(samples))
-    ranking = Contest.among("", DIMENSION, rotated(samples))
+    ranking = Comparison.among("", DIMENSION, rotated(samples))
     ranks = (f"{name} ({rank_text(ranking, name)})" for name in ranking.scores)
     order = ", ".join(ranks).replace("correlated", "corr")
     return [setting, first, second, third, fourth, judge(rotated(samples))[3].outcome, fifth, order]

@@ -1,4 +1,4 @@
-"""The paper's four step laws on the integers, each set by its mean absolute step s = E|z|.
+"""The paper's four step distributions on the integers, each set by its mean absolute step s = E|z|.
 
 docs/method.md gives the formulas, and docs/results/misprints.md where the paper's differ.
 """
@@ -32,7 +32,7 @@ _SMOOTH_VARIANCE = 1e6  # from here on a bell's entropy is the continuous one, t
 
 @dataclass(frozen=True)
 class Distribution(ABC):
-    """A symmetric law on the integers."""
+    """A symmetric distribution on the integers."""
 
     mean_step: float
     name: ClassVar[str]
@@ -167,7 +167,7 @@ DISTRIBUTIONS: dict[str, type[Distribution]] = {
     "DU": DiscreteUniform,
     "SB": ShiftedBinomial,
 }
-_LAWS = {"DG": sampling.DG, "TN": sampling.TN, "DU": sampling.DU, "SB": sampling.SB}
+_SAMPLER_CODES = {"DG": sampling.DG, "TN": sampling.TN, "DU": sampling.DU, "SB": sampling.SB}
 
 
 def check_mean_steps(values: ArrayLike) -> Floats:
@@ -179,15 +179,15 @@ def check_mean_steps(values: ArrayLike) -> Floats:
 
 
 def new_sampler(name: str, calibration: str, rng: np.random.Generator) -> sampling.Sampler:
-    """The compiled sampler of the law with this name."""
-    law = _LAWS[match_name(name, {known: known for known in _LAWS}, "distribution")]
+    """The compiled sampler of the distribution with this name."""
+    name = match_name(name, {known: known for known in _SAMPLER_CODES}, "distribution")
     widening = np.empty(0)
-    if law == sampling.TN and _calibration(calibration) == "exact":
+    if name == "TN" and _calibration(calibration) == "exact":
         grid = np.exp(
             np.linspace(sampling.TABLE_LOW, sampling.TABLE_HIGH, sampling.TABLE_STEPS + 1)
         )
         widening = np.log(_exact_sigma(grid) / (grid * SIGMA_PER_STEP))
-    return sampling.Sampler(law, new_streams(rng), widening.astype(np.float32))
+    return sampling.Sampler(_SAMPLER_CODES[name], new_streams(rng), widening.astype(np.float32))
 
 
 def rounded_normal_mean_step(sigma: ArrayLike) -> Floats:
@@ -204,13 +204,13 @@ def _shortfall(sigma: Floats) -> Floats:
 
 
 @functools.cache
-def _narrow_normals() -> tuple[Floats, Floats]:
+def _small_sigma_table() -> tuple[Floats, Floats]:
     sigmas = np.geomspace(0.05, _SERIES_SIGMA, 2**14)
     return np.log(rounded_normal_mean_step(sigmas)), np.log(sigmas)
 
 
 def _exact_sigma(mean_steps: Floats) -> Floats:
-    log_means, log_sigmas = _narrow_normals()
+    log_means, log_sigmas = _small_sigma_table()
     narrow = np.exp(np.interp(np.log(mean_steps), log_means, log_sigmas))
     wide = nominal = mean_steps * SIGMA_PER_STEP
     for _ in range(3):

@@ -25,6 +25,12 @@ _REGROUPED = {
 }
 # The modules within a renamed folder follow it.
 _RENAMED = {
+    "intes.analysis.exhibits": "intes.analysis.contents",
+    "intes.analysis.figures.pens": "intes.analysis.figures.line_styles",
+    "intes.analysis.figures.ranks": "intes.analysis.figures.files",
+    "intes.analysis.figures.sheet": "intes.analysis.figures.drawing",
+    "intes.analysis.logs.comparison": "intes.analysis.logs.alignment",
+    "intes.analysis.statistics.standings": "intes.analysis.statistics.ranking",
     "intes.optimize": "intes.jobs.minimizing",
     "intes.workflow": "intes.jobs.running",
     "intes.experiment.contenders": "intes.experiment.spec.strategy_items",

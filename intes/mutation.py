@@ -21,7 +21,7 @@ class ClippedCovarianceWarning(UserWarning):
 
 
 def rotate(vector: ArrayLike, angles: ArrayLike) -> Floats:
-    """Turn a real vector as the strategies do: in float32 angles, so to about 1e-6·n."""
+    """Rotate a real vector as the strategies do. Float32 angles leave errors near 1e-6·n."""
     z = np.asarray(vector, dtype=np.float64)
     columns = np.zeros((2, len(z) * LANES))
     columns[0, ::LANES] = z
@@ -47,8 +47,8 @@ def sample_steps(
     sampler = new_sampler(distribution, calibration, rng)
     if angles is None:
         return stepping.sample_steps(sampler, new_angles(rng), means, size)
-    turns = fixed_angles(len(means), _check_angles(angles, len(means)))
-    return stepping.sample_steps(sampler, turns, means, size)
+    rotations = fixed_angles(len(means), _check_angles(angles, len(means)))
+    return stepping.sample_steps(sampler, rotations, means, size)
 
 
 def forced_covariance(mean_steps: ArrayLike, angles: ArrayLike) -> Floats:

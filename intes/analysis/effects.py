@@ -9,7 +9,7 @@ import numpy as np
 from intes.analysis.figures.charts import Chart, Curve
 from intes.analysis.prose import wording
 from intes.analysis.statistics.criteria import CRITERIA
-from intes.analysis.statistics.ranking import Contest
+from intes.analysis.statistics.ranking import Comparison
 from intes.analysis.tables.shaded import Heatmap, Shading
 from intes.experiment.records import Campaign
 
@@ -34,15 +34,15 @@ class _Measure:
     shading: Shading
 
 
-def effects(campaign: Campaign, contest: Contest, ert_shading: Shading) -> Iterator[Effect]:
+def effects(campaign: Campaign, comparison: Comparison, ert_shading: Shading) -> Iterator[Effect]:
     for number, grid in enumerate(campaign.grids, 1):
-        labels = [label for label in grid.labels if label in contest.samples]
+        labels = [label for label in grid.labels if label in comparison.samples]
         settings = {o: {s: campaign.options[s].get(o) for s in labels} for o in grid.options}
         varied = {option: own for option, own in settings.items() if len(_levels(own)) > 1}
         if not varied:
             continue
         title = f"{grid.title}: the effect of {wording.listed(list(varied))}"
-        measures = list(_measures(contest, labels, ert_shading))
+        measures = list(_measures(comparison, labels, ert_shading))
         if len(varied) == 2:
             yield Effect(number, title, [], [_heatmap(measure, varied) for measure in measures])
         else:
@@ -50,16 +50,18 @@ def effects(campaign: Campaign, contest: Contest, ert_shading: Shading) -> Itera
             yield Effect(number, title, charts, [])
 
 
-def _measures(contest: Contest, labels: list[str], ert_shading: Shading) -> Iterator[_Measure]:
-    rows = {label: contest.standings[label] for label in labels}
-    scores = {label: contest.scores[label] for label in labels}
-    yield _Measure(f"score by {CRITERIA[contest.by].title}", scores, "{:.2f}".format, _SCORES)
+def _measures(
+    comparison: Comparison, labels: list[str], ert_shading: Shading
+) -> Iterator[_Measure]:
+    rows = {label: comparison.standings[label] for label in labels}
+    scores = {label: comparison.scores[label] for label in labels}
+    yield _Measure(f"score by {CRITERIA[comparison.by].title}", scores, "{:.2f}".format, _SCORES)
     erts = {label: row.ert for label, row in rows.items()}
     if np.isfinite(list(erts.values())).any():
         bounded = any(row.never_solved and row.ert < np.inf for row in rows.values())
         yield _Measure("ERT" + " (or its lower bound)" * bounded, erts, wording.short, ert_shading)
-    if len(contest.problems) == 1 and any(row.success_rate != 1 for row in rows.values()):
-        samples = [sample for label in labels for sample in contest.samples[label].values()]
+    if len(comparison.problems) == 1 and any(row.success_rate != 1 for row in rows.values()):
+        samples = [sample for label in labels for sample in comparison.samples[label].values()]
         means = {s.strategy: s.mean_value for s in samples}
         if finite := [mean for mean in means.values() if np.isfinite(mean)]:
             ends = {end: wording.number(end, 4) for end in (min(finite), max(finite))}

@@ -3,8 +3,8 @@
 import time
 from collections.abc import Callable
 
-from intes.analysis.exhibits import Exhibits
-from intes.analysis.figures.files import sheets
+from intes.analysis.contents import ReportContents
+from intes.analysis.figures.files import report_figures
 from intes.analysis.figures.style import COLUMN_DPI, FORMATS, save, styled
 from intes.analysis.page.render import render_page
 from intes.analysis.results import Results
@@ -23,22 +23,22 @@ _QUIET_SECONDS = 2
 
 
 def write_report(results: Results, note: Callable[[str], None] = lambda message: None) -> None:
-    """`note` hears how far the work has got."""
-    exhibits, folder = Exhibits(results), results.folder
+    """Write the report into the results' folder. `note` is called with progress messages."""
+    contents, folder = ReportContents(results), results.folder
     remove_report(folder)
     note("Drawing the figures.")
     with styled():
-        figures, noted = dict(sheets(exhibits)), time.monotonic()
-        for done, (stem, sheet) in enumerate(figures.items()):
+        figures, noted = dict(report_figures(contents)), time.monotonic()
+        for done, (stem, drawing) in enumerate(figures.items()):
             if time.monotonic() - noted > _QUIET_SECONDS:
                 note(f"{done}/{len(figures)} figures")
                 noted = time.monotonic()
             if results.campaign.missing:
-                sheet.paragraph("unfinished", bold=True)
+                drawing.paragraph("unfinished", bold=True)
             formats = [kind for kind in FORMATS if claim(folder, f"{FIGURES}/{stem}.{kind}")]
             if formats:
-                save(sheet.figure(), folder / FIGURES, stem, formats, COLUMN_DPI)
+                save(drawing.figure(), folder / FIGURES, stem, formats, COLUMN_DPI)
     note("Writing the page.")
-    for name, text in latex_tables(exhibits):
+    for name, text in latex_tables(contents):
         write_output(folder, f"{LATEX}/{name}", text)
-    write_file(folder / REPORT, render_page(exhibits))
+    write_file(folder / REPORT, render_page(contents))

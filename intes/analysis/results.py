@@ -11,14 +11,14 @@ from pathlib import Path
 
 import pandas as pd
 
-from intes.analysis.logs.comparison import Comparison
+from intes.analysis.logs.alignment import AlignedLogs
 from intes.analysis.logs.kept import read_kept
 from intes.analysis.logs.reader import LoggedCell
-from intes.analysis.prose.remarks import remarks, row_use
+from intes.analysis.prose.remarks import linear_constraint_use, remarks
 from intes.analysis.prose.wording import counted
 from intes.analysis.statistics.criteria import parse_criterion
 from intes.analysis.statistics.matches import rank_tests_table
-from intes.analysis.statistics.ranking import Contest, contests_of, main_of
+from intes.analysis.statistics.ranking import Comparison, comparisons_of, main_of
 from intes.analysis.statistics.runs import BEST_FOUND, COCO_GAPS
 from intes.analysis.statistics.samples import Sample, best_found
 from intes.analysis.tables.frames import (
@@ -53,7 +53,7 @@ class Results:
     target: float | None
     by: str = "final"  # the criterion of the rankings
     left_out: tuple[str, ...] = ()  # the labels of strategies that are stored but not shown
-    comparison: Comparison = field(default_factory=Comparison)  # with other people's logs
+    other_logs: AlignedLogs = field(default_factory=AlignedLogs)
     reference: str | None = None  # whom the tables of final values compare with, if not the leader
 
     @cached_property
@@ -66,11 +66,11 @@ class Results:
 
     @cached_property
     def pairwise(self) -> pd.DataFrame:
-        return pairwise_table(self.contests)
+        return pairwise_table(self.comparisons)
 
     @cached_property
     def ranking(self) -> pd.DataFrame:
-        return ranking_table(self.contests)
+        return ranking_table(self.comparisons)
 
     @cached_property
     def rank_tests(self) -> pd.DataFrame:
@@ -93,13 +93,22 @@ class Results:
         return table
 
     @cached_property
-    def contests(self) -> list[Contest]:
-        return contests_of(self.samples, self.by)
+    def comparisons(self) -> list[Comparison]:
+        return comparisons_of(self.samples, self.by)
+
+    # The names that intes 0.3.0 gave to `comparisons` and `other_logs`.
+    contests = property(lambda self: self.comparisons)
+    comparison = property(lambda self: self.other_logs)
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        vars(self).update(state)
+        if "comparison" in state:  # a pickle of intes 0.3.0
+            vars(self)["other_logs"] = state["comparison"]
 
     @property
-    def main(self) -> Contest | None:
+    def main(self) -> Comparison | None:
         """The ranking over all problems and dimensions. None until a run has finished."""
-        return main_of(self.contests)
+        return main_of(self.comparisons)
 
     @property
     def winner(self) -> str | None:
@@ -133,7 +142,10 @@ class Results:
         if self.left_out:
             caveats.append(f"Left out: {counted(len(self.left_out), 'strategy')} of the folder.")
         caveats += [f"Warning from reading the spec: {text}" for text in campaign.warnings]
-        caveats += [*self.comparison.caveats, *row_use(self.samples, campaign.row_users)]
+        caveats += [
+            *self.other_logs.caveats,
+            *linear_constraint_use(self.samples, campaign.row_users),
+        ]
         return caveats + remarks(self.samples)
 
     def records(self) -> Iterator[RunRecord]:
@@ -141,8 +153,8 @@ class Results:
         for cell in checked_cells(self.folder) if has_runs(self.folder) else ():
             if cell[0].strategy not in self.left_out:
                 yield from cell
-        for cell in self.comparison.logged:
-            yield from self.comparison.aligned(cell)
+        for cell in self.other_logs.logged:
+            yield from self.other_logs.aligned(cell)
 
     def write_tables(self) -> None:
         for name in TABLES:
@@ -150,10 +162,10 @@ class Results:
             write_output(self.folder, f"{name}.csv", text)
 
     def _repr_html_(self) -> str:
-        """The main ranking, as a notebook shows them."""
+        """The main ranking, as HTML for a notebook."""
         from intes.analysis.page.templates import render_notebook
 
-        return render_notebook(repr(self).strip("<>"), self.contests, self.caveats)
+        return render_notebook(repr(self).strip("<>"), self.comparisons, self.caveats)
 
     def __repr__(self) -> str:
         failed = f", and {len(self.failures)} failed," if self.failures else ""
@@ -195,7 +207,7 @@ def analyse(
     gaps: Gaps = None,
     reference: str | None = None,
 ) -> Results:
-    """`load`, with these logs beside the folder's own runs. Given logs, it need have none."""
+    """Like `load`, with these logs beside the folder's own runs, of which there may be none."""
     with at("budget"):
         limit = None if budget is None else Budget.parse(budget)
     with at("target"):
@@ -219,16 +231,16 @@ def analyse(
         return (cell for cell in cells if cell[0].strategy not in left_out)
 
     shown = [log for log in logs if log.algorithm not in left_out]
-    comparison = Comparison.of(own_cells(), shown) if shown else Comparison()
+    other_logs = AlignedLogs.of(own_cells(), shown) if shown else AlignedLogs()
     samples = _samples(
-        lambda: map(comparison.aligned, itertools.chain(own_cells(), comparison.logged)),
+        lambda: map(other_logs.aligned, itertools.chain(own_cells(), other_logs.logged)),
         limit,
         goal,
         parse_gaps(gaps),
     )
     stated = limit.stated if limit else None
     return Results(
-        folder, campaign, samples, stated, goal, criterion, left_out, comparison, reference
+        folder, campaign, samples, stated, goal, criterion, left_out, other_logs, reference
     )
 
 
@@ -267,7 +279,7 @@ def check_reference(reference: str | None, labels: list[str]) -> None:
 
 
 def parse_gaps(gaps: Gaps) -> Sequence[float]:
-    """From the largest down to the optimum, which is always one. A text lists them with commas."""
+    """The gaps in descending order, always ending with 0. A text lists them with commas."""
     if gaps is None:
         return COCO_GAPS
     items = gaps.replace(",", " ").split() if isinstance(gaps, str) else gaps

@@ -10,7 +10,7 @@ from rich.table import Table
 from intes.analysis.prose.verdicts import dissents, verdict
 from intes.analysis.prose.wording import (
     ERT_TITLE,
-    contest_title,
+    comparison_title,
     counted,
     ert_text,
     legend,
@@ -19,7 +19,7 @@ from intes.analysis.prose.wording import (
     standings,
 )
 from intes.analysis.results import Results
-from intes.analysis.statistics.ranking import Contest, is_collection
+from intes.analysis.statistics.ranking import Comparison, is_collection
 from intes.analysis.tables.frames import best_samples, by_problem_and_strategy
 from intes.experiment.store.folder import FAILURES, REPORT
 from intes.inputs.variables import described
@@ -47,7 +47,7 @@ def print_table(title: str, header: tuple[str, ...], rows: list[tuple[str, ...]]
 
 def print_results(results: Results) -> None:
     if results.main:
-        _print_ranking(results.main, dissents(results.contests))
+        _print_ranking(results.main, dissents(results.comparisons))
     if is_collection(results.samples):
         _print_erts(results)
     _print_best_values(results)
@@ -64,13 +64,13 @@ def print_results(results: Results) -> None:
         )
 
 
-def _print_ranking(main: Contest, disagreements: dict[Contest, str]) -> None:
+def _print_ranking(main: Comparison, disagreements: dict[Comparison, str]) -> None:
     if len(main.scores) > 1:
         first, *rest = verdict(main)
         click.echo("\n".join([click.style(first, bold=True), *rest]))
     columns = standings(main)
     rows = [tuple(entry.text for entry in row) for row in zip(*columns.values(), strict=True)]
-    print_table(contest_title(main), tuple(columns), rows)
+    print_table(comparison_title(main), tuple(columns), rows)
     for line in legend(columns):
         click.secho(line, dim=True)
     if lines := [f"{scope_text(detail)}: {line}" for detail, line in disagreements.items()]:

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 
-class Outcome(StrEnum):
+class Conclusion(StrEnum):
     HOLDS = "holds"
     FAILS = "fails"
     UNDECIDED = "undecided"
 
     @classmethod
-    def of_all(cls, parts: Iterable["Outcome"]) -> "Outcome":
+    def of_all(cls, parts: Iterable["Conclusion"]) -> "Conclusion":
         """A statement holds if it has parts and all hold, and fails if one does."""
         outcomes = set(parts)
         if cls.FAILS in outcomes:
@@ -22,12 +22,12 @@ class Outcome(StrEnum):
 @dataclass(frozen=True)
 class Verdict:
     statement: str
-    outcome: Outcome
+    outcome: Conclusion
     evidence: tuple[str, ...]
 
     @classmethod
     def of(cls, statement: str, holds: object, evidence: str) -> "Verdict":
-        return cls(statement, Outcome.HOLDS if holds else Outcome.FAILS, (evidence,))
+        return cls(statement, Conclusion.HOLDS if holds else Conclusion.FAILS, (evidence,))
 
     def text(self, indent: int = 0) -> str:
         lines = [f"{self.outcome}: {self.statement}", *(f"    {line}" for line in self.evidence)]

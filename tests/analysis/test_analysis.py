@@ -7,7 +7,7 @@ from synthetic import sample
 import intes
 from intes.analysis.statistics.matches import matches_of, rank_tests_table
 from intes.analysis.statistics.rank_sums import holm
-from intes.analysis.statistics.ranking import contests_of
+from intes.analysis.statistics.ranking import comparisons_of
 from intes.analysis.tables.frames import pairwise_table, ranking_table, summary_table, targets_table
 
 
@@ -66,7 +66,7 @@ def test_pairs_meet_only_on_shared_problems_and_ties_count_half():
         *(sample("b", [2, 4], 1), sample("b", [0.1] * 7, 2)),
         sample("c", [1], 3, "H-3"),
     ]
-    table = pairwise_table(contests_of(samples)).set_index(["subset", "strategy", "opponent"])
+    table = pairwise_table(comparisons_of(samples)).set_index(["subset", "strategy", "opponent"])
     fraction = table["fraction"].to_dict()
     assert (fraction["all", "a", "b"], fraction["all", "b", "a"]) == (0.75, 0.25)
     assert fraction["non-separable", "c", "a"] == fraction["all", "c", "a"] == 1
@@ -75,7 +75,7 @@ def test_pairs_meet_only_on_shared_problems_and_ties_count_half():
 
 def test_larger_is_better_on_a_maximised_problem():
     samples = [sample("low", [-9, -8], maximize=True), sample("high", [-2, 0], maximize=True)]
-    assert ranking_table(contests_of(samples))["strategy"][0] == "high"
+    assert ranking_table(comparisons_of(samples))["strategy"][0] == "high"
     assert summary_table(samples)["mean_f"].tolist() == [-8.5, -1]
 
 
@@ -85,7 +85,7 @@ def tiers(rng, shift, runs, problems):
         for name, mean in (("a", 0), ("b", shift))
         for number in range(problems)
     ]
-    return contests_of(samples)[0].table.set_index("strategy")["tier"].to_dict()
+    return comparisons_of(samples)[0].table.set_index("strategy")["tier"].to_dict()
 
 
 @pytest.mark.parametrize(("runs", "problems"), [(1, 1), (3, 1), (1, 12), (10, 6)])
@@ -114,7 +114,7 @@ def test_rank_tests_agree_with_scipy():
 def test_with_one_run_per_problem_the_stratified_test_is_the_sign_test():
     samples = [sample("a", [2], i) for i in range(40)]
     samples += [sample("b", [3 if i < 28 else 1], i) for i in range(40)]
-    lead = contests_of(samples)[0].lead("a", "b")
+    lead = comparisons_of(samples)[0].lead("a", "b")
     assert lead.direction == 1
     assert lead.p_value == pytest.approx(stats.binomtest(28, 40).pvalue, rel=0.1)
 

@@ -22,7 +22,7 @@ SAMPLES = [{1: 80, 5: 7.5, 30: 6.625}, {1: 40, 5: 22, 9: 5e-9}]
 
 @pytest.fixture(autouse=True)
 def without_figures(monkeypatch, project):
-    monkeypatch.setattr("intes.analysis.report.sheets", lambda exhibits: [])
+    monkeypatch.setattr("intes.analysis.report.report_figures", lambda contents: [])
 
 
 def old_coco(folder, name="ES", runs="1:30|6.6e+00, 2:9|-5.0e-09", dat=TARGETS, tdat=SAMPLES):
@@ -151,4 +151,4 @@ def test_what_coco_logs_on_mixint_lines_up_with_our_runs():
     shared = ["problem", "function_id", "dimension", "run", "evaluations"]
     assert theirs[shared].to_numpy().tolist() == ours[shared].to_numpy().tolist()
     assert {record.target for record in results.records()} == {1e-8}
-    assert not results.comparison.caveats
+    assert not results.other_logs.caveats

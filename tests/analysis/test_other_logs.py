@@ -22,7 +22,7 @@ pytestmark = pytest.mark.usefixtures("without_figures")
 
 @pytest.fixture
 def without_figures(monkeypatch):
-    monkeypatch.setattr("intes.analysis.report.sheets", lambda exhibits: [])
+    monkeypatch.setattr("intes.analysis.report.report_figures", lambda contents: [])
 
 
 @pytest.fixture(scope="module")

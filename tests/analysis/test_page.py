@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import intes
-from intes.analysis.exhibits import Exhibits
+from intes.analysis.contents import ReportContents
 from intes.analysis.page.render import render_page
 
 LABEL = "</script><img src=x> <b>%{y}</b> $a$"
@@ -29,7 +29,7 @@ def test_the_page_can_be_explored_offline(browser, project):
     grid = {"name": "(1+1)-DG", "grid": {"initial_step": [10, 100]}}
     project.run(strategy=[{"name": "uncorrDG", "label": LABEL}, grid], dimension=[2, 4])
     results = intes.load("out")
-    address = project.write("report.html", render_page(Exhibits(results))).as_uri()
+    address = project.write("report.html", render_page(ReportContents(results))).as_uri()
     page, events = browser.new_page(viewport={"width": 1280, "height": 900}), []
     page.on("console", lambda message: events.append(message.text))
     page.on("pageerror", lambda error: events.append(str(error)))

@@ -11,10 +11,10 @@ from synthetic import records, sample
 import intes
 from benchmarks.false_leads import Design, false_lead_rates, winner_rate
 from intes.analysis.prose import wording
-from intes.analysis.prose.remarks import remarks, row_use
+from intes.analysis.prose.remarks import linear_constraint_use, remarks
 from intes.analysis.prose.verdicts import dissents, verdict
 from intes.analysis.prose.wording import rank_text
-from intes.analysis.statistics.ranking import Contest, contests_of, main_of
+from intes.analysis.statistics.ranking import Comparison, comparisons_of, main_of
 from intes.analysis.statistics.samples import Sample
 from intes.analysis.tables.finals import Final
 from intes.analysis.tables.frames import (
@@ -29,8 +29,8 @@ from intes.experiment.records import Optimum
 OWN = {"hessian": None, "target": None, "floor": None}
 
 
-def contest(by="final", **runs):
-    return contests_of([sample(name, own) for name, own in runs.items()], by)[0]
+def comparison(by="final", **runs):
+    return comparisons_of([sample(name, own) for name, own in runs.items()], by)[0]
 
 
 def standings(ranking):
@@ -48,7 +48,7 @@ def test_ties_do_not_chain_through_neighbours():
         for place in range(10)
         for number in range(4)
     ]
-    ladder = contests_of(samples)[0]
+    ladder = comparisons_of(samples)[0]
     table = ladder.table.set_index("strategy")
     assert sum(b in ladder.beaten[a] for a, b in itertools.pairwise(ladder.scores)) <= 2
     assert table["tier"]["s0"] == 1 < table["tier"]["s5"] < table["tier"]["s9"]
@@ -62,7 +62,7 @@ def test_ties_do_not_chain_through_neighbours():
 def test_the_published_runs_are_not_called_tied_across_a_wide_gap():
     runs = pd.read_csv(ROOT / "results/published/paper/sensitivity-start/runs.csv")
     cells = runs.groupby(["strategy", "function_id", "hessian"])["best_f"]
-    for ranking in contests_of([sample(s, list(f), *problem) for (s, *problem), f in cells]):
+    for ranking in comparisons_of([sample(s, list(f), *problem) for (s, *problem), f in cells]):
         table = ranking.table
         assert table["score"].between(table["score_low"], table["score_high"]).all()
         if ranking.subset == "separable":
@@ -80,25 +80,25 @@ def test_a_collection_of_problems_gets_one_overall_ranking():
             for number, n in sizes
         ]
 
-    *each, overall = contests_of(collection(*enumerate(range(10, 16))))
+    *each, overall = comparisons_of(collection(*enumerate(range(10, 16))))
     assert (overall.dimension, len(overall.problems), overall.beaten["a"]) == (0, 6, {"b"})
-    assert not any(contest.beaten["a"] for contest in each)
-    sweep = contests_of(collection((1, 4), (1, 8), (1, 16)))
+    assert not any(comparison.beaten["a"] for comparison in each)
+    sweep = comparisons_of(collection((1, 4), (1, 8), (1, 16)))
     assert (len(main_of(sweep).problems), main_of(sweep).winner) == (3, "a")
     assert ranking_table(sweep).query("main")["dimension"].tolist() == [0, 0]
 
 
 def test_a_clean_tie_reads_as_one():
-    clean = contest(a=range(1, 11), b=range(20, 30), c=range(20, 30), d=range(40, 50))
+    clean = comparison(a=range(1, 11), b=range(20, 30), c=range(20, 30), d=range(40, 50))
     assert standings(clean)["rank"] == ["1", "=2", "=2", "4"]
     assert verdict(clean) == ["a wins, ahead of every other strategy (p < 0.001)."]
-    overlapping = contest(a=range(1, 11), b=range(3, 13), c=range(6, 16))
+    overlapping = comparison(a=range(1, 11), b=range(3, 13), c=range(6, 16))
     assert standings(overlapping)["rank"] == ["1–2", "1–3", "2–3"]
     assert verdict(overlapping)[0] == "No winner: a and b may each be first."
 
 
 def test_a_winner_needs_no_correction_and_has_first_place_alone():
-    field = contest(top=range(1, 6), **{f"s{i}": np.arange(10, 15) + i / 10 for i in range(9)})
+    field = comparison(top=range(1, 6), **{f"s{i}": np.arange(10, 15) + i / 10 for i in range(9)})
     assert field.lead("top", "s0").p_corrected > 0.05
     assert standings(field)["rank"] == ["1", *["=2"] * 9]
     assert field.table["winner"].tolist() == [True, *[False] * 9]
@@ -113,7 +113,7 @@ def test_the_table_agrees_with_the_sentence():
             for number in range(3)
             if rng.random() < 0.7
         ]
-        ranking = contests_of(samples)[0]
+        ranking = comparisons_of(samples)[0]
         alone = [name for name in ranking.scores if rank_text(ranking, name) == "1"]
         assert verdict(ranking)[0].split(" wins, ")[:-1] == alone
         winners += len(alone)
@@ -131,14 +131,14 @@ def test_the_table_agrees_with_the_sentence():
     ],
 )
 def test_without_a_winner_the_verdict_says_what_would_settle_it(runs, advice):
-    sentences = verdict(contest(**runs))
+    sentences = verdict(comparison(**runs))
     assert sentences[0].startswith("No winner")
     assert advice in sentences[-1]
 
 
 def test_only_a_subset_that_disagrees_gets_a_line():
     def split(*orders):
-        return contests_of(
+        return comparisons_of(
             [
                 sample(name, np.arange(1, 9) + 10 * place, number, "H-3" if number else "H-1")
                 for number, order in enumerate(orders)
@@ -158,7 +158,7 @@ def test_only_a_subset_that_disagrees_gets_a_line():
 def test_the_ert_over_problems_stays_finite_and_is_marked_as_a_bound():
     samples = [sample("a", solved_at(2, 6), 1), sample("a", [3, 3], 2)]
     samples += [sample("b", [3, 3], 1), sample("b", [4, 4], 2)]
-    ranking = contests_of(samples)[0]
+    ranking = comparisons_of(samples)[0]
     assert ranking.table["ert"].tolist() == [pytest.approx((4 * 200) ** 0.5), np.inf]
     assert (standings(ranking)["solved"], standings(ranking)["ERT"]) == (
         ["50%", "0%"],
@@ -176,7 +176,7 @@ def test_equal_strategies_are_rarely_separated(design, campaigns):
 
 
 def test_the_correction_counts_the_pairs_of_its_own_ranking():
-    three = contest(a=range(1, 7), b=range(11, 17), c=range(21, 27))
+    three = comparison(a=range(1, 7), b=range(11, 17), c=range(21, 27))
     assert three.lead("a", "c").p_value == pytest.approx(2 / 924)
     assert three.lead("a", "c").p_corrected == pytest.approx(3 * 2 / 924)
     samples = [
@@ -184,7 +184,7 @@ def test_the_correction_counts_the_pairs_of_its_own_ranking():
         for name, first in (("a", 1), ("b", 11))
         for number, hessian in enumerate(["H-1", "H-3"])
     ]
-    assert contests_of(samples)[1].lead("a", "b").p_corrected == pytest.approx(2 / 924)
+    assert comparisons_of(samples)[1].lead("a", "b").p_corrected == pytest.approx(2 / 924)
 
 
 def test_the_exact_test_counts_every_reshuffling():
@@ -199,25 +199,25 @@ def test_the_exact_test_counts_every_reshuffling():
         for i, pair in enumerate(pairs)
         for s, runs in zip("ab", pair, strict=True)
     ]
-    lead = contests_of(samples)[0].lead("a", "b")
+    lead = comparisons_of(samples)[0].lead("a", "b")
     assert (lead.p_value, lead.direction) == (pytest.approx((totals >= totals[0, 0]).mean()), 1)
 
 
 def test_speed_is_told_in_a_tie_and_ranked_on_request():
     runs = {"slow": solved_at(*range(80, 89)), "fast": solved_at(*range(17, 26))}
-    assert standings(contest(**runs))["rank"] == ["=1", "=1"]
-    assert standings(contest(**runs))["ERT"] == ["84", "21"]
-    assert "fast has the best ERT, 21: 4.0 times as fast as slow." in verdict(contest(**runs))[1]
+    assert standings(comparison(**runs))["rank"] == ["=1", "=1"]
+    assert standings(comparison(**runs))["ERT"] == ["84", "21"]
+    assert "fast has the best ERT, 21: 4.0 times as fast as slow." in verdict(comparison(**runs))[1]
     for by in ("runtime", "aocc"):
-        assert contest(by, **runs).beaten == {"fast": {"slow"}, "slow": set()}
-    assert "not significant" in verdict(contest(a=solved_at(20, 50), b=solved_at(30, 45)))[1]
+        assert comparison(by, **runs).beaten == {"fast": {"slow"}, "slow": set()}
+    assert "not significant" in verdict(comparison(a=solved_at(20, 50), b=solved_at(30, 45)))[1]
 
 
 def test_runtime_puts_the_value_first_and_ignores_overshooting():
-    assert next(iter(contest("runtime", early=[{1: 5}], good=[{1: 9, 90: 4}]).scores)) == "good"
+    assert next(iter(comparison("runtime", early=[{1: 5}], good=[{1: 9, 90: 4}]).scores)) == "good"
     goal = {"target": 5.0}
     samples = [sample("lucky", [{1: 9, 50: 1}], problem=goal), sample("quick", [5], problem=goal)]
-    assert list(contests_of(samples, "runtime")[0].scores) == ["quick", "lucky"]
+    assert list(comparisons_of(samples, "runtime")[0].scores) == ["quick", "lucky"]
 
 
 @pytest.mark.parametrize("by", ["final", "runtime", "aocc"])
@@ -227,7 +227,7 @@ def test_runs_that_reach_the_target_are_equal_in_value(by, sign):
         runs = [{1: sign * 900, 50: sign * end} for end in ends]
         return sample(name, runs, maximize=sign < 0, problem={"target": sign * 100.0})
 
-    ranking = contests_of([overshooting("a", range(9)), overshooting("b", range(90, 99))], by)[0]
+    ranking = comparisons_of([overshooting("a", range(9)), overshooting("b", range(90, 99))], by)[0]
     assert ranking.scores == {"a": 0.5, "b": 0.5}
     assert not ranking.lead("a", "b").tested
 
@@ -242,7 +242,7 @@ def test_values_that_differ_only_by_rounding_tie(by, a, b):
         sample("a", [{1: 9e12, 20: b, 70: a}] * 9, problem=OWN, best_found=found),
         sample("b", [{1: 9e12, 20: b}] * 9, problem=OWN, best_found=found),
     ]
-    assert contests_of(samples, by)[0].scores == {"a": 0.5, "b": 0.5}
+    assert comparisons_of(samples, by)[0].scores == {"a": 0.5, "b": 0.5}
 
 
 @pytest.mark.parametrize(
@@ -251,12 +251,12 @@ def test_values_that_differ_only_by_rounding_tie(by, a, b):
 )
 def test_small_true_differences_do_not_tie(a, b):
     samples = [sample("a", [a] * 9, problem=OWN), sample("b", [b] * 9, problem=OWN)]
-    assert contests_of(samples)[0].winner == "a"
+    assert comparisons_of(samples)[0].winner == "a"
 
 
 @pytest.mark.parametrize(("a", "b"), [([0.1, 0.5], [0.2, 0.4]), ([1, 2, 4], [2, 2, 3])])
 def test_means_that_differ_only_by_rounding_tie(a, b):
-    assert contest(a=a, b=b).scores == {"a": 0.5, "b": 0.5}
+    assert comparison(a=a, b=b).scores == {"a": 0.5, "b": 0.5}
 
 
 @pytest.mark.parametrize("by", ["final", "runtime", "aocc"])
@@ -268,7 +268,7 @@ def test_infeasible_runs_are_ordered_by_their_violation_behind_the_feasible_ones
         )
 
     samples = [violating("far", 7.0), violating("near", 0.5), violating("poor", 0.0, 1e30)]
-    shown = standings(contests_of(samples, by)[0])
+    shown = standings(comparisons_of(samples, by)[0])
     assert (shown["strategy"], shown["rank"]) == (["poor", "near", "far"], ["1", "2", "3"])
     assert shown["violation"] == ["0", "0.5", "7"]
     best = best_table(samples[:2]).iloc[0]
@@ -277,7 +277,7 @@ def test_infeasible_runs_are_ordered_by_their_violation_behind_the_feasible_ones
     texts = [Final(cell, 3, False, "").text for cell in (samples[0], both)]
     assert texts == ["infeasible by 7", "3 ± 0 [2 infeasible by 0.5]"]
     unknown = [violating("far", 7.0, budget=50), violating("near", 0.5, budget=50)]
-    assert contests_of(unknown, by)[0].winner is None
+    assert comparisons_of(unknown, by)[0].winner is None
 
 
 def test_reals_in_the_best_point_read_back_exactly():
@@ -289,15 +289,15 @@ def test_reals_in_the_best_point_read_back_exactly():
 
 def test_the_report_says_who_used_the_rows():
     samples = [sample(name, [1], problem={"has_rows": True}) for name in "abc"]
-    assert list(row_use(samples, ["b"])) == [
-        "b used the linear rows of p1 (n = 8). a and c did not."
+    assert list(linear_constraint_use(samples, ["b"])) == [
+        "b used the linear constraints of p1 (n = 8). a and c did not."
     ]
-    assert not list(row_use([sample("b", [1])], ["b"]))
+    assert not list(linear_constraint_use([sample("b", [1])], ["b"]))
 
 
 @pytest.mark.parametrize("by", ["final", "runtime", "aocc"])
 def test_some_infinite_runs_are_better_than_all(by):
-    ranking = contest(by, never=[np.inf] * 20, mostly=[np.inf] * 4 + [3.0] * 16)
+    ranking = comparison(by, never=[np.inf] * 20, mostly=[np.inf] * 4 + [3.0] * 16)
     assert ranking.beaten["mostly"] == {"never"}
 
 
@@ -308,7 +308,7 @@ def test_infeasible_runs_say_so():
     assert summary_table(samples)["feasible_runs"].tolist() == [1, 0]
     assert best_table(samples)["x"].isna().tolist() == [False, True]
     assert remarks(samples)[0].startswith("3 runs found no feasible point")
-    assert standings(Contest.among("all", 8, samples))["feasible"] == ["50%", "0%"]
+    assert standings(Comparison.among("all", 8, samples))["feasible"] == ["50%", "0%"]
 
 
 def test_a_beaten_target_is_pointed_out():

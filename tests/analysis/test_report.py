@@ -12,13 +12,13 @@ from matplotlib.image import imread
 from synthetic import sample
 
 import intes
-from intes.analysis.exhibits import Exhibits
+from intes.analysis.contents import ReportContents
 from intes.analysis.figures import charts
 from intes.analysis.figures.charts import Decades
 from intes.analysis.figures.gallery import gallery
-from intes.analysis.figures.pens import DISTINCT, GUIDE, pens_for
+from intes.analysis.figures.line_styles import DISTINCT, GUIDE, line_styles_for
 from intes.analysis.results import Results
-from intes.analysis.statistics.ranking import Contest
+from intes.analysis.statistics.ranking import Comparison
 from intes.analysis.tables.latex import latex_tables
 from intes.analysis.tables.latex_text import escaped
 from intes.experiment.records import Campaign
@@ -103,7 +103,7 @@ def test_a_grid_shows_each_options_effect(project):
     results = intes.load("out", by="runtime")
     table = pd.read_csv("out/strategies.csv").merge(results.summary, on="strategy")
     assert list(table.columns[:2]) == ["strategy", "name"]
-    curves, heatmaps = Exhibits(results).effects(results.contests[0])
+    curves, heatmaps = ReportContents(results).effects(results.comparisons[0])
     ert, expected = curves.charts[1].curves[0], table[:3].sort_values("initial_step")
     assert (ert.x.tolist(), ert.y.tolist()) == ([1, 10, 100], pytest.approx(list(expected["ert"])))
     pivot = table[3:].pivot_table("ert", "mu", "lambda")
@@ -112,12 +112,15 @@ def test_a_grid_shows_each_options_effect(project):
 
 
 def test_a_built_in_strategy_has_one_colour_in_every_report():
-    everyone = pens_for({name: {"name": name} for name in STRATEGIES})
-    assert len({pen.colour for pen in everyone.values()}) == len(STRATEGIES)
-    for name, pen in everyone.items():
-        assert pens_for({"mine": {"class": "a:B"}, "renamed": {"name": name}})["renamed"] == pen
-    variants = pens_for({f"v{i}": {"name": "lattice"} for i in range(40)})
-    assert len({pen[:2] for pen in variants.values()}) == 40
+    everyone = line_styles_for({name: {"name": name} for name in STRATEGIES})
+    assert len({style.colour for style in everyone.values()}) == len(STRATEGIES)
+    for name, style in everyone.items():
+        assert (
+            line_styles_for({"mine": {"class": "a:B"}, "renamed": {"name": name}})["renamed"]
+            == style
+        )
+    variants = line_styles_for({f"v{i}": {"name": "lattice"} for i in range(40)})
+    assert len({style[:2] for style in variants.values()}) == 40
 
 
 def test_no_two_curves_look_alike():
@@ -131,15 +134,15 @@ def test_no_two_curves_look_alike():
         {f"own{i}": {} for i in range(25)},
     ]
     for strategies in crowds:
-        pens = [*pens_for(strategies).values(), GUIDE]
-        assert min(a.distance(b) for a, b in itertools.combinations(pens, 2)) >= DISTINCT
+        styles = [*line_styles_for(strategies).values(), GUIDE]
+        assert min(a.distance(b) for a, b in itertools.combinations(styles, 2)) >= DISTINCT
 
 
 def test_boxes_and_the_ecdf_of_one_problem_by_hand():
     cell = sample("a", [{1: 1e9, 16: 0}, 1, 2, 3, 8, np.inf])
     (box,) = charts.final_values([cell]).boxes
     assert (box.quantiles.tolist(), box.complete) == ([0, 1, 2, 3, 8], False)
-    (curve,) = charts.ecdf(Contest.among("all", 8, [sample("a", [{1: 1e9, 16: 0}, 1e9])])).curves
+    (curve,) = charts.ecdf(Comparison.among("all", 8, [sample("a", [{1: 1e9, 16: 0}, 1e9])])).curves
     assert curve.x[[0, -1]].tolist() == [1 / 8, 100 / 8]
     assert curve.y.tolist() == (0.5 * (curve.x >= 16 / 8)).tolist()
 
@@ -154,7 +157,7 @@ def test_the_table_of_final_values_by_hand():
     ]
     campaign = Campaign("", {name: {} for name in "abc"}, {}, 90, 0, [], "")
     results = Results(Path(), campaign, samples, None, None, reference="a")
-    text = dict(latex_tables(Exhibits(results)))["final_d8.tex"]
+    text = dict(latex_tables(ReportContents(results)))["final_d8.tex"]
     rows = [line.removesuffix(r" \\").split(" & ") for line in text.splitlines() if " & " in line]
     best, worst = r"\textbf{5.5 $\pm$ 3}", r"25.5 $\pm$ 3"
     assert rows[1] == ["p0", best, best + r"~($\approx$)", worst + "~($-$)"]
@@ -165,7 +168,7 @@ def test_the_table_of_final_values_by_hand():
 def test_latex_sets_signs_and_powers_of_ten():
     samples = [sample("a", [value] * 2, i) for i, value in enumerate([-4.5e-9, 1e12, 2.1e100])]
     results = Results(Path(), Campaign("", {"a": {}}, {}, 6, 0, [], ""), samples, None, None)
-    text = dict(latex_tables(Exhibits(results)))["final_d8.tex"]
+    text = dict(latex_tables(ReportContents(results)))["final_d8.tex"]
     assert re.findall(r"textbf\{(.*) \$\\pm", text) == [
         r"$-$4.5$\cdot$10\textsuperscript{$-$9}",
         r"10\textsuperscript{12}",
@@ -188,11 +191,11 @@ def test_scaling_has_points_at_their_dimension_and_the_count_of_a_quadratic():
 )
 @pytest.mark.parametrize("floor", [None, 0.0])
 @pytest.mark.parametrize("kind", [charts.convergence, charts.final_values])
-def test_extreme_values_are_drawn_on_the_sheet(values, floor, kind):
+def test_extreme_values_are_drawn_on_the_drawing(values, floor, kind):
     chart = kind([sample("a", values, problem={"target": None, "floor": floor})])
-    (sheet,) = gallery("title", [chart], pens_for({"a": {}}))
-    points = np.concatenate([shape.path.vertices for shape in sheet.shapes])
-    assert not ((points < 0) | (points > [sheet.width, sheet.height])).any()
+    (drawing,) = gallery("title", [chart], line_styles_for({"a": {}}))
+    points = np.concatenate([shape.path.vertices for shape in drawing.shapes])
+    assert not ((points < 0) | (points > [drawing.width, drawing.height])).any()
 
 
 def test_latex_tables_and_notebooks_keep_labels_as_text(project):
@@ -204,7 +207,7 @@ def test_latex_tables_and_notebooks_keep_labels_as_text(project):
     assert "&lt;b&gt;" in results._repr_html_()
     assert "<b>" not in results._repr_html_()
     assert escaped(labels[1]) == r"{*}$\mu$,$\lambda$ \'{e}-{}-\ss{} {[}U+4E2D{]}"
-    tables = dict(latex_tables(Exhibits(results)))
+    tables = dict(latex_tables(ReportContents(results)))
     assert re.search(
         rf"1}} & \\textbf\{{{re.escape(escaped(labels[1]))}", tables["ranking_all_d4.tex"]
     )

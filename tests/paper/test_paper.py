@@ -9,7 +9,7 @@ from intes.distributions import DISTRIBUTIONS
 from intes.mutation import sample_steps
 from intes.paper.claims import POPULATION, SIX, judge
 from intes.paper.studies import STUDIES, printed
-from intes.paper.studies.exact_plane import exact_law
+from intes.paper.studies.exact_plane import exact_distribution
 
 
 def campaign(order, hessian, runs=10, spacing=1.0):
@@ -66,12 +66,14 @@ def test_claims_names_changed_options(project):
     assert "Here uncorrelatedDG has mu: 2." in project.cli("claims", "out").stdout
 
 
-@pytest.mark.parametrize("law", ["DG", "TN"])
-def test_the_enumerated_laws(law):
-    separate = DISTRIBUTIONS[law](1).entropy() + DISTRIBUTIONS[law](3).entropy()
-    assert exact_law(law, (1, 3), 0).entropy == pytest.approx(separate, abs=1e-6)
-    lengths = abs(sample_steps(law, [1, 3], 400_000, angles=[0.6], seed=1)).sum(axis=1)
-    assert exact_law(law, (1, 3), 0.6).mean_l1 == pytest.approx(lengths.mean(), rel=0.005)
+@pytest.mark.parametrize("distribution", ["DG", "TN"])
+def test_the_enumerated_distributions(distribution):
+    separate = DISTRIBUTIONS[distribution](1).entropy() + DISTRIBUTIONS[distribution](3).entropy()
+    assert exact_distribution(distribution, (1, 3), 0).entropy == pytest.approx(separate, abs=1e-6)
+    lengths = abs(sample_steps(distribution, [1, 3], 400_000, angles=[0.6], seed=1)).sum(axis=1)
+    assert exact_distribution(distribution, (1, 3), 0.6).mean_l1 == pytest.approx(
+        lengths.mean(), rel=0.005
+    )
 
 
 def test_the_effects_of_the_misprints():

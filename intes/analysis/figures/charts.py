@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from intes.analysis.prose.wording import counted
 from intes.analysis.statistics import runs
-from intes.analysis.statistics.ranking import Contest
+from intes.analysis.statistics.ranking import Comparison
 from intes.analysis.statistics.samples import Sample
 from intes.arrays import Floats
 
@@ -90,7 +90,7 @@ class Chart:
 
     @property
     def y_values(self) -> Floats:
-        """All that the y axis must hold."""
+        """Every value that the y axis must cover."""
         curves = [*self.curves, *filter(None, [self.guide])]
         bands = (curve.band[np.isfinite(curve.band)] for curve in curves if curve.band is not None)
         boxes = (box.quantiles for box in self.boxes)
@@ -98,14 +98,14 @@ class Chart:
 
 
 def convergence(samples: list[Sample]) -> Chart:
-    """Of one problem."""
+    """The chart of the best value so far on one problem."""
     first = samples[0]
     curves = [_median_curve(sample, _heights(sample, first.has_floor)) for sample in samples]
     return Chart(first.problem.name, "evaluations", _y_label(first), curves, log_y=first.has_floor)
 
 
 def final_values(samples: list[Sample]) -> Chart:
-    """Of one problem."""
+    """The box plots of the final values on one problem."""
     first, boxes = samples[0], []
     for sample in samples:
         values = _heights(sample, first.has_floor)[:, -1]
@@ -116,7 +116,7 @@ def final_values(samples: list[Sample]) -> Chart:
 
 
 def steps(samples: list[Sample]) -> Chart | None:
-    """Of one problem."""
+    """The chart of the step size on one problem, if any strategy records it."""
     sizes = {sample: np.array([run.step_sizes for run in sample.runs]) for sample in samples}
     curves = [_median_curve(s, rows) for s, rows in sizes.items() if np.isfinite(rows).any()]
     if not curves:
@@ -125,29 +125,29 @@ def steps(samples: list[Sample]) -> Chart | None:
     return Chart(samples[0].problem.name, "evaluations", "step size S", curves, guide=stall)
 
 
-def ecdf(contest: Contest, title: str = "") -> Chart | None:
-    """On the problems that all strategies have."""
-    anyone = next(iter(contest.samples.values()))
-    problems = {p: anyone[p] for p in contest.shared_problems if anyone[p].has_floor}
+def ecdf(comparison: Comparison, title: str = "") -> Chart | None:
+    """The ECDF of runtimes, on the problems that all strategies have."""
+    anyone = next(iter(comparison.samples.values()))
+    problems = {p: anyone[p] for p in comparison.shared_problems if anyone[p].has_floor}
     if not problems:
         return None
     sizes = np.array([sample.problem.dimension for sample in problems.values()])
     budgets = [sample.budget for sample in problems.values()]
     x, curves = np.geomspace(1 / sizes.max(), (budgets / sizes).max(), _ECDF_POINTS), []
-    for strategy, samples in contest.samples.items():
+    for strategy, samples in comparison.samples.items():
         times = [np.sort(np.concatenate([r.ecdf_times for r in samples[p].runs])) for p in problems]
         shares = [
             (own / n).searchsorted(x, "right") / len(own)
             for own, n in zip(times, sizes, strict=True)
         ]
         curves.append(Curve(strategy, x, np.mean(shares, axis=0)))
-    title = title or f"{contest.subset} ({counted(len(problems), 'problem')})"
+    title = title or f"{comparison.subset} ({counted(len(problems), 'problem')})"
     label = "share of targets reached"
     return Chart(title, "evaluations / n", label, curves, log_y=False, y_range=(0, 1))
 
 
 def scaling(samples: list[Sample]) -> Chart | None:
-    """Of one problem, at all its dimensions."""
+    """The chart of ERT against dimension, for one problem."""
     aimed = sorted((s for s in samples if s.has_target), key=lambda s: s.problem.dimension)
     ticks = {float(s.problem.dimension): str(s.problem.dimension) for s in aimed}
     if len(ticks) < 2:
@@ -164,7 +164,7 @@ def scaling(samples: list[Sample]) -> Chart | None:
 
 
 def _heights(sample: Sample, as_gaps: bool) -> Floats:
-    """[run, evaluation]"""
+    """Each run's best value so far, or its gap, indexed by [run, evaluation]."""
     costs = np.array([run.costs for run in sample.runs])
     return costs - [[run.floor] for run in sample.runs] if as_gaps else sample.problem.sign * costs
 
@@ -175,7 +175,7 @@ def _y_label(sample: Sample) -> str:
 
 
 def _median_curve(sample: Sample, values: Floats) -> Curve:
-    """With the quartiles, of the runs that have a value at each evaluation."""
+    """The median and quartiles at each evaluation, over the runs that have a value there."""
     ordered, counts = np.sort(values, axis=0), (~np.isnan(values)).sum(axis=0)
     places = np.outer([0.5, 0.25, 0.75], (counts - 1).clip(0))
     below, above = (

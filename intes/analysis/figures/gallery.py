@@ -4,26 +4,26 @@ import math
 from collections.abc import Iterator, Sequence
 
 from intes.analysis.figures.charts import Chart
-from intes.analysis.figures.panel import Panel, x_axis, y_axis
-from intes.analysis.figures.pens import GUIDE, Pens
-from intes.analysis.figures.sheet import (
+from intes.analysis.figures.drawing import (
     COLUMN,
     LINE,
     LINE_WIDTH,
     PAGE,
     SMALL,
-    Sheet,
+    Drawing,
     fitted,
     text_width,
 )
+from intes.analysis.figures.line_styles import GUIDE, LineStyles
+from intes.analysis.figures.panel import Panel, x_axis, y_axis
 
 _LEFT, _RIGHT = 0.16, 0.1  # margins
 _NARROWEST = 0.95  # of two panels side by side
 _MOST_ROWS = 6
 
 
-def gallery(title: str, charts: Sequence[Chart], pens: Pens) -> Iterator[Sheet]:
-    """As many pages as it takes. An axis label that all panels share is written once."""
+def gallery(title: str, charts: Sequence[Chart], styles: LineStyles) -> Iterator[Drawing]:
+    """The charts on as many pages as they need. A shared axis label is written once."""
     if not charts:
         return
     x_labels, y_labels = ({getattr(c, name) for c in charts} for name in ("x_label", "y_label"))
@@ -38,49 +38,49 @@ def gallery(title: str, charts: Sequence[Chart], pens: Pens) -> Iterator[Sheet]:
     above = 0.05 + LINE * (1 + max(text.count("\n") for text in titles))
     below = 0.18 + LINE * (len(x_labels) > 1)
 
-    head = Sheet.titled(title)
-    _legend(head, charts, pens)
+    head = Drawing.titled(title)
+    _legend(head, charts, styles)
     pitch, foot = above + height + below, 0.2 if any(x_labels) and len(x_labels) == 1 else 0.04
     per_page = columns * min(_MOST_ROWS, max(2, int((PAGE - head.height - foot) / pitch)))
     for first in range(0, len(charts), per_page):
         places = range(first, min(first + per_page, len(charts)))
         end = head.height + math.ceil(len(places) / columns) * pitch
-        sheet = Sheet(COLUMN, end + foot, list(head.shapes))
+        drawing = Drawing(COLUMN, end + foot, list(head.shapes))
         for place in places:
             chart, (row, column) = charts[place], divmod(place - first, columns)
             right, top = _LEFT + (column + 1) * (margin + width), head.height + row * pitch + above
             left, bottom, x = right - width, top + height, x_axis(chart, 7 // columns)
-            Panel(sheet, x, y_axes[place], left, top, right, bottom).draw(chart, pens)
-            sheet.text(right - width / 2, top - above / 2, titles[place])
+            Panel(drawing, x, y_axes[place], left, top, right, bottom).draw(chart, styles)
+            drawing.text(right - width / 2, top - above / 2, titles[place])
             if len(x_labels) > 1:
-                sheet.text(right - width / 2, bottom + 0.23, chart.x_label)
+                drawing.text(right - width / 2, bottom + 0.23, chart.x_label)
             if len(y_labels) > 1:
-                sheet.text(left - numbers - 0.12, top + height / 2, chart.y_label, angle=90)
+                drawing.text(left - numbers - 0.12, top + height / 2, chart.y_label, angle=90)
         if len(x_labels) == 1:
-            sheet.text((COLUMN + margin) / 2, end + 0.07, *x_labels)
+            drawing.text((COLUMN + margin) / 2, end + 0.07, *x_labels)
         if len(y_labels) == 1:
-            sheet.text(0.1, (head.height + end) / 2, *y_labels, angle=90)
-        yield sheet
+            drawing.text(0.1, (head.height + end) / 2, *y_labels, angle=90)
+        yield drawing
 
 
-def _legend(sheet: Sheet, charts: Sequence[Chart], pens: Pens) -> None:
-    """Adds it at the foot of the sheet."""
+def _legend(drawing: Drawing, charts: Sequence[Chart], styles: LineStyles) -> None:
+    """Add the legend at the foot of the drawing."""
     drawn = {curve.strategy for chart in charts for curve in chart.curves}
     drawn |= {box.strategy for chart in charts for box in chart.boxes}
     guides = {chart.guide.strategy for chart in charts if chart.guide and chart.guide.strategy}
-    entries = [(label, pen) for label, pen in pens.items() if label in drawn]
-    entries = [(fitted(label, COLUMN - 0.6, SMALL), pen) for label, pen in entries]
+    entries = [(label, style) for label, style in styles.items() if label in drawn]
+    entries = [(fitted(label, COLUMN - 0.6, SMALL), style) for label, style in entries]
     if not (entries := entries + [(name, GUIDE) for name in sorted(guides)]):
         return
     width = 0.42 + max(text_width(label, SMALL) for label, _ in entries)
     height = LINE * (1 + max(label.count("\n") for label, _ in entries))
     lines = math.ceil(len(entries) / max(1, int(COLUMN / width)))
     left = (COLUMN - width * math.ceil(len(entries) / lines)) / 2 + 0.04
-    for place, (label, pen) in enumerate(entries):
-        x, y = left + place // lines * width, sheet.height + (place % lines + 0.5) * height
+    for place, (label, style) in enumerate(entries):
+        x, y = left + place // lines * width, drawing.height + (place % lines + 0.5) * height
         if charts[0].curves:
-            sheet.line([x, x + 0.28], [y, y], pen.colour, LINE_WIDTH, pen.dashes)
-        if (charts[0].x_ticks or charts[0].boxes) and pen.marker:
-            sheet.marker(x + (0.14 if charts[0].curves else 0.24), y, pen)
-        sheet.text(x + 0.33, y, label, 0, size=SMALL)
-    sheet.height += lines * height + 0.04
+            drawing.line([x, x + 0.28], [y, y], style.colour, LINE_WIDTH, style.dashes)
+        if (charts[0].x_ticks or charts[0].boxes) and style.marker:
+            drawing.marker(x + (0.14 if charts[0].curves else 0.24), y, style)
+        drawing.text(x + 0.33, y, label, 0, size=SMALL)
+    drawing.height += lines * height + 0.04

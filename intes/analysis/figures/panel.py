@@ -1,4 +1,4 @@
-"""One chart on a sheet: its axes, curves and boxes."""
+"""One chart on a drawing: its axes, curves and boxes."""
 
 import math
 from collections.abc import Callable
@@ -9,8 +9,8 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
 from intes.analysis.figures.charts import Box, Chart, Curve, Decades
-from intes.analysis.figures.pens import GUIDE, NEUTRAL, Pen, Pens
-from intes.analysis.figures.sheet import GRID, LINE_WIDTH, SMALL, Sheet
+from intes.analysis.figures.drawing import GRID, LINE_WIDTH, SMALL, Drawing
+from intes.analysis.figures.line_styles import GUIDE, NEUTRAL, LineStyle, LineStyles
 from intes.analysis.prose.wording import rounded
 from intes.arrays import Floats
 
@@ -70,7 +70,7 @@ def y_axis(chart: Chart) -> Axis:
 
 @dataclass(frozen=True)
 class Panel:
-    sheet: Sheet
+    drawing: Drawing
     x: Axis
     y: Axis
     left: float
@@ -78,20 +78,20 @@ class Panel:
     right: float
     bottom: float
 
-    def draw(self, chart: Chart, pens: Pens) -> None:
+    def draw(self, chart: Chart, styles: LineStyles) -> None:
         self._frame()
         if not self.y.ticks:
             middle = (self.left + self.right) / 2, (self.top + self.bottom) / 2
-            self.sheet.text(*middle, "too few runs have\na finite value", size=SMALL)
+            self.drawing.text(*middle, "too few runs have\na finite value", size=SMALL)
         if chart.guide:
             self._line(chart.guide, GUIDE)
-        drawn = [(curve, pens.get(curve.strategy, NEUTRAL)) for curve in chart.curves]
-        for curve, pen in drawn:
-            (self._points if chart.x_ticks else self._band)(curve, pen)
-        for curve, pen in drawn:
-            self._line(curve, pen)
+        drawn = [(curve, styles.get(curve.strategy, NEUTRAL)) for curve in chart.curves]
+        for curve, style in drawn:
+            (self._points if chart.x_ticks else self._band)(curve, style)
+        for curve, style in drawn:
+            self._line(curve, style)
         for place, box in enumerate(chart.boxes):
-            self._box(place, box, pens[box.strategy])
+            self._box(place, box, styles[box.strategy])
 
     def _across(self, values: ArrayLike) -> Floats:
         return self.x.inches(self.x.scale(values), self.left, self.right)
@@ -100,47 +100,53 @@ class Panel:
         return self.y.inches(self.y.scale(values), self.bottom, self.top).clip(self.top)
 
     def _frame(self) -> None:
-        sheet, left, top, right, bottom = self.sheet, self.left, self.top, self.right, self.bottom
+        drawing, left, top, right, bottom = (
+            self.drawing,
+            self.left,
+            self.top,
+            self.right,
+            self.bottom,
+        )
         xs = self.x.inches(list(self.x.ticks), left, right)
         ys = self.y.inches(list(self.y.ticks), bottom, top)
         rules = [*([(x, top), (x, bottom)] for x in xs), *([(left, y), (right, y)] for y in ys)]
         across, down = np.reshape([[*rule, (np.nan, np.nan)] for rule in rules], (-1, 2)).T
-        sheet.line(across, down, GRID, 0.5)
-        sheet.line([left, left, right], [top, bottom, bottom], "#000", 0.6)
+        drawing.line(across, down, GRID, 0.5)
+        drawing.line([left, left, right], [top, bottom, bottom], "#000", 0.6)
         for x, text in zip(xs, self.x.ticks.values(), strict=True):
-            sheet.text(x, bottom + 0.09, text, size=SMALL)
+            drawing.text(x, bottom + 0.09, text, size=SMALL)
         for y, text in zip(ys, self.y.ticks.values(), strict=True):
-            sheet.text(left - 0.04, y, text, 1, size=SMALL)
+            drawing.text(left - 0.04, y, text, 1, size=SMALL)
         if isinstance(decades := self.y.scale, Decades) and decades.has_zero:
             y = float(self.y.inches(decades.low - decades.gap / 2, bottom, top))
-            sheet.line([left - 0.03, left + 0.03], [y + 0.02, y - 0.02], "#000", 0.6)  # a break
+            drawing.line([left - 0.03, left + 0.03], [y + 0.02, y - 0.02], "#000", 0.6)  # a break
 
-    def _line(self, curve: Curve, pen: Pen) -> None:
+    def _line(self, curve: Curve, style: LineStyle) -> None:
         y = np.where(np.isfinite(curve.y), self._up(curve.y), np.nan)
-        self.sheet.line(self._across(curve.x), y, pen.colour, LINE_WIDTH, pen.dashes)
+        self.drawing.line(self._across(curve.x), y, style.colour, LINE_WIDTH, style.dashes)
 
-    def _band(self, curve: Curve, pen: Pen) -> None:
+    def _band(self, curve: Curve, style: LineStyle) -> None:
         if curve.band is not None and (known := ~np.isnan(curve.band).any(axis=0)).any():
             x, (low, high) = self._across(curve.x[known]), self._up(curve.band[:, known])
-            self.sheet.fill(np.append(x, x[::-1]), np.append(low, high[::-1]), pen.colour, 0.15)
+            self.drawing.fill(np.append(x, x[::-1]), np.append(low, high[::-1]), style.colour, 0.15)
 
-    def _points(self, curve: Curve, pen: Pen) -> None:
+    def _points(self, curve: Curve, style: LineStyle) -> None:
         xs, ys, finite = self._across(curve.x), self._up(curve.y), np.isfinite(curve.y)
         for x, y, solid in zip(xs, ys, finite, strict=True):
             if not np.isnan(y):
-                self.sheet.marker(x, y, pen, hollow=not solid)
+                self.drawing.marker(x, y, style, hollow=not solid)
         if curve.band is not None and finite.any():
             bars = np.vstack([self._up(curve.band), np.full(len(xs), np.nan)])
-            self.sheet.line(xs[finite].repeat(3), bars.T[finite].ravel(), pen.colour, 0.6)
+            self.drawing.line(xs[finite].repeat(3), bars.T[finite].ravel(), style.colour, 0.6)
 
-    def _box(self, place: int, box: Box, pen: Pen) -> None:
-        """Its marker stands under the axis, hollow if some runs have no finite value."""
+    def _box(self, place: int, box: Box, style: LineStyle) -> None:
+        """Draw a box plot. Its marker, under the axis, is hollow if a run has no finite value."""
         left, x, right = self._across([place - 0.33, place, place + 0.33]).tolist()
-        self.sheet.marker(x, self.bottom + 0.08, pen, hollow=not box.complete)
+        self.drawing.marker(x, self.bottom + 0.08, style, hollow=not box.complete)
         if len(box.quantiles):
             least, low, median, high, most = self._up(box.quantiles).tolist()
             xs = [x, x, left, left, right, right, x, np.nan, x, x]
             ys = [least, low, low, high, high, low, low, np.nan, high, most]
-            self.sheet.fill([left, left, right, right], [low, high, high, low], pen.colour, 0.3)
-            self.sheet.line(xs, ys, pen.colour, 0.6)
-            self.sheet.line([left, right], [median, median], pen.colour, 1.4)
+            self.drawing.fill([left, left, right, right], [low, high, high, low], style.colour, 0.3)
+            self.drawing.line(xs, ys, style.colour, 0.6)
+            self.drawing.line([left, right], [median, median], style.colour, 1.4)

@@ -29,7 +29,7 @@ class Listed(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Entry:
+class IndexEntry:
     algorithm: str
     info: str
     name: str  # of the problem; empty if the log gives only its id
@@ -43,7 +43,7 @@ class Entry:
     index: str = ""
 
 
-def entries(files: Files) -> Iterator[Entry]:
+def entries(files: Files) -> Iterator[IndexEntry]:
     seen: dict[tuple[str, str], str] = {}
     for name in files.openers:
         if parse := {".json": _json, ".info": _info}.get(posixpath.splitext(name)[1]):
@@ -62,7 +62,7 @@ def warn(files: Files, name: str, cause: str) -> None:
     warnings.warn(str(files.error(name, cause)), InputWarning, stacklevel=2)
 
 
-def _located(files: Files, index: str, parsed: Iterator[Entry]) -> Iterator[Entry]:
+def _located(files: Files, index: str, parsed: Iterator[IndexEntry]) -> Iterator[IndexEntry]:
     try:
         found = list(parsed)
     except (ValueError, LookupError, TypeError, ArithmeticError, RecursionError) as error:
@@ -73,14 +73,14 @@ def _located(files: Files, index: str, parsed: Iterator[Entry]) -> Iterator[Entr
             yield replace(entry, data_files=files.data_files(index, *entry.data_files), index=index)
 
 
-def _json(text: str) -> Iterator[Entry]:
+def _json(text: str) -> Iterator[IndexEntry]:
     def spelled(found: re.Match[str]) -> str:  # ioh writes inf and nan, which are not JSON
         return {"inf": f"{found[1]}Infinity", "nan": "NaN"}.get(found[2], found[0])
 
     index = json.loads(_UNQUOTED_WORD.sub(spelled, text), strict=False)
     algorithm = index["algorithm"]
     for scenario in index["scenarios"]:
-        yield Entry(
+        yield IndexEntry(
             algorithm=str(algorithm["name"]),
             info=str(algorithm.get("info", "")),
             name=str(index.get("function_name") or ""),
@@ -100,7 +100,7 @@ def _json_run(run: dict[str, Any]) -> Listed:
     return Listed(int(run["evals"]), int(best["evals"]), float(best["y"]), point)
 
 
-def _info(text: str) -> Iterator[Entry]:
+def _info(text: str) -> Iterator[IndexEntry]:
     """A block is a line of fields, a comment, and a data file's name with its runs."""
     fields: dict[str, str] = {}
     for line in map(str.strip, text.splitlines()):
@@ -109,7 +109,7 @@ def _info(text: str) -> Iterator[Entry]:
         elif line and not line.startswith("%"):
             path, _, runs = line.partition(",")
             numbered = fields["funcId"].isdecimal()
-            entry = Entry(
+            entry = IndexEntry(
                 algorithm=fields["algId"],
                 info=fields.get("algInfo", ""),
                 name=fields.get("funcName", "" if numbered else fields["funcId"]),
@@ -131,7 +131,7 @@ def _old_run(fields: dict[str, str], length: str, value: str) -> Listed:
     return Listed(int(length), best_value=float(f"{gap:.3e}"), rounding=float(f"0.05e{digits[1]}"))
 
 
-def _of_coco(entry: Entry, precision: float) -> Entry:
+def _of_coco(entry: IndexEntry, precision: float) -> IndexEntry:
     if not 0 <= precision < float("inf"):
         raise ValueError(f"its precision is {precision}")
     suite = entry.suite or ("bbob" if entry.function_id <= _LAST_NOISELESS else "bbob-noisy")

@@ -39,7 +39,7 @@ def keep(folder: Path, cells: list[LoggedCell]) -> None:
 
 
 def unrenewed(kept: list[LoggedCell], sources: Iterable[list[LoggedCell]]) -> list[LoggedCell]:
-    """The kept cells that no source holds again."""
+    """The cells stored in the folder earlier that none of the new sources replaces."""
     fresh = defaultdict(list)
     for cell in itertools.chain.from_iterable(sources):
         fresh[cell.source, cell.function_id, cell.dimension].append(cell)
@@ -74,7 +74,7 @@ def joined(sources: Iterable[list[LoggedCell]]) -> list[LoggedCell]:
 
 
 def _without_repeats(source: list[LoggedCell], earlier: Iterable[LoggedCell]) -> list[LoggedCell]:
-    """Equal values do not make two runs one: they must come from the same file."""
+    """Drop the runs that were read before. A repeat has equal values and the same file."""
     known = defaultdict(list)
     for cell in earlier:
         for run in cell.runs:

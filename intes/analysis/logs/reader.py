@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from intes.analysis.logs.files import ARCHIVE_SUFFIX, Files, opened
-from intes.analysis.logs.indexes import Entry, Listed, entries, warn
+from intes.analysis.logs.indexes import IndexEntry, Listed, entries, warn
 from intes.arrays import Floats
 from intes.errors import InputError
 from intes.experiment.store.database import STORE
@@ -59,7 +59,7 @@ def read_logs(source: Path) -> list[LoggedCell]:
     title = _label(ARCHIVE_SUFFIX.sub("", source.resolve().name))
     cells: dict[tuple[str, str, int, bool], LoggedCell] = {}
     with opened(source) as files:
-        by_file: dict[tuple[str, ...], Entry] = {}
+        by_file: dict[tuple[str, ...], IndexEntry] = {}
         for entry in entries(files):  # the old layout has a block for each instance
             earlier = by_file[entry.data_files].runs if entry.data_files in by_file else []
             by_file[entry.data_files] = replace(entry, runs=earlier + entry.runs)
@@ -76,12 +76,12 @@ def read_logs(source: Path) -> list[LoggedCell]:
 
 
 def _label(text: str) -> str:
-    """Printable, and nothing that a spreadsheet would run."""
+    """The text as a label that is printable, and that no spreadsheet takes for a formula."""
     printable = "".join(character if character.isprintable() else "_" for character in text)
     return re.sub(r"^(?=[=+@-])", "_", printable.strip()[:120]) or "unnamed"
 
 
-def _told_apart(found: list[Entry], title: str) -> Iterator[Entry]:
+def _told_apart(found: list[IndexEntry], title: str) -> Iterator[IndexEntry]:
     """With names under which only runs of one algorithm, or on one problem, come together."""
     infos, ids = defaultdict(set), defaultdict(set)
     for entry in found:
@@ -98,7 +98,7 @@ def _told_apart(found: list[Entry], title: str) -> Iterator[Entry]:
         yield replace(entry, algorithm=_label(algorithm), name=_label(name))
 
 
-def _cell(files: Files, entry: Entry, title: str) -> LoggedCell:
+def _cell(files: Files, entry: IndexEntry, title: str) -> LoggedCell:
     blocks, data_file = _rows_of_runs(files, entry), entry.data_files[0]
     whole = [k for k, run in enumerate(entry.runs) if run.evaluations or run.best_at]
     if len(blocks) <= whole[-1]:
@@ -125,7 +125,7 @@ def _cell(files: Files, entry: Entry, title: str) -> LoggedCell:
     return LoggedCell(title, entry.algorithm, *problem, six_digits, runs, entry.precision, location)
 
 
-def _rows_of_runs(files: Files, entry: Entry) -> list[Floats]:
+def _rows_of_runs(files: Files, entry: IndexEntry) -> list[Floats]:
     """COCO's .dat has a row only at each new target, and its .tdat one at fixed evaluations."""
     first, *others = entry.data_files
     blocks = _blocks(files, first)

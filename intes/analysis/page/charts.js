@@ -11,11 +11,11 @@ const LINE_WIDTH = 2;
 const plain = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 const numbers = (text) => text.replaceAll("inf", "Infinity").split(" ").map(Number);
 const shown = (value) => String(value).replace("Infinity", "∞").replace("NaN", "–");
-const dashLengths = (pen) => pen.dashes.map((length) => length * LINE_WIDTH);
+const dashLengths = (style) => style.dashes.map((length) => length * LINE_WIDTH);
 
-function lineOf(pen) {
-  const dash = dashLengths(pen).map((length) => `${length}px`).join(",") || "solid";
-  return { color: pen.colour, width: LINE_WIDTH, dash };
+function lineOf(style) {
+  const dash = dashLengths(style).map((length) => `${length}px`).join(",") || "solid";
+  return { color: style.colour, width: LINE_WIDTH, dash };
 }
 
 // A logarithmic axis has a place for zero below its decades, and one for infinity above.
@@ -26,17 +26,17 @@ function placed(chart, value) {
   return Number.isFinite(value) ? value : null;
 }
 
-function bandTrace(chart, x, [low, high], pen) {
+function bandTrace(chart, x, [low, high], style) {
   const known = x.map((_, i) => i).filter((i) => !Number.isNaN(low[i] + high[i]));
   const back = [...known].reverse();
   return {
     x: [...known, ...back].map((i) => x[i]),
     y: [...known.map((i) => low[i]), ...back.map((i) => high[i])].map((y) => placed(chart, y)),
-    mode: "none", fill: "toself", fillcolor: `${pen.colour}22`, hoverinfo: "skip",
+    mode: "none", fill: "toself", fillcolor: `${style.colour}22`, hoverinfo: "skip",
   };
 }
 
-function tracesOf(chart, curve, pen) {
+function tracesOf(chart, curve, style) {
   const x = numbers(curve.x ?? chart.at), y = numbers(curve.y), band = curve.band?.map(numbers);
   const ticks = new Map(chart.x.ticks), heights = y.map((value) => placed(chart, value));
   const text = y.map((value, i) => [
@@ -46,14 +46,14 @@ function tracesOf(chart, curve, pen) {
   ].filter(Boolean).map(plain).join("<br>"));
   const line = {
     x, y: heights.map((height, i) => (Number.isFinite(y[i]) ? height : null)),
-    name: plain(curve.strategy), mode: "lines", line: lineOf(pen), hovertext: text, hoverinfo: "text",
+    name: plain(curve.strategy), mode: "lines", line: lineOf(style), hovertext: text, hoverinfo: "text",
   };
   if (curve === chart.guide) return [line];
-  if (!ticks.size) return band ? [bandTrace(chart, x, band, pen), line] : [line];
-  const symbol = y.map((value) => SYMBOLS[pen.marker] + (Number.isFinite(value) ? "" : "-open"));
+  if (!ticks.size) return band ? [bandTrace(chart, x, band, style), line] : [line];
+  const symbol = y.map((value) => SYMBOLS[style.marker] + (Number.isFinite(value) ? "" : "-open"));
   const reach = (ends) => ends.map((end, i) => Math.abs(placed(chart, end) - heights[i]));
-  const points = { ...line, y: heights, mode: "markers", marker: { color: pen.colour, size: 8, symbol } };
-  if (band) points.error_y = { array: reach(band[1]), arrayminus: reach(band[0]), color: pen.colour, thickness: 1, width: 3 };
+  const points = { ...line, y: heights, mode: "markers", marker: { color: style.colour, size: 8, symbol } };
+  if (band) points.error_y = { array: reach(band[1]), arrayminus: reach(band[0]), color: style.colour, thickness: 1, width: 3 };
   return [{ ...line, hoverinfo: "skip" }, points];
 }
 
@@ -89,10 +89,10 @@ function fitTicks(plot, chart) {
   Plotly.relayout(plot, { ...settings("xaxis", x), ...settings("yaxis", y) });
 }
 
-function drawChart(plot, chart, pens, guidePen, switchedOff) {
+function drawChart(plot, chart, styles, guideStyle, switchedOff) {
   const curves = chart.curves.filter((curve) => !switchedOff.has(curve.strategy));
-  const traces = curves.flatMap((curve) => tracesOf(chart, curve, pens.get(curve.strategy)));
-  if (chart.guide) traces.unshift(...tracesOf(chart, chart.guide, guidePen));
+  const traces = curves.flatMap((curve) => tracesOf(chart, curve, styles.get(curve.strategy)));
+  if (chart.guide) traces.unshift(...tracesOf(chart, chart.guide, guideStyle));
   traces.sort((a, b) => Boolean(b.fill) - Boolean(a.fill));
   const empty = curves.length && !traces.some((trace) => trace.y.some((height) => height !== null));
   const note = { text: "Too few runs have a finite value.", xref: "paper", yref: "paper", showarrow: false };
@@ -107,14 +107,14 @@ function drawChart(plot, chart, pens, guidePen, switchedOff) {
   });
 }
 
-function swatch(pen) {
+function swatch(style) {
   const create = (tag, attributes) => {
     const element = document.createElementNS("http://www.w3.org/2000/svg", tag);
     for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
     return element;
   };
   const picture = create("svg", { width: 28, height: 10 });
-  const stroke = { stroke: pen.colour, "stroke-width": 3, "stroke-dasharray": dashLengths(pen).join(" ") };
+  const stroke = { stroke: style.colour, "stroke-width": 3, "stroke-dasharray": dashLengths(style).join(" ") };
   picture.append(create("line", { x1: 0, x2: 28, y1: 5, y2: 5, ...stroke }));
   return picture;
 }

@@ -8,14 +8,14 @@ import numpy as np
 from plotly.offline import get_plotlyjs
 
 import intes
-from intes.analysis.exhibits import Exhibits
+from intes.analysis.contents import ReportContents
 from intes.analysis.figures.charts import Chart, Curve, Decades
-from intes.analysis.figures.pens import GUIDE, NEUTRAL
+from intes.analysis.figures.line_styles import GUIDE, NEUTRAL
 from intes.analysis.page import tables
 from intes.analysis.page.templates import environment
 from intes.analysis.prose import wording
 from intes.analysis.statistics.criteria import CRITERIA
-from intes.analysis.statistics.ranking import ALL_DIMENSIONS, Contest, contests_of, distinct
+from intes.analysis.statistics.ranking import ALL_DIMENSIONS, Comparison, comparisons_of, distinct
 from intes.analysis.tables import shaded
 from intes.arrays import Floats
 from intes.experiment.store.folder import published_files
@@ -25,43 +25,45 @@ _CURVE_POINTS, _PAIRWISE_MOST = 100_000, 25
 _FEWEST_POINTS = 10
 
 
-def render_page(exhibits: Exhibits) -> str:
-    results = exhibits.results
-    contests = {
-        by: distinct(results.contests if by == results.by else contests_of(results.samples, by))
+def render_page(contents: ReportContents) -> str:
+    results = contents.results
+    comparisons = {
+        by: distinct(
+            results.comparisons if by == results.by else comparisons_of(results.samples, by)
+        )
         for by in CRITERIA
     }
-    rankings = [contest for own in contests.values() for contest in own]
-    effects = [(c, effect) for c in rankings for effect in exhibits.effects(c)]
+    rankings = [comparison for own in comparisons.values() for comparison in own]
+    effects = [(c, effect) for c in rankings for effect in contents.effects(c)]
     return (
         environment()
         .get_template("report.html")
         .render(
             results=results,
             campaign=results.campaign,
-            exhibits=exhibits,
-            overview=_overview(exhibits),
+            contents=contents,
+            overview=_overview(contents),
             criteria=CRITERIA,
-            contests=contests,
+            comparisons=comparisons,
             rankings=rankings,
-            collection=ALL_DIMENSIONS in exhibits.by_dimension,
+            collection=ALL_DIMENSIONS in contents.by_dimension,
             pairwise=lambda c: tables.supported(shaded.pairwise(c), c, _PAIRWISE_MOST),
             pairwise_most=_PAIRWISE_MOST,
             effects=effects,
-            problems={key: tables.on_one_problem(c) for key, c in exhibits.on_problem.items()},
-            ert={n: _ert_table(heatmap) for n, heatmap in exhibits.ert.items()},
+            problems={key: tables.on_one_problem(c) for key, c in contents.on_problem.items()},
+            ert={n: _ert_table(heatmap) for n, heatmap in contents.ert.items()},
             files=published_files(results.folder),
             scope=_scope,
             data={
-                "views": list(_views(exhibits)),
-                "pens": {"": NEUTRAL._asdict()}
-                | {label: pen._asdict() for label, pen in exhibits.pens.items()},
+                "views": list(_views(contents)),
+                "styles": {"": NEUTRAL._asdict()}
+                | {label: style._asdict() for label, style in contents.styles.items()},
                 "guide": GUIDE._asdict(),
                 "charts": [
-                    *_charts(exhibits),
+                    *_charts(contents),
                     *(
-                        _chart(f"effect-{effect.number}", _scope(contest), chart)
-                        for contest, effect in effects
+                        _chart(f"effect-{effect.number}", _scope(comparison), chart)
+                        for comparison, effect in effects
                         for chart in effect.charts
                     ),
                 ],
@@ -72,13 +74,13 @@ def render_page(exhibits: Exhibits) -> str:
     )
 
 
-def _overview(exhibits: Exhibits) -> str:
-    samples, counted = exhibits.results.samples, wording.counted
+def _overview(contents: ReportContents) -> str:
+    samples, counted = contents.results.samples, wording.counted
     if not samples:
         return "No run has finished yet."
     budgets = sorted({sample.budget for sample in samples})
     budget = " to ".join(f"{budget:,}" for budget in dict.fromkeys([budgets[0], budgets[-1]]))
-    sizes = [str(n) for n in exhibits.by_dimension if n != ALL_DIMENSIONS]
+    sizes = [str(n) for n in contents.by_dimension if n != ALL_DIMENSIONS]
     dimensions = wording.listed(sizes) if len(sizes) <= 4 else f"{sizes[0]} to {sizes[-1]}"
     return (
         f"{counted(len({sample.strategy for sample in samples}), 'strategy')} on "
@@ -89,8 +91,8 @@ def _overview(exhibits: Exhibits) -> str:
     )
 
 
-def _scope(contest: Contest) -> dict[str, object]:
-    return {"dimension": contest.dimension, "subset": contest.subset, "by": contest.by}
+def _scope(comparison: Comparison) -> dict[str, object]:
+    return {"dimension": comparison.dimension, "subset": comparison.subset, "by": comparison.by}
 
 
 def _ert_table(heatmap: shaded.Heatmap) -> tables.Table:
@@ -98,19 +100,21 @@ def _ert_table(heatmap: shaded.Heatmap) -> tables.Table:
     return replace(table, scopes=[{"member": name} for name in heatmap.rows])
 
 
-def _views(exhibits: Exhibits) -> Iterator[dict[str, object]]:
-    for contest in distinct(exhibits.results.contests):
-        n = contest.dimension
+def _views(contents: ReportContents) -> Iterator[dict[str, object]]:
+    for comparison in distinct(contents.results.comparisons):
+        n = comparison.dimension
         # Over all dimensions, a problem that has several is shown at its largest.
-        problems = {match.problem.name: str(match.problem.dimension) for match in contest.matches}
-        yield {"dimension": str(n), "subset": contest.subset, "problems": list(problems.items())}
+        problems = {
+            match.problem.name: str(match.problem.dimension) for match in comparison.matches
+        }
+        yield {"dimension": str(n), "subset": comparison.subset, "problems": list(problems.items())}
 
 
-def _charts(exhibits: Exhibits) -> Iterator[dict[str, object]]:
+def _charts(contents: ReportContents) -> Iterator[dict[str, object]]:
     courses = {
-        "convergence": exhibits.convergence,
-        "steps": exhibits.steps,
-        "problem-ecdf": exhibits.problem_ecdf,
+        "convergence": contents.convergence,
+        "steps": contents.steps,
+        "problem-ecdf": contents.problem_ecdf,
     }
     charts = [chart for kind in courses.values() for chart in kind.values()]
     stride = math.ceil(sum(len(c.x) for chart in charts for c in chart.curves) / _CURVE_POINTS)
@@ -118,9 +122,9 @@ def _charts(exhibits: Exhibits) -> Iterator[dict[str, object]]:
         for (n, name), chart in by_problem.items():
             thinned = replace(chart, curves=[_thinned(curve, stride) for curve in chart.curves])
             yield _chart(kind, {"dimension": n, "problem": name}, thinned)
-    for (n, subset), chart in exhibits.ecdf.items():
+    for (n, subset), chart in contents.ecdf.items():
         yield _chart("ecdf", {"dimension": n, "subset": subset}, chart)
-    for chart in exhibits.scaling:
+    for chart in contents.scaling:
         yield _chart("scaling", {"problem": chart.title}, chart)
 
 
@@ -132,7 +136,7 @@ def _thinned(curve: Curve, stride: int) -> Curve:
 
 
 def _chart(kind: str, scope: dict[str, object], chart: Chart) -> dict[str, object]:
-    """As charts.js reads it."""
+    """The chart as the data that charts.js reads."""
     digits, shared_x = 4 if chart.log_y or chart.y_range else 12, chart.curves[0].x
 
     def curve(own: Curve) -> dict[str, object]:
@@ -162,5 +166,5 @@ def _chart(kind: str, scope: dict[str, object], chart: Chart) -> dict[str, objec
 
 
 def _numbers(values: Floats, digits: int) -> str:
-    """One text is far shorter than JSON's list, and can hold NaN and infinity."""
+    """The numbers as one text, which is shorter than a JSON list and can hold NaN and inf."""
     return (f"%.{digits}g " * len(values) % tuple(values.tolist()))[:-1].replace("e+0", "e")

@@ -2,7 +2,7 @@
 
 const all = (selector, within = document) => [...within.querySelectorAll(selector)];
 const data = JSON.parse(document.getElementById("data").textContent);
-const pens = new Map(Object.entries(data.pens));
+const styles = new Map(Object.entries(data.styles));
 const selectors = Object.fromEntries(all("#selectors select").map((select) => [select.id, select]));
 const switchedOff = new Set();
 let view = data.views[0]; // a dimension and a subset, with their problems and the dimension of each
@@ -52,7 +52,7 @@ function legendEntry(strategy) {
     writeAddress();
   });
   const label = document.createElement("label");
-  label.append(box, swatch(pens.get(strategy)), strategy);
+  label.append(box, swatch(styles.get(strategy)), strategy);
   return label;
 }
 
@@ -80,7 +80,7 @@ function drawCharts() {
       legend.replaceChildren(...strategies.map(legendEntry));
     }
     for (const box of all("input", legend)) box.checked = !switchedOff.has(box.value);
-    drawChart(plot, chart, pens, data.guide, switchedOff);
+    drawChart(plot, chart, styles, data.guide, switchedOff);
   }
 }
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from intes.analysis.prose import wording
-from intes.analysis.statistics.ranking import Contest
+from intes.analysis.statistics.ranking import Comparison
 from intes.analysis.statistics.samples import Sample
 from intes.analysis.tables.finals import Final, Finals
 from intes.analysis.tables.frames import best_samples
@@ -22,7 +22,7 @@ _COORDINATES_SHOWN, _RUNS_FOR_AN_INTERVAL = 256, 5
 
 
 @dataclass(frozen=True)
-class Cell:
+class TableCell:
     text: str
     value: float | None = None  # to sort by; None for words
     bold: bool = False
@@ -31,22 +31,22 @@ class Cell:
 
     @property
     def key(self) -> str:
-        """As JavaScript reads numbers."""
+        """The value to sort by, written as a JavaScript number."""
         return repr(float(f"{self.value:.15g}")).replace("inf", "Infinity").removesuffix(".0")
 
 
 @dataclass(frozen=True)
 class Table:
     header: list[str]
-    rows: list[list[Cell]]
+    rows: list[list[TableCell]]
     scopes: list[dict[str, object]] = field(default_factory=list)  # per row: when it is shown
     footer: list[str] = field(default_factory=list)
 
 
-def ranking(contest: Contest) -> Table:
-    columns = wording.standings(contest)
+def ranking(comparison: Comparison) -> Table:
+    columns = wording.standings(comparison)
     rows = [
-        [Cell(text, value, best, strategy=value is None) for text, value, best in row]
+        [TableCell(text, value, best, strategy=value is None) for text, value, best in row]
         for row in zip(*columns.values(), strict=True)
     ]
     return Table(list(columns), rows)
@@ -56,19 +56,23 @@ def shaded(heatmap: "Heatmap", corner: str = "", bold: Sequence[Sequence[bool]] 
     rows = []
     for row, name in enumerate(heatmap.rows):
         best = bold[row] if bold else itertools.repeat(False)
-        cells = map(Cell, heatmap.texts[row], heatmap.values[row], best, heatmap.fills[row])
-        rows.append([Cell(name), *cells])
+        cells = map(TableCell, heatmap.texts[row], heatmap.values[row], best, heatmap.fills[row])
+        rows.append([TableCell(name), *cells])
     return Table([corner, *heatmap.columns], rows)
 
 
-def supported(heatmap: "Heatmap", contest: Contest, most: int) -> Table:
+def supported(heatmap: "Heatmap", comparison: Comparison, most: int) -> Table:
     """The pairwise heatmap of the `most` best, with a star where the row's lead is supported."""
     table, order = shaded(heatmap), heatmap.rows[:most]
     rows = [
         [
             _label(strategy),
             *(
-                Cell(c.text + "*" * (other in contest.beaten[strategy]), c.value, colours=c.colours)
+                TableCell(
+                    c.text + "*" * (other in comparison.beaten[strategy]),
+                    c.value,
+                    colours=c.colours,
+                )
                 for c, other in zip(row[1:], order, strict=False)
             ),
         ]
@@ -77,10 +81,10 @@ def supported(heatmap: "Heatmap", contest: Contest, most: int) -> Table:
     return Table(["strategy", *order], rows)
 
 
-def on_one_problem(contest: Contest) -> Table:
-    """Columns that would say nothing are left out."""
-    samples = [sample for name in contest.scores for sample in contest.samples[name].values()]
-    rows = [_on_one_problem(sample, contest) for sample in samples]
+def on_one_problem(comparison: Comparison) -> Table:
+    """The table of the strategies on one problem, without the columns that say nothing."""
+    samples = [sample for name in comparison.scores for sample in comparison.samples[name].values()]
+    rows = [_on_one_problem(sample, comparison) for sample in samples]
     shown = {
         heading: column
         for heading, column in zip(rows[0], zip(*map(dict.values, rows), strict=True), strict=True)
@@ -92,35 +96,35 @@ def on_one_problem(contest: Contest) -> Table:
     return Table(header, [list(row) for row in zip(*shown.values(), strict=True)])
 
 
-def _on_one_problem(sample: Sample, contest: Contest) -> dict[str, Cell]:
-    runs, (best, worst) = len(sample.runs), contest.places(sample.strategy)
+def _on_one_problem(sample: Sample, comparison: Comparison) -> dict[str, TableCell]:
+    runs, (best, worst) = len(sample.runs), comparison.places(sample.strategy)
     low, high = map(wording.short, sample.ert_interval)
     spread = f"{low}–{high}" if low != high and runs >= _RUNS_FOR_AN_INTERVAL else wording.NOTHING
     return {
         "strategy": _label(sample.strategy),
-        "rank": Cell(wording.rank_text(contest, sample.strategy), best + worst, best == 1),
-        "runs": Cell(str(runs), runs),
-        "feasible": Cell(str(runs - sample.infeasible), runs - sample.infeasible),
+        "rank": TableCell(wording.rank_text(comparison, sample.strategy), best + worst, best == 1),
+        "runs": TableCell(str(runs), runs),
+        "feasible": TableCell(str(runs - sample.infeasible), runs - sample.infeasible),
         "violation": _number(sample.violation, 3),
-        "mean f": Cell(wording.mean_text(sample), sample.mean_value),
+        "mean f": TableCell(wording.mean_text(sample), sample.mean_value),
         "median f": _number(sample.median_value, 7),
         "mean gap": _number(sample.mean_gap, 4),
-        "solved": Cell(wording.percent(sample.success_rate), sample.success_rate),
-        "ERT": Cell(wording.evaluations(sample.ert), sample.ert),
-        "95% interval": Cell(spread, sample.ert_interval[0]),
+        "solved": TableCell(wording.percent(sample.success_rate), sample.success_rate),
+        "ERT": TableCell(wording.evaluations(sample.ert), sample.ert),
+        "95% interval": TableCell(spread, sample.ert_interval[0]),
         "AOCC": _number(sum(run.aocc_to_target for run in sample.runs) / runs, 3),
     }
 
 
 def final_values(finals: Finals) -> Table:
-    def cell(final: Final | None) -> Cell:
+    def cell(final: Final | None) -> TableCell:
         if final is None:
-            return Cell("not run", math.nan)
-        return Cell(
+            return TableCell("not run", math.nan)
+        return TableCell(
             final.text + f" ({final.mark})" * bool(final.mark), final.sample.mean_value, final.best
         )
 
-    rows = [[Cell(name), *map(cell, row)] for name, row in finals.rows.items()]
+    rows = [[TableCell(name), *map(cell, row)] for name, row in finals.rows.items()]
     footer = ["win/tie/loss", *finals.tallies] if len(finals.strategies) > 1 else []
     scopes: list[dict[str, object]] = [{"member": name} for name in finals.rows]
     return Table(["problem", *finals.strategies], rows, scopes, footer)
@@ -140,36 +144,36 @@ def best_points(samples: list[Sample], best: pd.DataFrame) -> Table:
         found = [
             _number(row["best_f"], 15),
             _label(sample.strategy),
-            Cell(str(sample.best_run.number), sample.best_run.number),
+            TableCell(str(sample.best_run.number), sample.best_run.number),
         ]
         if sample.best_run.costs[-1] == math.inf:
             lack = "no feasible point" if sample.problem.constrained else "no finite value"
             if row["violation"] > 0:
-                found[0] = Cell(f"{lack}; x is off by {row['violation']:.3g}", math.nan)
+                found[0] = TableCell(f"{lack}; x is off by {row['violation']:.3g}", math.nan)
             else:
                 found = [
-                    Cell(lack, math.nan),
-                    Cell(wording.NOTHING),
-                    Cell(wording.NOTHING, math.nan),
+                    TableCell(lack, math.nan),
+                    TableCell(wording.NOTHING),
+                    TableCell(wording.NOTHING, math.nan),
                 ]
-        rows.append([Cell(name), *found, Cell(point or wording.NOTHING)])
+        rows.append([TableCell(name), *found, TableCell(point or wording.NOTHING)])
         scopes.append({"dimension": row["dimension"], "member": name})
     return Table(["problem", "best f", "strategy", "run", "x"], rows, scopes)
 
 
 def strategies(table: pd.DataFrame) -> Table:
-    def cell(value: object) -> Cell:
+    def cell(value: object) -> TableCell:
         if isinstance(value, int | float) and not isinstance(value, bool):
             return _number(value, 12)
-        return Cell("" if value is None else str(value))
+        return TableCell("" if value is None else str(value))
 
     rows = [list(row.values()) for row in table.to_dict("records")]
     return Table(list(table.columns), [[_label(row[0]), *map(cell, row[1:])] for row in rows])
 
 
-def _label(strategy: str) -> Cell:
-    return Cell(strategy, strategy=True)
+def _label(strategy: str) -> TableCell:
+    return TableCell(strategy, strategy=True)
 
 
-def _number(value: float, digits: int) -> Cell:
-    return Cell(wording.number(value, digits), value)
+def _number(value: float, digits: int) -> TableCell:
+    return TableCell(wording.number(value, digits), value)

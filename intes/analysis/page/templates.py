@@ -8,7 +8,7 @@ import jinja2
 from intes.analysis.page import tables
 from intes.analysis.prose import wording
 from intes.analysis.prose.verdicts import dissents, headline, verdict
-from intes.analysis.statistics.ranking import Contest, main_of
+from intes.analysis.statistics.ranking import Comparison, main_of
 
 
 @functools.cache
@@ -27,8 +27,8 @@ def environment() -> jinja2.Environment:
     return templates
 
 
-def render_notebook(heading: str, contests: list[Contest], caveats: Sequence[str]) -> str:
+def render_notebook(heading: str, comparisons: list[Comparison], caveats: Sequence[str]) -> str:
     template = environment().get_template("notebook.html")
     return template.render(
-        heading=heading, contests=contests, main=main_of(contests), caveats=caveats
+        heading=heading, comparisons=comparisons, main=main_of(comparisons), caveats=caveats
     )

@@ -18,13 +18,13 @@ def remarks(samples: list[Sample]) -> list[str]:
     return [*_skipped(samples), *_infeasible(samples), *_beaten(samples), *_without_target(samples)]
 
 
-def row_use(samples: list[Sample], users: Container[str]) -> Iterator[str]:
-    """Who read the linear rows, which matters for a fair comparison."""
+def linear_constraint_use(samples: list[Sample], users: Container[str]) -> Iterator[str]:
+    """Say which strategies used the linear constraints, which matters for a fair comparison."""
     if bound := [sample for sample in samples if sample.problem.has_rows]:
         everyone = list(dict.fromkeys(sample.strategy for sample in bound))
         used = [label for label in everyone if label in users]
         others = [label for label in everyone if label not in users]
-        rows = f"the linear rows of {named(sample.problem for sample in bound)}"
+        rows = f"the linear constraints of {named(sample.problem for sample in bound)}"
         text = f"{listed(used, len(used)) if used else 'No strategy'} used {rows}."
         yield text + (f" {listed(others)} did not." if used and others else "")
 

@@ -6,9 +6,8 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from intes.analysis.statistics.criteria import CRITERIA
-from intes.analysis.statistics.ranking import ALL_DIMENSIONS, Contest
+from intes.analysis.statistics.ranking import ALL_DIMENSIONS, Comparison, Standing
 from intes.analysis.statistics.samples import Sample
-from intes.analysis.statistics.standings import Standing
 
 NOTHING = "–"
 ERT_TITLE = "ERT (share solved, if not all)"
@@ -73,42 +72,46 @@ def dimension_text(n: int) -> str:
     return "all dimensions" if n == ALL_DIMENSIONS else f"n = {n}"
 
 
-def scope_text(contest: Contest) -> str:
-    problems = counted(len(contest.problems), "problem")
-    problems += f": {min(contest.problems)}" * (len(contest.problems) == 1)
-    scope = f"{contest.subset}, n = {contest.dimension}"
-    if contest.dimension == ALL_DIMENSIONS:
+def scope_text(comparison: Comparison) -> str:
+    problems = counted(len(comparison.problems), "problem")
+    problems += f": {min(comparison.problems)}" * (len(comparison.problems) == 1)
+    scope = f"{comparison.subset}, n = {comparison.dimension}"
+    if comparison.dimension == ALL_DIMENSIONS:
         scope = dimension_text(ALL_DIMENSIONS)
     return f"{scope.capitalize()} ({problems})"
 
 
-def contest_title(contest: Contest) -> str:
-    return f"{scope_text(contest)}, by {CRITERIA[contest.by].title}"
+def comparison_title(comparison: Comparison) -> str:
+    return f"{scope_text(comparison)}, by {CRITERIA[comparison.by].title}"
 
 
-def rank_text(contest: Contest, strategy: str) -> str:
+def rank_text(comparison: Comparison, strategy: str) -> str:
     """3 for a sure place, =3 for a tie that is set off from all others, else a range: 3–5."""
-    best, worst = contest.places(strategy)
-    alike = sum(contest.places(other) == (best, worst) for other in contest.samples)
+    best, worst = comparison.places(strategy)
+    alike = sum(comparison.places(other) == (best, worst) for other in comparison.samples)
     if alike == worst - best + 1:
         return f"{'=' * (alike > 1)}{best}"
     return f"{best}–{worst}"
 
 
-class Entry(NamedTuple):
+class RankingEntry(NamedTuple):
     text: str
     value: float | None = None  # to sort by; None for words
     best: bool = False
 
 
-def standings(contest: Contest) -> dict[str, list[Entry]]:
+def standings(comparison: Comparison) -> dict[str, list[RankingEntry]]:
     """The columns of a ranking, by heading. Those that would say nothing are left out."""
-    order, rows = list(contest.scores), contest.standings.values()
-    first = [name in contest.contenders for name in order]
+    order, rows = list(comparison.scores), comparison.standings.values()
+    first = [name in comparison.contenders for name in order]
     columns = {
-        "rank": [Entry(rank_text(contest, name), i, first[i]) for i, name in enumerate(order)],
-        "strategy": [Entry(name, None, best) for name, best in zip(order, first, strict=True)],
-        "score": _entries(list(contest.scores.values()), "{:.2f}".format),
+        "rank": [
+            RankingEntry(rank_text(comparison, name), i, first[i]) for i, name in enumerate(order)
+        ],
+        "strategy": [
+            RankingEntry(name, None, best) for name, best in zip(order, first, strict=True)
+        ],
+        "score": _entries(list(comparison.scores.values()), "{:.2f}".format),
     }
     rates = [row.success_rate for row in rows]
     if not all(map(math.isnan, rates)):
@@ -117,18 +120,22 @@ def standings(contest: Contest) -> dict[str, list[Entry]]:
         texts = list(map(overall_ert_text, rows))
         least = min(rows, key=lambda row: row.ert if math.isfinite(row.ert) else math.inf)
         best = None if least.never_solved else overall_ert_text(least)
-        columns["ERT"] = [Entry(t, r.ert, t == best) for t, r in zip(texts, rows, strict=True)]
+        columns["ERT"] = [
+            RankingEntry(t, r.ert, t == best) for t, r in zip(texts, rows, strict=True)
+        ]
     if not all(math.isnan(row.feasible_rate) for row in rows):
         columns["feasible"] = _entries([row.feasible_rate for row in rows], percent)
-    if len(contest.matches) == 1 and any(rate != 1 for rate in rates):
-        samples = [sample for name in order for sample in contest.samples[name].values()]
-        best_means = contest.matches[0].best if contest.by == "final" else []
+    if len(comparison.matches) == 1 and any(rate != 1 for rate in rates):
+        samples = [sample for name in order for sample in comparison.samples[name].values()]
+        best_means = comparison.matches[0].best if comparison.by == "final" else []
         columns["mean f"] = [
-            Entry(mean_text(s), s.mean_value, s.strategy in best_means and not s.infeasible)
+            RankingEntry(mean_text(s), s.mean_value, s.strategy in best_means and not s.infeasible)
             for s in samples
         ]
         if any(sample.violation > 0 for sample in samples):
-            columns["violation"] = [Entry(number(s.violation, 3), s.violation) for s in samples]
+            columns["violation"] = [
+                RankingEntry(number(s.violation, 3), s.violation) for s in samples
+            ]
     return columns
 
 
@@ -142,7 +149,7 @@ def mean_text(sample: Sample) -> str:
     return NOTHING if sample.infeasible else number(sample.mean_value, 7)
 
 
-def legend(columns: dict[str, list[Entry]]) -> list[str]:
+def legend(columns: dict[str, list[RankingEntry]]) -> list[str]:
     """What the signs in these columns mean."""
     ranks, erts = ("".join(e.text for e in columns.get(name, [])) for name in ("rank", "ERT"))
     return [
@@ -152,7 +159,7 @@ def legend(columns: dict[str, list[Entry]]) -> list[str]:
     ]
 
 
-def _entries(values: list[float], text: Callable[[float], str]) -> list[Entry]:
-    """More is better, and nothing is never the best."""
+def _entries(values: list[float], text: Callable[[float], str]) -> list[RankingEntry]:
+    """A column in which the largest value is marked as the best, unless it is zero."""
     best = max((value for value in values if value > 0), default=None)
-    return [Entry(text(v), v, best is not None and text(v) == text(best)) for v in values]
+    return [RankingEntry(text(v), v, best is not None and text(v) == text(best)) for v in values]

@@ -47,7 +47,7 @@ def _aocc(runs: Sequence[Run]) -> list[Floats]:
 
 
 def _violations(runs: Sequence[Run]) -> Floats:
-    """They count only if all are known."""
+    """The runs' constraint violations, which count only if every one is known."""
     violations = np.minimum([run.violation for run in runs], _LARGEST_VIOLATION)
     return np.zeros(len(runs)) if np.isnan(violations).any() else levelled(violations)
 

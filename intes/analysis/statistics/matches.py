@@ -45,7 +45,7 @@ class Match:
 
     @cached_property
     def resampled_places(self) -> NDArray[np.int16]:
-        """[strategy, resample]"""
+        """`places` in each bootstrap resample, indexed by [strategy, resample]."""
         return _places(
             np.array(list(map(_resampled_means, self.samples, row)))
             for row in zip(*self.keys.values(), strict=True)
@@ -53,12 +53,12 @@ class Match:
 
     @property
     def best(self) -> list[str]:
-        """All that tie for the best means."""
+        """The strategies that tie for the best means."""
         return list(itertools.compress(self.keys, self.places == 0))
 
 
 def matches_of(samples: Iterable[Sample], by: str) -> list[Match]:
-    """In the order of their problems."""
+    """Group the samples by problem, in the order of the problems."""
     groups: dict[tuple[str, int], list[Sample]] = {}
     for sample in samples:
         groups.setdefault((sample.problem.name, sample.problem.dimension), []).append(sample)
@@ -82,7 +82,7 @@ def rank_tests_table(matches: list[Match]) -> pd.DataFrame:
 
 
 def _means(row: tuple[Floats, ...]) -> Floats:
-    """Those that differ only by rounding come out equal."""
+    """Each strategy's mean. Means that differ only by rounding come out equal."""
     pooled = np.concatenate(row)
     if whole(pooled).all():  # their sums are exact
         return np.array([(own - pooled.min()).mean() for own in row])

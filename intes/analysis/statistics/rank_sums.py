@@ -40,10 +40,12 @@ class Stratum:
         wins = (counts.cumsum(axis=1) - counts / 2) @ counts.T
         return cls(counts, totals, wins - products / 2, variance)
 
-    def law(self, first: int, second: int) -> Floats:
-        """The exact law of twice the pair's wins, if the strategies are equal."""
+    def distribution(self, first: int, second: int) -> Floats:
+        """The exact distribution of twice the pair's wins, if the strategies are equal."""
         ties = self.counts[first] + self.counts[second]
-        return _law(int(self.counts[first].sum()), tuple(ties[ties > 0].astype(int).tolist()))
+        return _distribution(
+            int(self.counts[first].sum()), tuple(ties[ties > 0].astype(int).tolist())
+        )
 
 
 def stratified_tests(strata: Sequence[Stratum]) -> tuple[Floats, Floats]:
@@ -87,19 +89,21 @@ def _normal_tests(strata: Sequence[Stratum]) -> tuple[Floats, Floats]:
 
 
 def _exact_p(strata: Sequence[Stratum], first: int, second: int) -> float:
-    """For strata with equally many runs, which have equal weights."""
-    law = functools.reduce(np.convolve, (stratum.law(first, second) for stratum in strata))
+    """The exact p-value of a pair, if the strata have equally many runs and so equal weights."""
+    distribution = functools.reduce(
+        np.convolve, (stratum.distribution(first, second) for stratum in strata)
+    )
     excess = sum(stratum.excess[first, second] for stratum in strata)
-    distances = abs(np.arange(len(law)) - len(law) // 2)
-    return min(1.0, float(law[distances >= abs(2 * excess)].sum()))
+    distances = abs(np.arange(len(distribution)) - len(distribution) // 2)
+    return min(1.0, float(distribution[distances >= abs(2 * excess)].sum()))
 
 
 @functools.lru_cache(maxsize=4096)
-def _law(chosen: int, ties: tuple[int, ...]) -> Floats:
-    """Twice the wins of `chosen` runs, drawn at random from groups of tied runs."""
+def _distribution(chosen: int, ties: tuple[int, ...]) -> Floats:
+    """The distribution of twice the wins of `chosen` runs, drawn from groups of tied runs."""
     total = sum(ties)
     if 2 * chosen > total:
-        return _law(total - chosen, ties)[::-1]
+        return _distribution(total - chosen, ties)[::-1]
     # Ranks are doubled, so that those of ties are whole.
     ranks = np.repeat(2 * np.cumsum(ties[::-1]) - ties[::-1] - 1, ties[::-1]).tolist()
     sums = [0, *itertools.accumulate(ranks)]

@@ -2,9 +2,10 @@
 
 import itertools
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,6 @@ from numpy.typing import NDArray
 from intes.analysis.statistics.matches import Match, matches_of
 from intes.analysis.statistics.rank_sums import Stratum, holm, stratified_tests
 from intes.analysis.statistics.samples import Sample
-from intes.analysis.statistics.standings import Standing
 from intes.arrays import Floats
 
 SUBSETS = {"all": (True, False, None), "separable": (True,), "non-separable": (False,)}
@@ -37,13 +37,36 @@ class Lead:
 
     @property
     def favourable(self) -> bool:
-        """The test sees ranks, and the fraction sees means. Neither may be against it."""
+        """Whether the rank-sum test favours the strategy, and the means do not contradict it."""
         return self.direction > 0 and self.fraction >= 0.5
 
 
+@dataclass(frozen=True)
+class Standing:
+    """One strategy's results over the problems of a ranking. A figure that none has is NaN."""
+
+    success_rate: float
+    feasible_rate: float
+    ert: float  # the geometric mean of `Sample.ert_bound`; infinite if no run at all was solved
+    never_solved: int  # the problems that make it a lower bound
+
+    @classmethod
+    def of(cls, samples: Mapping[str, Sample], timed: Iterable[str]) -> Self:
+        """`timed` names the problems that the ERT is taken over."""
+        solved = [s.success_rate for s in samples.values() if s.has_target]
+        constrained = [s for s in samples.values() if s.problem.constrained]
+        feasible = [1 - sample.infeasible / len(sample.runs) for sample in constrained]
+        aimed = [samples[problem] for problem in timed if samples[problem].has_target]
+        erts = [sample.ert_bound for sample in aimed]
+        ert = np.exp(np.log(erts).mean()) if len(erts) > 1 else next(iter(erts), np.nan)
+        never = sum(sample.ert == np.inf for sample in aimed)
+        rates = float(np.mean(solved or np.nan)), float(np.mean(feasible or np.nan))
+        return cls(*rates, np.inf if 0 < never == len(aimed) else float(ert), never)
+
+
 @dataclass(frozen=True, eq=False)
-class Contest:
-    """Some strategies on some problems. Each pair meets only on the problems that both have."""
+class Comparison:
+    """Ranks strategies on a set of problems. A pair is compared on the problems that both have."""
 
     subset: str
     dimension: int
@@ -52,12 +75,12 @@ class Contest:
     @classmethod
     def among(
         cls, subset: str, dimension: int, samples: Iterable[Sample], by: str = "final"
-    ) -> "Contest":
+    ) -> "Comparison":
         return cls(subset, dimension, matches_of(samples, by))
 
     @classmethod
-    def on(cls, match: Match) -> "Contest":
-        """On one problem."""
+    def on(cls, match: Match) -> "Comparison":
+        """The comparison on one problem alone."""
         return cls("all", match.problem.dimension, [match])
 
     @property
@@ -82,7 +105,7 @@ class Contest:
 
     @cached_property
     def shared_problems(self) -> list[str]:
-        """Those that every strategy has."""
+        """The problems on which every strategy has runs."""
         return sorted(self.problems.intersection(*self.samples.values()))
 
     def meetings(self, strategy: str, opponent: str) -> list[tuple[Sample, Sample]]:
@@ -116,15 +139,16 @@ class Contest:
 
     @cached_property
     def rivals(self) -> list[str]:
-        """Those that the leader does not beat in an uncorrected test."""
+        """The strategies that the leader does not beat in an uncorrected test."""
         others = list(self.scores)[1:]
         return [other for other in others if not self._beats(self.leader, other, corrected=False)]
 
     @property
     def winner(self) -> str | None:
-        """To name one wrongly, the test against the truly best must err: so none is corrected.
+        """The leader, if it beats every other strategy in an uncorrected test.
 
-        This is an intersection-union test.
+        This is an intersection-union test. A wrong winner needs an error in the one test against
+        the truly best strategy, so no correction for the number of pairs is needed.
         """
         return self.leader if len(self.samples) > 1 and not self.rivals else None
 
@@ -147,7 +171,7 @@ class Contest:
 
     @cached_property
     def contenders(self) -> list[str]:
-        """Those that may be first."""
+        """The strategies that may be first."""
         return [strategy for strategy in self.scores if self.places(strategy)[0] == 1]
 
     @cached_property
@@ -163,7 +187,7 @@ class Contest:
 
     @cached_property
     def standings(self) -> dict[str, Standing]:
-        """Best first."""
+        """Each strategy's success rate and ERT, best score first."""
         return {name: Standing.of(self.samples[name], self.shared_problems) for name in self.scores}
 
     @cached_property
@@ -192,7 +216,7 @@ class Contest:
         return self._shares(lambda match: match.places[:, None])
 
     def _shares(self, places_in: Callable[[Match], NDArray[np.int16]]) -> Floats:
-        """[strategy, opponent, case]. NaN for a pair that never met."""
+        """The share of problems won, by [strategy, opponent, case]. NaN if they share none."""
         count, cases = len(self.samples), places_in(self.matches[0]).shape[1]
         net_wins, met = np.zeros((count, count, cases), np.int32), np.zeros((count, count, 1))
         for match in self.matches:
@@ -223,20 +247,23 @@ class Contest:
         return bool(significant and ahead and self.lead(strategy, opponent).favourable)
 
 
-def contests_of(samples: list[Sample], by: str = "final") -> list[Contest]:
-    """One per dimension and subset that has problems, and last one over several dimensions."""
-    contests, matches = [], matches_of(samples, by)
+Contest = Comparison  # the name in pickles of intes 0.3.0
+
+
+def comparisons_of(samples: list[Sample], by: str = "final") -> list[Comparison]:
+    """A comparison for each dimension and subset with problems, then one over all dimensions."""
+    comparisons, matches = [], matches_of(samples, by)
     dimensions = sorted({match.problem.dimension for match in matches})
     for n, (subset, kinds) in itertools.product(dimensions, SUBSETS.items()):
         here = (match for match in matches if match.problem.dimension == n)
         if chosen := [match for match in here if match.problem.separable in kinds]:
-            contests.append(Contest(subset, n, chosen))
-    return contests + [Contest("all", ALL_DIMENSIONS, matches)] * (len(dimensions) > 1)
+            comparisons.append(Comparison(subset, n, chosen))
+    return comparisons + [Comparison("all", ALL_DIMENSIONS, matches)] * (len(dimensions) > 1)
 
 
-def main_of(contests: list[Contest]) -> Contest | None:
-    """The one over all problems and dimensions."""
-    return min(contests, key=lambda contest: contest.dimension, default=None)
+def main_of(comparisons: list[Comparison]) -> Comparison | None:
+    """The comparison over all problems and dimensions."""
+    return min(comparisons, key=lambda comparison: comparison.dimension, default=None)
 
 
 def is_collection(samples: list[Sample]) -> bool:
@@ -245,15 +272,15 @@ def is_collection(samples: list[Sample]) -> bool:
     return len(dict(problems)) == len(problems) and len(set(dict(problems).values())) > 1
 
 
-def distinct(contests: list[Contest]) -> list[Contest]:
-    """The main one first, and without a subset that only repeats "all"."""
-    sizes = {c.dimension: len(c.matches) for c in contests if c.subset == "all"}
-    kept = (c for c in contests if c.subset == "all" or len(c.matches) < sizes[c.dimension])
-    return sorted(kept, key=lambda contest: contest.dimension)
+def distinct(comparisons: list[Comparison]) -> list[Comparison]:
+    """The comparisons, the main one first, without any subset that only repeats "all"."""
+    sizes = {c.dimension: len(c.matches) for c in comparisons if c.subset == "all"}
+    kept = (c for c in comparisons if c.subset == "all" or len(c.matches) < sizes[c.dimension])
+    return sorted(kept, key=lambda comparison: comparison.dimension)
 
 
 def _scores(fractions: Floats) -> Floats:
-    """[strategy, case]. One that met nobody has one half."""
+    """The scores, by [strategy, case]. A strategy that shares no problem with any gets 0.5."""
     met = ~np.isnan(fractions[..., :1]) & ~np.eye(len(fractions), dtype=bool)[..., None]
     means = np.where(met, fractions, 0).sum(axis=1) / met.sum(axis=1).clip(1)
     return np.where(met.any(axis=1), means, 0.5).round(14)

@@ -14,7 +14,7 @@ def whole(values: Floats) -> Mask:
 
 
 def alike(first: Floats, second: Floats) -> Mask:
-    """Two different whole numbers never are, however large."""
+    """Whether the values differ only by rounding. Different whole numbers never do."""
     with np.errstate(invalid="ignore", over="ignore"):
         near = abs(first - second) <= ROUNDING * np.minimum(abs(first), abs(second))
     return np.asarray((first == second) | (near & ~(whole(first) & whole(second))))

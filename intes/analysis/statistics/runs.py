@@ -60,7 +60,7 @@ class Run:
 
     @property
     def merit(self) -> tuple[float, float, int]:
-        """Sorts the best run first."""
+        """A sort key that puts the best run first."""
         return self.costs[-1], np.inf if np.isnan(self.violation) else self.violation, self.best_at
 
     @classmethod
@@ -154,14 +154,14 @@ def _origin(record: RunRecord, stop: float, goal: float, best_found: float) -> t
 
 @functools.lru_cache(maxsize=256)
 def _gap_costs(origin: float, stop: float, solved_at_0: bool, gaps: tuple[float, ...]) -> Floats:
-    """NaN where a run stops before it gets there."""
+    """The cost at each gap. It is NaN for a gap that lies beyond where the run stops."""
     costs = np.array([stop if solved_at_0 and not gap else origin + gap for gap in gaps])
     return np.where((costs < stop) & ~alike(costs, np.array([stop])), np.nan, costs)
 
 
 @functools.lru_cache(maxsize=256)
 def _ecdf_costs(floor: float, goal: float) -> Floats:
-    """From easy to hard, so the goal comes last."""
+    """The ECDF's targets as costs, from easy to hard, so that the goal comes last."""
     costs = np.empty(0) if np.isnan(floor) else floor + _ECDF_GAPS
     return costs if np.isnan(goal) else np.append(costs[costs > goal], goal)
 

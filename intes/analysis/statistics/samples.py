@@ -85,7 +85,7 @@ class Sample:
 
     @cached_property
     def targets(self) -> Floats:
-        """Each run's, as a cost, or NaN."""
+        """Each run's target as a cost, or NaN if it has none."""
         return np.array([run.target for run in self.runs])
 
     @cached_property
@@ -114,13 +114,13 @@ class Sample:
 
     @property
     def violation(self) -> float:
-        """The median over the infeasible runs."""
+        """The median constraint violation of the infeasible runs."""
         own = [run.violation for run in self.runs if run.costs[-1] == np.inf]
         return float(np.median(own)) if self.infeasible else 0.0
 
     @cached_property
     def success_rate(self) -> float:
-        """Of the runs that have a target."""
+        """The share of solved runs among those that have a target."""
         times = self.hitting_times[~np.isnan(self.targets)]
         return float(np.isfinite(times).mean()) if len(times) else np.nan
 
@@ -155,7 +155,7 @@ class Sample:
 
     @cached_property
     def at_gaps(self) -> dict[float, tuple[int, float]]:
-        """The successes and the ERT at each gap that all runs can tell of."""
+        """The successes and the ERT at each gap that is measured in all runs."""
         times = np.array([run.gap_times for run in self.runs])
         successes, spent = np.isfinite(times).sum(0), np.minimum(times, self.budget).sum(0)
         return {
@@ -190,7 +190,7 @@ class Sample:
 
     @property
     def _bootstrap_key(self) -> bytes:
-        """Seeds tell problems apart, but other people's logs have none."""
+        """Part of the bootstrap's seed. For logs, which have no seeds, it names the problem too."""
         return (self.strategy + self.problem.name * (self.runs[0].seed == NO_SEED)).encode()
 
     def _ert(self, chosen: Ints) -> Floats:

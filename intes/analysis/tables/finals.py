@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from intes.analysis.prose import wording
-from intes.analysis.statistics.ranking import Contest
+from intes.analysis.statistics.ranking import Comparison
 from intes.analysis.statistics.samples import Sample
 
 BETTER, TIED, WORSE = "+", "≈", "−"
@@ -36,14 +36,14 @@ class Final:
 
 @dataclass(frozen=True)
 class Finals:
-    contests: list[Contest]  # each on one problem, by final value
+    comparisons: list[Comparison]  # each on one problem, by final value
     strategies: list[str]
     reference: str
 
     @cached_property
     def rows(self) -> dict[str, list[Final | None]]:
         """By problem, with a cell for each strategy."""
-        return {min(contest.problems): self._row(contest) for contest in self.contests}
+        return {min(comparison.problems): self._row(comparison) for comparison in self.comparisons}
 
     @property
     def tallies(self) -> list[str]:
@@ -61,10 +61,10 @@ class Finals:
             f"are bold; runs that reach the target count as equal. {BETTER} is better than "
             f"{self.reference} and {WORSE} is worse, where the ranking of that problem supports "
             f"it, and {TIED} is neither. The last row counts them."
-        ) + _INFEASIBLE * any(s.infeasible for c in self.contests for s in c.matches[0].samples)
+        ) + _INFEASIBLE * any(s.infeasible for c in self.comparisons for s in c.matches[0].samples)
 
-    def _row(self, contest: Contest) -> list[Final | None]:
-        (match,) = contest.matches
+    def _row(self, comparison: Comparison) -> list[Final | None]:
+        (match,) = comparison.matches
         samples = {sample.strategy: sample for sample in match.samples}
         means = {n: part.mean_value for n, s in samples.items() if (part := s.feasible_part)}
         best = [name for name in match.best if name in means]
@@ -76,15 +76,15 @@ class Finals:
 
         digits = next(filter(apart, _DIGITS), _DIGITS[0])
         return [
-            Final(samples[name], digits, name in best, self._mark(contest, name))
+            Final(samples[name], digits, name in best, self._mark(comparison, name))
             if name in samples
             else None
             for name in self.strategies
         ]
 
-    def _mark(self, contest: Contest, strategy: str) -> str:
-        if strategy == self.reference or self.reference not in contest.samples:
+    def _mark(self, comparison: Comparison, strategy: str) -> str:
+        if strategy == self.reference or self.reference not in comparison.samples:
             return ""
-        if self.reference in contest.beaten[strategy]:
+        if self.reference in comparison.beaten[strategy]:
             return BETTER
-        return WORSE if strategy in contest.beaten[self.reference] else TIED
+        return WORSE if strategy in comparison.beaten[self.reference] else TIED

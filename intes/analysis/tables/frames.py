@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from intes.analysis.statistics.ranking import COLUMNS, Contest, main_of
+from intes.analysis.statistics.ranking import COLUMNS, Comparison, main_of
 from intes.analysis.statistics.runs import NO_SEED
 from intes.analysis.statistics.samples import Sample
 from intes.inputs.variables import Value, as_cell
@@ -108,23 +108,26 @@ def strategies_table(options: Mapping[str, Mapping[str, object]]) -> pd.DataFram
     return pd.DataFrame(columns).convert_dtypes()
 
 
-def pairwise_table(contests: list[Contest]) -> pd.DataFrame:
+def pairwise_table(comparisons: list[Comparison]) -> pd.DataFrame:
     rows = [
         (
-            *(contest.subset, contest.dimension, a, b, lead.fraction),
+            *(comparison.subset, comparison.dimension, a, b, lead.fraction),
             np.nan if a == b else lead.p_corrected,
-            (b in contest.beaten[a]) - (a in contest.beaten[b]),
+            (b in comparison.beaten[a]) - (a in comparison.beaten[b]),
             np.nan if a == b else lead.p_value,
         )
-        for contest in contests
-        for a, b in itertools.product(contest.scores, contest.scores)
-        for lead in [contest.lead(a, b)]
+        for comparison in comparisons
+        for a, b in itertools.product(comparison.scores, comparison.scores)
+        for lead in [comparison.lead(a, b)]
     ]
     return pd.DataFrame(rows, columns=_PAIRWISE.split())
 
 
-def ranking_table(contests: list[Contest]) -> pd.DataFrame:
-    tables = [contest.table.assign(main=contest is main_of(contests)) for contest in contests]
+def ranking_table(comparisons: list[Comparison]) -> pd.DataFrame:
+    tables = [
+        comparison.table.assign(main=comparison is main_of(comparisons))
+        for comparison in comparisons
+    ]
     nothing = pd.DataFrame(columns=[*COLUMNS.split(), "main"])
     return pd.concat(tables or [nothing], ignore_index=True)
 

@@ -5,9 +5,9 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 
-from intes.analysis.exhibits import Exhibits
+from intes.analysis.contents import ReportContents
 from intes.analysis.prose import wording
-from intes.analysis.statistics.ranking import Contest
+from intes.analysis.statistics.ranking import Comparison
 from intes.analysis.statistics.samples import Sample
 from intes.analysis.tables.finals import BETTER, Final, Finals
 from intes.analysis.tables.latex_text import escaped
@@ -21,19 +21,19 @@ _RULE = r"\midrule"
 _Row = Sequence[str] | str  # cells, or a line as it stands
 
 
-def latex_tables(exhibits: Exhibits) -> Iterator[tuple[str, str]]:
+def latex_tables(contents: ReportContents) -> Iterator[tuple[str, str]]:
     """Each table's file name and text."""
-    for contest in exhibits.results.contests:
-        yield f"ranking_{contest.subset}_d{contest.dimension}.tex", _ranking(contest)
-    for n, table in exhibits.ert.items():
+    for comparison in contents.results.comparisons:
+        yield f"ranking_{comparison.subset}_d{comparison.dimension}.tex", _ranking(comparison)
+    for n, table in contents.ert.items():
         yield f"ert_d{n}.tex", _ert(table)
-    for n, finals in exhibits.finals.items():
+    for n, finals in contents.finals.items():
         yield f"final_d{n}.tex", _finals(finals)
-        yield f"targets_d{n}.tex", _targets([c.matches[0].samples for c in finals.contests])
+        yield f"targets_d{n}.tex", _targets([c.matches[0].samples for c in finals.comparisons])
 
 
-def _ranking(contest: Contest) -> str:
-    columns = wording.standings(contest)
+def _ranking(comparison: Comparison) -> str:
+    columns = wording.standings(comparison)
     rows = [
         [
             _number(e.text, e.best) if e.value is not None else _bold(escaped(e.text), e.best)
@@ -41,7 +41,7 @@ def _ranking(contest: Contest) -> str:
         ]
         for row in zip(*columns.values(), strict=True)
     ]
-    note = [f"{wording.contest_title(contest)}. All that may be first are bold."]
+    note = [f"{wording.comparison_title(comparison)}. All that may be first are bold."]
     return _file(
         " ".join(note + wording.legend(columns)),
         [_tabular("rl", list(map(escaped, columns)), rows)],
@@ -112,7 +112,7 @@ def _at_gap(samples: list[Sample], gap: float) -> Iterator[str]:
 
 @functools.lru_cache(maxsize=4096)
 def _number(text: str, bold: bool = False) -> str:
-    """With true minus signs and powers of ten."""
+    """The number in LaTeX, with true minus signs and powers of ten."""
     signed = escaped(text.replace("-", "−"))
     raised = re.sub(r"(?<=\d)e((\$-\$)?)\+?0?(\d+)", r"$\\cdot$10\\textsuperscript{\1\3}", signed)
     return _bold(re.sub(r"(?<![\d.])1\$\\cdot\$", "", raised), bold)

@@ -44,7 +44,7 @@ _GREEK = "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ"
 
 
 def escaped(text: str) -> str:
-    """As text that pdfLaTeX sets without any package."""
+    """The text in a form that pdfLaTeX sets without any package."""
     apart = re.sub(r"(?<=[-'])(?=[-'])", "\0", unicodedata.normalize("NFC", text))
     return "".join(map(_character, apart)).replace("\0", "{}")  # so that -- is no dash
 

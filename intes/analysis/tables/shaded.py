@@ -11,7 +11,7 @@ from matplotlib import colormaps
 
 from intes.analysis.figures.charts import Decades
 from intes.analysis.prose import wording
-from intes.analysis.statistics.ranking import Contest
+from intes.analysis.statistics.ranking import Comparison
 from intes.analysis.statistics.samples import Sample
 from intes.analysis.tables.frames import by_problem_and_strategy
 from intes.arrays import Floats
@@ -65,7 +65,7 @@ class Heatmap:
 
 
 def slices(count: int, most: int) -> list[slice]:
-    """As few as hold at most so many each, and of nearly equal lengths."""
+    """Split `count` items into the fewest slices of at most `most`, nearly equal in length."""
     length = math.ceil(count / math.ceil(count / most))
     return [slice(start, start + length) for start in range(0, count, length)]
 
@@ -73,16 +73,16 @@ def slices(count: int, most: int) -> list[slice]:
 _DOMINANCE = Shading("RdBu_r", {0: "0: row loses", 0.5: "0.5", 1: "1: row wins"})
 
 
-def pairwise(contest: Contest) -> Heatmap:
+def pairwise(comparison: Comparison) -> Heatmap:
     """The paper's heatmap."""
-    order = list(contest.scores)
-    fractions = np.array([[contest.fraction(a, b) for b in order] for a in order])
+    order = list(comparison.scores)
+    fractions = np.array([[comparison.fraction(a, b) for b in order] for a in order])
     texts = [[wording.NOTHING if np.isnan(f) else f"{f:.2f}" for f in row] for row in fractions]
-    return Heatmap(wording.contest_title(contest), order, order, fractions, texts, _DOMINANCE)
+    return Heatmap(wording.comparison_title(comparison), order, order, fractions, texts, _DOMINANCE)
 
 
 def fastest(erts: Iterable[float]) -> list[bool]:
-    """Which tie for the smallest, in the three digits that are shown."""
+    """Which ERTs tie for the smallest, in the three digits that are shown."""
     shown = [float(f"{ert:.3g}") for ert in erts]
     least = min(filter(math.isfinite, shown), default=None)
     return [ert == least for ert in shown]
@@ -95,7 +95,7 @@ def ert_shading(erts: list[float]) -> Shading:
 
 
 def ert(samples: list[Sample], n: int, shading: Shading) -> Heatmap | None:
-    """Of the problems that have a target."""
+    """The heatmap of ERTs, on the problems that have a target."""
     problems, strategies, cells = by_problem_and_strategy([s for s in samples if s.has_target])
     values = np.array([[cell.ert if cell else np.nan for cell in row] for row in cells])
     texts = [list(map(wording.ert_text, row)) for row in cells]

@@ -19,12 +19,12 @@ from intes.paper.studies.common import (
     panels,
     theta_axis,
 )
-from intes.paper.studies.exact_plane import exact_law
-from intes.paper.verdict import Outcome, Verdict
+from intes.paper.studies.exact_plane import exact_distribution
+from intes.paper.verdict import Conclusion, Verdict
 
 
 def _gaussian_entropy_at_dg_variance(mean_step: float) -> float:
-    """Of the discrete Gaussian, P(k) ∝ exp(-k²/2t), with the variance of DG."""
+    """The entropy of the discrete Gaussian, P(k) ∝ exp(-k²/2t), with the variance of DG."""
     p, k = DoubleGeometric(mean_step).p, np.arange(-500, 501)
 
     def weights(width: float) -> np.ndarray:
@@ -48,11 +48,11 @@ def entropy(rng: np.random.Generator) -> Findings:
 
     figure, (absolute, relative) = panels("Exact entropy against the mean step", 1, 2)
     for column in table.columns[1:]:
-        law, _, variant = column.partition("_")
-        line = "--" if variant else ":" if law == "SB" else "-"
-        pen = {"color": COLOUR.get(law, "black"), "label": column.replace("_", " ")}
-        absolute.plot(steps, table[column], line, **pen)
-        relative.plot(steps, table[column] - table["DG"], line, **pen)
+        distribution, _, variant = column.partition("_")
+        line = "--" if variant else ":" if distribution == "SB" else "-"
+        style = {"color": COLOUR.get(distribution, "black"), "label": column.replace("_", " ")}
+        absolute.plot(steps, table[column], line, **style)
+        relative.plot(steps, table[column] - table["DG"], line, **style)
     absolute.set(xlabel="s", ylabel="entropy, bits", xticks=[1, 5, 10, 15, 20])
     relative.set(xlabel="s", ylabel="entropy minus DG's, bits", xticks=[1, 5, 10, 15, 20])
     legend_below(figure)
@@ -84,40 +84,45 @@ def _plane_entropies(
     means: tuple[float, float], theta: float, rng: np.random.Generator
 ) -> dict[str, float]:
     row = {"S1": means[0], "S2": means[1], "theta": theta}
-    for law in ("DG", "TN"):
-        steps = sample_steps(law, means, POPULATION, angles=[theta], seed=rng)
+    for distribution in ("DG", "TN"):
+        steps = sample_steps(distribution, means, POPULATION, angles=[theta], seed=rng)
         counts = np.unique(steps @ [2**20, 1], return_counts=True)[1]
-        exact = exact_law(law, means, theta)
-        row[f"{law}_histogram"] = float(stats.entropy(counts, base=2))
-        row[f"{law}_error"] = np.log2(counts.repeat(counts)).std() / POPULATION**0.5
-        row |= {f"{law}_exact": exact.entropy, f"{law}_l1": exact.mean_l1}
+        exact = exact_distribution(distribution, means, theta)
+        row[f"{distribution}_histogram"] = float(stats.entropy(counts, base=2))
+        row[f"{distribution}_error"] = np.log2(counts.repeat(counts)).std() / POPULATION**0.5
+        row |= {f"{distribution}_exact": exact.entropy, f"{distribution}_l1": exact.mean_l1}
     scale = 1.0
     for _ in range(3):  # TN's length is nearly proportional to its scale, so this converges fast
         scale *= row["DG_l1"] / exact.mean_l1
-        exact = exact_law("TN", (means[0] * scale, means[1] * scale), theta)
+        exact = exact_distribution("TN", (means[0] * scale, means[1] * scale), theta)
     return row | {"TN_exact_at_DG_l1": exact.entropy}
 
 
 def entropy_2d(rng: np.random.Generator) -> Findings:
     straight = itertools.product(range(1, 5), range(1, 11), [0.0])
-    turned = itertools.product([1], SECOND_STEPS, THETAS)
+    rotated = itertools.product([1], SECOND_STEPS, THETAS)
     table = pd.DataFrame(
         {"steps": kind} | _plane_entropies((first, second), theta, rng)
-        for kind, settings in (("uncorrelated", straight), ("rotated", turned))
+        for kind, settings in (("uncorrelated", straight), ("rotated", rotated))
         for first, second, theta in settings
     )
     figure, grid = panels("Entropy of steps in the plane, bits", 2, 4)
     for row, kind, fixed, x in ((0, "uncorrelated", "S1", "S2"), (1, "rotated", "S2", "theta")):
         groups = table[table["steps"] == kind].groupby(fixed)
         for axes, (value, rows) in zip(grid[row], groups, strict=True):
-            for law in ("DG", "TN"):
-                axes.plot(rows[x], rows[f"{law}_exact"], color=COLOUR[law], label=f"{law} exact")
+            for distribution in ("DG", "TN"):
                 axes.plot(
                     rows[x],
-                    rows[f"{law}_histogram"],
+                    rows[f"{distribution}_exact"],
+                    color=COLOUR[distribution],
+                    label=f"{distribution} exact",
+                )
+                axes.plot(
+                    rows[x],
+                    rows[f"{distribution}_histogram"],
                     ".",
-                    color=COLOUR[law],
-                    label=f"{law} histogram",
+                    color=COLOUR[distribution],
+                    label=f"{distribution} histogram",
                 )
             label = "TN exact, at DG's true ℓ1"
             axes.plot(rows[x], rows["TN_exact_at_DG_l1"], "--", color=COLOUR["TN"], label=label)
@@ -132,7 +137,9 @@ def entropy_2d(rng: np.random.Generator) -> Findings:
         lead = table[dg] - table[tn]
         evidence = f"DG leads by {_bits(lead)}, and is ahead in {(lead > 0).sum()} of {len(lead)}."
         if dg == "DG_histogram" and lead.min() <= 0 and (lead > -noise).all():
-            return Verdict(statement, Outcome.UNDECIDED, (f"{evidence} The rest is within noise.",))
+            return Verdict(
+                statement, Conclusion.UNDECIDED, (f"{evidence} The rest is within noise.",)
+            )
         return Verdict.of(statement, lead.min() > 0, evidence)
 
     verdicts = [

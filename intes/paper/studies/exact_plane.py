@@ -1,4 +1,4 @@
-"""The exact laws of rotated two-dimensional steps, by enumeration."""
+"""The exact distributions of rotated two-dimensional steps, by enumeration."""
 
 import math
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
 
 
 @dataclass(frozen=True)
-class PlaneLaw:
+class PlaneDistribution:
     probabilities: Floats  # on a square whose middle is the zero step
 
     @property
@@ -28,27 +28,32 @@ class PlaneLaw:
         return float(distance @ (self.probabilities.sum(axis=0) + self.probabilities.sum(axis=1)))
 
 
-def exact_law(law: str, means: tuple[float, float], theta: float) -> PlaneLaw:
-    """Of DG or TN steps with these mean steps, turned by θ."""
-    turn = np.array([[math.cos(theta), -math.sin(theta)], [math.sin(theta), math.cos(theta)]])
-    return PlaneLaw(_geometric(means, turn) if law == "DG" else _normal(means, turn))
+def exact_distribution(
+    distribution: str, means: tuple[float, float], theta: float
+) -> PlaneDistribution:
+    """The distribution of DG or TN steps with these mean steps, rotated by θ."""
+    rotation = np.array([[math.cos(theta), -math.sin(theta)], [math.sin(theta), math.cos(theta)]])
+    return PlaneDistribution(
+        _geometric(means, rotation) if distribution == "DG" else _normal(means, rotation)
+    )
 
 
-def _geometric(means: tuple[float, float], turn: Floats) -> Floats:
-    """Turn and round every one-sided pair. The difference of two is an autocorrelation."""
-    laws = [DoubleGeometric(mean) for mean in means]
-    pairs = np.indices([math.ceil(_GEOMETRIC_REACH / law.rate) + 1 for law in laws]).reshape(2, -1)
-    masses = laws[0].p * laws[1].p * np.exp(-np.array([law.rate for law in laws]) @ pairs)
-    cells = np.rint(turn @ pairs).astype(np.int64)
+def _geometric(means: tuple[float, float], rotation: Floats) -> Floats:
+    """Rotate and round every one-sided pair. The difference of two is an autocorrelation."""
+    first, second = map(DoubleGeometric, means)
+    rates = np.array([first.rate, second.rate])
+    pairs = np.indices([math.ceil(_GEOMETRIC_REACH / rate) + 1 for rate in rates]).reshape(2, -1)
+    masses = first.p * second.p * np.exp(-rates @ pairs)
+    cells = np.rint(rotation @ pairs).astype(np.int64)
     cells -= cells.min(axis=1, keepdims=True)
     one_sided = np.zeros((cells.max() + 1,) * 2)
     np.add.at(one_sided, tuple(cells), masses)
     return np.asarray(signal.fftconvolve(one_sided, one_sided[::-1, ::-1]))
 
 
-def _normal(means: tuple[float, float], turn: Floats) -> Floats:
+def _normal(means: tuple[float, float], rotation: Floats) -> Floats:
     """Integrate over each unit square: by quadrature in x, and in closed form in y given x."""
-    covariance = turn @ np.diag((np.array(means) * SIGMA_PER_STEP) ** 2) @ turn.T
+    covariance = rotation @ np.diag((np.array(means) * SIGMA_PER_STEP) ** 2) @ rotation.T
     reach = math.ceil(_NORMAL_REACH * max(means) * SIGMA_PER_STEP)
     x = np.arange(-reach, reach + 1)[:, None] + _NODES / 2
     density = np.exp(-(x**2) / (2 * covariance[0, 0])) / math.sqrt(2 * math.pi * covariance[0, 0])

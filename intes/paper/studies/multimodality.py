@@ -9,11 +9,11 @@ from intes.paper.studies.common import Findings, legend_below, panels
 from intes.paper.verdict import Verdict
 
 _CENTER, _REACH = 0.3, 8
-_TURN = np.array([[np.sqrt(3), -1], [1, np.sqrt(3)]]) / 2  # by 30°
+_ROTATION = np.array([[np.sqrt(3), -1], [1, np.sqrt(3)]]) / 2  # by 30°
 # The supplement describes one matrix and plots another.
 _MATRICES = {
     "as plotted": np.array([[8.62, -3.40], [-3.40, 2.38]]),
-    "as described": _TURN.T @ np.array([[100, 1], [1, 1]]) @ _TURN,
+    "as described": _ROTATION.T @ np.array([[100, 1], [1, 1]]) @ _ROTATION,
 }
 
 

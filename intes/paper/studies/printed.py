@@ -16,9 +16,9 @@ def binomial_coins(mean_step: Floats) -> Floats:
     return 2 * np.rint(np.pi / 4 * mean_step**2)
 
 
-def true_mean_step(law: str, mean_step: Floats) -> Floats:
+def true_mean_step(distribution: str, mean_step: Floats) -> Floats:
     """The E|z| that the printed N of DU or SB gives."""
-    if law == "DU":
+    if distribution == "DU":
         reach = uniform_reach(mean_step)
         return reach * (reach + 1) / (2 * reach + 1)
     half = binomial_coins(mean_step) / 2

@@ -26,7 +26,7 @@ from intes.paper.studies.common import (
     panels,
     theta_axis,
 )
-from intes.paper.studies.exact_plane import exact_law
+from intes.paper.studies.exact_plane import exact_distribution
 from intes.paper.verdict import Verdict
 
 _LASSO_PENALTY = 0.1
@@ -40,10 +40,13 @@ _MEASURES = {
 
 def _populations(rng: np.random.Generator) -> Iterator[tuple[dict[str, Any], Ints]]:
     """FTN appears only at the angles where its matrix is a covariance matrix."""
-    for law, second, theta in itertools.product(("DG", "TN", "FTN"), SECOND_STEPS, THETAS):
-        setting = {"distribution": law, "S2": second, "theta": theta}
-        if law != "FTN":
-            yield setting, sample_steps(law, [1, second], POPULATION, angles=[theta], seed=rng)
+    for distribution, second, theta in itertools.product(("DG", "TN", "FTN"), SECOND_STEPS, THETAS):
+        setting = {"distribution": distribution, "S2": second, "theta": theta}
+        if distribution != "FTN":
+            yield (
+                setting,
+                sample_steps(distribution, [1, second], POPULATION, angles=[theta], seed=rng),
+            )
             continue
         with warnings.catch_warnings(record=True) as clipped:
             warnings.simplefilter("always", ClippedCovarianceWarning)
@@ -56,24 +59,28 @@ def rotated_samples(rng: np.random.Generator) -> Findings:
     angles = {"0": 0.0, "π/8": np.pi / 8, "π/4": np.pi / 4, "π/2": np.pi / 2}
     figure, grid = panels("Rotated steps with s = (1, 2)", 2, 4, sharex=True, sharey=True)
     edges, tables, errors, kurtosis = np.arange(-10.5, 11), [], [], {}
-    for axes, (law, name) in zip(grid.flat, itertools.product(("DG", "TN"), angles), strict=True):
-        steps = sample_steps(law, [1, 2], POPULATION, angles=[angles[name]], seed=rng)
+    for axes, (distribution, name) in zip(
+        grid.flat, itertools.product(("DG", "TN"), angles), strict=True
+    ):
+        steps = sample_steps(distribution, [1, 2], POPULATION, angles=[angles[name]], seed=rng)
         mesh = axes.hist2d(*steps.T, bins=edges, cmin=1, norm=LogNorm(1, 1200), cmap="viridis")[3]
-        axes.set(title=f"{law}, θ = {name}", aspect="equal")
+        axes.set(title=f"{distribution}, θ = {name}", aspect="equal")
         points, counts = np.unique(steps, axis=0, return_counts=True)
         columns = {"z1": points[:, 0], "z2": points[:, 1], "count": counts}
-        tables.append(pd.DataFrame({"distribution": law, "theta": angles[name], **columns}))
+        tables.append(
+            pd.DataFrame({"distribution": distribution, "theta": angles[name], **columns})
+        )
         long_axis = np.linalg.eigh(np.cov(steps.T)).eigenvectors[:, 1]
-        turned = np.degrees(np.arctan2(-long_axis[0], long_axis[1]) - angles[name])
-        errors.append(abs((turned + 90) % 180 - 90))
-        kurtosis[law, name] = stats.kurtosis(steps @ long_axis)
+        offset = np.degrees(np.arctan2(-long_axis[0], long_axis[1]) - angles[name])
+        errors.append(abs((offset + 90) % 180 - 90))
+        kurtosis[distribution, name] = stats.kurtosis(steps @ long_axis)
     figure.colorbar(mesh, ax=grid, label=f"steps of {POPULATION:,}", format="{x:g}")
     figure.supxlabel("z₁")
     figure.supylabel("z₂")
-    dg, tn = ([kurtosis[law, name] for name in angles] for law in ("DG", "TN"))
+    dg, tn = ([kurtosis[distribution, name] for name in angles] for distribution in ("DG", "TN"))
     verdicts = [
         Verdict.of(
-            "The cloud turns with θ.",
+            "The cloud rotates with θ.",
             max(errors) < 5,
             f"Its long axis is within {max(errors):.1f}° of where θ puts it; 5° is allowed.",
         ),
@@ -91,16 +98,18 @@ def rotation_l1(rng: np.random.Generator) -> Findings:
         setting | {"l1": np.abs(steps).sum(axis=1).mean()} for setting, steps in _populations(rng)
     )
     table["exact"] = [
-        np.nan if law == "FTN" else exact_law(law, (1, second), theta).mean_l1
-        for law, second, theta in table[["distribution", "S2", "theta"]].to_numpy()
+        np.nan
+        if distribution == "FTN"
+        else exact_distribution(distribution, (1, second), theta).mean_l1
+        for distribution, second, theta in table[["distribution", "S2", "theta"]].to_numpy()
     ]
     title = "Mean ℓ1 of rotated steps, s₁ = 1: sampled (dots) and exact (lines)"
     figure, grid = panels(title, 1, 4)
     for axes, (second, same) in zip(grid, table.groupby("S2"), strict=True):
-        for law, rows in same.groupby("distribution", sort=False):
-            label = "FTN, where defined" if law == "FTN" else law
-            axes.plot(rows["theta"], rows["l1"], ".", color=COLOUR[str(law)], label=label)
-            axes.plot(rows["theta"], rows["exact"], color=COLOUR[str(law)], linewidth=1)
+        for distribution, rows in same.groupby("distribution", sort=False):
+            label = "FTN, where defined" if distribution == "FTN" else distribution
+            axes.plot(rows["theta"], rows["l1"], ".", color=COLOUR[str(distribution)], label=label)
+            axes.plot(rows["theta"], rows["exact"], color=COLOUR[str(distribution)], linewidth=1)
         axes.axhline(1 + same["S2"].iloc[0], color="grey", linestyle="--", label="s₁ + s₂")
         axes.set_title(f"s₂ = {second}")
         theta_axis(axes)
@@ -147,13 +156,13 @@ def correlation(rng: np.random.Generator) -> Findings:
         sharey="col",
     )
     curves = table.groupby(["distribution", "S2"], sort=False)
-    for (law, second), rows in curves:
+    for (distribution, second), rows in curves:
         on_grid = rows.set_index("theta").reindex(THETAS)  # leaves gaps where FTN is undefined
         for axes, (measure, name) in zip(
-            grid[["DG", "TN", "FTN"].index(str(law))], _MEASURES.items(), strict=True
+            grid[["DG", "TN", "FTN"].index(str(distribution))], _MEASURES.items(), strict=True
         ):
             axes.plot(THETAS, on_grid[measure], ".-", label=f"s₂ = {second}")
-            axes.set_title(f"{law}: {name}")
+            axes.set_title(f"{distribution}: {name}")
     for axes in grid[-1]:
         theta_axis(axes)
     legend_below(figure)

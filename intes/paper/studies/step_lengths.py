@@ -1,4 +1,4 @@
-"""Studies of uncorrelated steps: their length and their law."""
+"""Studies of uncorrelated steps: their length and their distribution."""
 
 import itertools
 
@@ -18,8 +18,8 @@ from intes.paper.studies.common import COLOUR, POPULATION, Findings, legend_belo
 from intes.paper.verdict import Verdict
 
 
-def _lengths(law: str, means: object, rng: np.random.Generator) -> dict[str, float]:
-    steps = sample_steps(law, np.asarray(means), POPULATION, seed=rng).astype(np.float64)
+def _lengths(distribution: str, means: object, rng: np.random.Generator) -> dict[str, float]:
+    steps = sample_steps(distribution, np.asarray(means), POPULATION, seed=rng).astype(np.float64)
     l1, l2 = np.abs(steps).sum(axis=1), np.sqrt(np.einsum("ij,ij->i", steps, steps))
     return {"l1": l1.mean(), "l1_error": l1.std() / POPULATION**0.5, "l2": l2.mean()}
 
@@ -64,11 +64,15 @@ def tn_step(rng: np.random.Generator) -> Findings:
 
 def norms(rng: np.random.Generator) -> Findings:
     records = []
-    for law, n, k in itertools.product(DISTRIBUTIONS, (2, 10, 30, 80), range(1, 51)):
+    for distribution, n, k in itertools.product(DISTRIBUTIONS, (2, 10, 30, 80), range(1, 51)):
         means = k * np.arange(1.0, n + 1)
-        misprinted = printed.true_mean_step(law, means).sum() if law in ("DU", "SB") else np.nan
-        asked = {"distribution": law, "n": n, "K": k, "asked": means.sum()}
-        records.append(asked | _lengths(law, means, rng) | {"l1_printed": misprinted})
+        misprinted = (
+            printed.true_mean_step(distribution, means).sum()
+            if distribution in ("DU", "SB")
+            else np.nan
+        )
+        asked = {"distribution": distribution, "n": n, "K": k, "asked": means.sum()}
+        records.append(asked | _lengths(distribution, means, rng) | {"l1_printed": misprinted})
     table = pd.DataFrame(records)
 
     figure, grid = panels("Mean step lengths for sᵢ = K·i, over K·n(n+1)/2", 1, 4, sharey=True)
@@ -80,8 +84,8 @@ def norms(rng: np.random.Generator) -> Findings:
                 ("l1_printed", "--", "ℓ1, printed N"),
             ):
                 if rows[column].notna().all():
-                    pen = {"color": COLOUR[str(name)], "label": f"{name} {label}"}
-                    axes.plot(rows["K"], rows[column] / rows["asked"], line, **pen)
+                    style = {"color": COLOUR[str(name)], "label": f"{name} {label}"}
+                    axes.plot(rows["K"], rows[column] / rows["asked"], line, **style)
         axes.set(title=f"n = {dimension}", xlabel="K", ylim=(0, 1.2))
     grid[0].set_ylabel("measured / asked")
     legend_below(figure)
@@ -119,17 +123,19 @@ def pmf(rng: np.random.Generator) -> Findings:
     for axes, (name, s) in zip(
         grid.flat, itertools.product(("TN", "DG"), range(1, 5)), strict=True
     ):
-        law = DISTRIBUTIONS[name](s)
-        counts = np.bincount(law.sample(POPULATION, rng).clip(-60, 60) + 60, minlength=len(k))
-        rows = pd.DataFrame({"distribution": name, "S": s, "k": k, "exact": law.pmf(k)})
+        distribution = DISTRIBUTIONS[name](s)
+        counts = np.bincount(
+            distribution.sample(POPULATION, rng).clip(-60, 60) + 60, minlength=len(k)
+        )
+        rows = pd.DataFrame({"distribution": name, "S": s, "k": k, "exact": distribution.pmf(k)})
         rows["sampled"] = counts / POPULATION
         axes.bar(
             k[45:76], rows["sampled"][45:76], color=COLOUR[name], alpha=0.6, label=f"{name} sampled"
         )
         axes.plot(k, rows["exact"], "k.", markersize=4, label="exact")
-        if isinstance(law, TruncatedNormal):
-            rows["approximate"] = stats.norm.pdf(k, scale=law.sigma)
-            rows["approximate_printed"] = printed.normal_approximation(k, law.sigma)
+        if isinstance(distribution, TruncatedNormal):
+            rows["approximate"] = stats.norm.pdf(k, scale=distribution.sigma)
+            rows["approximate_printed"] = printed.normal_approximation(k, distribution.sigma)
             axes.plot(k, rows["approximate"], color="grey", label="corrected approximation")
             axes.plot(k, rows["approximate_printed"], "r--", label="printed approximation")
         axes.set(title=f"{name}, s = {s}", xlim=(-15, 15), xlabel="k" * (name == "DG"))
@@ -153,7 +159,7 @@ def pmf(rng: np.random.Generator) -> Findings:
 
     verdicts = [
         Verdict.of(
-            "The sampled TN and DG agree with the exact laws.",
+            "The sampled TN and DG agree with the exact distributions.",
             min(p_values) > 0.01 / len(p_values),
             f"The smallest of {len(p_values)} χ² p-values is {min(p_values):.2g}.",
         ),

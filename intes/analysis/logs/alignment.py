@@ -19,14 +19,16 @@ _Problem = tuple[str, int]  # its name and dimension
 
 
 @dataclass(frozen=True)
-class Comparison:
+class AlignedLogs:
+    """Other people's runs as records, with the budget at which each problem is compared."""
+
     logged: list[list[RunRecord]] = field(default_factory=list)
     budgets: dict[_Problem, int] = field(default_factory=dict)  # of the problems in the logs
     caveats: list[str] = field(default_factory=list)
 
     @classmethod
     def of(cls, own: Iterable[list[RunRecord]], logs: list[LoggedCell]) -> Self:
-        """Problems are the same if their names, dimensions and directions are."""
+        """Match the logs with our runs on problems of the same name, dimension and direction."""
         models: dict[_Problem, RunRecord] = {}  # a run on each problem, with its target
         ends: dict[_Problem, list[_Ending]] = defaultdict(list)
         for cell in own:
@@ -49,6 +51,9 @@ class Comparison:
     def aligned(self, cell: list[RunRecord]) -> list[RunRecord]:
         budget = self.budgets.get(_problem(cell[0]))
         return [replace(record, budget=budget) for record in cell] if budget else cell
+
+
+Comparison = AlignedLogs  # the name in pickles of intes 0.3.0
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,10 @@ from typing import TypeVar
 from intes.analysis.effects import Effect, effects
 from intes.analysis.figures import charts
 from intes.analysis.figures.charts import Chart
-from intes.analysis.figures.pens import Pens, pens_for
+from intes.analysis.figures.line_styles import LineStyles, line_styles_for
 from intes.analysis.results import Results
 from intes.analysis.statistics.matches import matches_of
-from intes.analysis.statistics.ranking import ALL_DIMENSIONS, Contest, distinct, is_collection
+from intes.analysis.statistics.ranking import ALL_DIMENSIONS, Comparison, distinct, is_collection
 from intes.analysis.statistics.samples import Sample
 from intes.analysis.tables import shaded
 from intes.analysis.tables.finals import Finals
@@ -21,13 +21,13 @@ Problem = tuple[int, str]  # its dimension and name
 
 
 @dataclass(frozen=True)
-class Exhibits:
+class ReportContents:
     results: Results
 
     @cached_property
-    def pens(self) -> Pens:
-        """Leaving strategies out changes no other's."""
-        return pens_for(self.results.campaign.strategies)
+    def styles(self) -> LineStyles:
+        """Chosen for all strategies of the folder, so that leaving some out changes no other."""
+        return line_styles_for(self.results.campaign.strategies)
 
     @cached_property
     def by_dimension(self) -> dict[int, list[Sample]]:
@@ -41,23 +41,27 @@ class Exhibits:
         return dict(sorted(groups.items(), key=lambda group: group[1][0].problem.order))
 
     @cached_property
-    def on_problem(self) -> dict[Problem, Contest]:
+    def on_problem(self) -> dict[Problem, Comparison]:
         """The ranking on each problem alone."""
         matches = self.results.main.matches if self.results.main else []
-        return {(m.problem.dimension, m.problem.name): Contest.on(m) for m in matches}
+        return {(m.problem.dimension, m.problem.name): Comparison.on(m) for m in matches}
 
     @cached_property
     def finals(self) -> dict[int, Finals]:
-        """By dimension."""
+        """The tables of final values, by dimension."""
         results = self.results
         if not results.main:
             return {}
-        contests = list(self.on_problem.values())
+        comparisons = list(self.on_problem.values())
         if results.by != "final":
-            contests = list(map(Contest.on, matches_of(results.samples, "final")))
+            comparisons = list(map(Comparison.on, matches_of(results.samples, "final")))
         return {
             n: Finals(
-                [contest for contest in contests if n in (contest.dimension, ALL_DIMENSIONS)],
+                [
+                    comparison
+                    for comparison in comparisons
+                    if n in (comparison.dimension, ALL_DIMENSIONS)
+                ],
                 list(dict.fromkeys(sample.strategy for sample in samples)),
                 results.reference or results.main.leader,
             )
@@ -74,13 +78,13 @@ class Exhibits:
 
     @cached_property
     def ecdf(self) -> dict[tuple[int, str], Chart]:
-        """By dimension and subset."""
-        contests = distinct(self.results.contests)
-        return {(c.dimension, c.subset): chart for c in contests if (chart := charts.ecdf(c))}
+        """The ECDFs of runtimes, by dimension and subset."""
+        comparisons = distinct(self.results.comparisons)
+        return {(c.dimension, c.subset): chart for c in comparisons if (chart := charts.ecdf(c))}
 
     @cached_property
     def problem_ecdf(self) -> dict[Problem, Chart]:
-        own = {key: charts.ecdf(contest, key[1]) for key, contest in self.on_problem.items()}
+        own = {key: charts.ecdf(comparison, key[1]) for key, comparison in self.on_problem.items()}
         return {key: chart for key, chart in own.items() if chart}
 
     @cached_property
@@ -91,7 +95,7 @@ class Exhibits:
 
     @cached_property
     def ert_shading(self) -> shaded.Shading:
-        """One scale for all dimensions."""
+        """The colour scale that the ERT tables of all dimensions share."""
         return shaded.ert_shading([sample.ert for sample in self.results.samples])
 
     @cached_property
@@ -99,8 +103,8 @@ class Exhibits:
         tables = {n: shaded.ert(own, n, self.ert_shading) for n, own in self.by_dimension.items()}
         return {n: table for n, table in tables.items() if table}
 
-    def effects(self, contest: Contest) -> list[Effect]:
-        return list(effects(self.results.campaign, contest, self.ert_shading))
+    def effects(self, comparison: Comparison) -> list[Effect]:
+        return list(effects(self.results.campaign, comparison, self.ert_shading))
 
     def _grouped(self, key: Callable[[Sample], Key]) -> dict[Key, list[Sample]]:
         groups: dict[Key, list[Sample]] = {}

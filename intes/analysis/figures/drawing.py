@@ -1,7 +1,7 @@
 """A figure as a list of lines, shapes and texts, placed in inches from its top left corner.
 
 matplotlib's axes, its text layout and the fonts that it embeds in a PDF take seconds for dozens
-of panels. A sheet goes straight to its renderers instead, with letters as outlines.
+of panels. A drawing goes straight to its renderers instead, with letters as outlines.
 """
 
 import functools
@@ -24,7 +24,7 @@ from matplotlib.textpath import text_to_path
 from matplotlib.transforms import Affine2D
 from numpy.typing import ArrayLike
 
-from intes.analysis.figures.pens import Pen
+from intes.analysis.figures.line_styles import LineStyle
 
 COLUMN, PAGE = 3.4, 9.0  # the width of a journal's column and the height of its page
 NORMAL, SMALL, LINE_WIDTH = 8, 7, 1.1  # in points
@@ -44,19 +44,19 @@ class _Shape(NamedTuple):
 
 
 @dataclass
-class Sheet:
+class Drawing:
     width: float
     height: float
     shapes: list[_Shape] = field(default_factory=list)
 
     @classmethod
     def titled(cls, title: str) -> Self:
-        sheet = cls(COLUMN, 0.04)
-        sheet.paragraph(title, bold=True)
-        return sheet
+        drawing = cls(COLUMN, 0.04)
+        drawing.paragraph(title, bold=True)
+        return drawing
 
     def paragraph(self, text: str, size: float = NORMAL, bold: bool = False) -> None:
-        """Adds centred lines at the foot of the sheet."""
+        """Adds centred lines at the foot of the drawing."""
         lines = fitted(text, self.width - 0.1, size, bold)
         height = 0.03 + (1 + lines.count("\n")) * size * _LEADING * _POINT
         self.text(self.width / 2, self.height + height / 2, lines, size=size, bold=bold)
@@ -65,7 +65,7 @@ class Sheet:
     def line(
         self, x: ArrayLike, y: ArrayLike, colour: str, width: float, dashes: tuple[float, ...] = ()
     ) -> None:
-        """NaN leaves a gap."""
+        """Add a line through the points. NaN leaves a gap."""
         self.shapes.append(_Shape(Path(np.column_stack([x, y])), None, colour, width, dashes))
 
     def fill(self, x: ArrayLike, y: ArrayLike, colour: Any, opacity: float = 1.0) -> None:
@@ -74,10 +74,12 @@ class Sheet:
     def box(self, left: float, top: float, right: float, bottom: float, colour: Any) -> None:
         self.fill([left, right, right, left], [top, top, bottom, bottom], colour)
 
-    def marker(self, x: float, y: float, pen: Pen, hollow: bool = False) -> None:
-        outline = _marker(pen.marker)
+    def marker(self, x: float, y: float, style: LineStyle, hollow: bool = False) -> None:
+        outline = _marker(style.marker)
         path = Path(outline.vertices + np.array([x, y]), outline.codes)
-        self.shapes.append(_Shape(path, None if hollow else to_rgba(pen.colour), pen.colour, 0.6))
+        self.shapes.append(
+            _Shape(path, None if hollow else to_rgba(style.colour), style.colour, 0.6)
+        )
 
     def text(
         self,
@@ -91,13 +93,13 @@ class Sheet:
         colour: str = "#000",
         angle: float = 0,
     ) -> None:
-        """Centred on y. `anchor` is the share of each line that lies before x."""
+        """Add text, centred on y. `anchor` is the share of each line that lies left of x."""
         lines, (cos, sin) = text.split("\n"), (f(math.radians(angle)) for f in (math.cos, math.sin))
-        turn = size * _POINT * np.array([[cos, -sin], [-sin, -cos]])
+        rotation = size * _POINT * np.array([[cos, -sin], [-sin, -cos]])
         for place, line in enumerate(lines):
             outline, width = _outline(line, bold)
             start = np.array([anchor * width, (place - (len(lines) - 1) / 2) * _LEADING + _MIDDLE])
-            path = Path((outline.vertices - start) @ turn + np.array([x, y]), outline.codes)
+            path = Path((outline.vertices - start) @ rotation + np.array([x, y]), outline.codes)
             self.shapes.append(_Shape(path, to_rgba(colour), is_text=True))
 
     def figure(self) -> Figure:
@@ -111,7 +113,7 @@ def text_width(text: str, size: float = NORMAL, bold: bool = False) -> float:
 
 
 def fitted(text: str, width: float, size: float = NORMAL, bold: bool = False) -> str:
-    """Broken into lines no wider than this, at spaces and commas where it has them."""
+    """The text broken into lines no wider than `width`, at spaces and commas if it has them."""
     lines, letters, wrapper = text, len(text), textwrap.TextWrapper(break_on_hyphens=False)
     wrapper.wordsep_simple_re = re.compile(r"( +|(?<=,))")
     while letters > 1 and (wide := text_width(lines, size, bold)) > width:
@@ -121,36 +123,36 @@ def fitted(text: str, width: float, size: float = NORMAL, bold: bool = False) ->
 
 
 class _Painter(Artist):
-    def __init__(self, sheet: Sheet) -> None:
+    def __init__(self, drawing: Drawing) -> None:
         super().__init__()
-        self._sheet = sheet
+        self._drawing = drawing
         # Each shape costs a renderer time, so all text of one colour is one shape, drawn last.
         texts = defaultdict(list)
-        for shape in sheet.shapes:
+        for shape in drawing.shapes:
             if shape.is_text:
                 texts[shape.fill].append(shape.path)
-        self._shapes = [shape for shape in sheet.shapes if not shape.is_text]
+        self._shapes = [shape for shape in drawing.shapes if not shape.is_text]
         self._shapes += [_Shape(Path.make_compound_path(*own), ink) for ink, own in texts.items()]
 
     def draw(self, renderer: RendererBase) -> None:
         dpi = float(np.asarray(renderer.points_to_pixels(72)))
-        place = Affine2D().scale(dpi, -dpi).translate(0, dpi * self._sheet.height)
-        pen = renderer.new_gc()
-        pen.set_joinstyle("round")
+        place = Affine2D().scale(dpi, -dpi).translate(0, dpi * self._drawing.height)
+        context = renderer.new_gc()
+        context.set_joinstyle("round")
         for shape in self._shapes:
-            pen.set_linewidth(shape.width)
+            context.set_linewidth(shape.width)
             if shape.width:
-                pen.set_foreground(shape.stroke)
-                pen.set_dashes(0, [length * shape.width for length in shape.dashes] or None)
-            renderer.draw_path(pen, shape.path, place, shape.fill)
-        pen.restore()
+                context.set_foreground(shape.stroke)
+                context.set_dashes(0, [length * shape.width for length in shape.dashes] or None)
+            renderer.draw_path(context, shape.path, place, shape.fill)
+        context.restore()
 
 
 @functools.cache
 def _marker(name: str) -> Path:
-    style = MarkerStyle(name)
-    return style.get_path().transformed(
-        style.get_transform() + Affine2D().scale(3.4 * _POINT, -3.4 * _POINT)
+    marker = MarkerStyle(name)
+    return marker.get_path().transformed(
+        marker.get_transform() + Affine2D().scale(3.4 * _POINT, -3.4 * _POINT)
     )
 
 
