@@ -79,7 +79,7 @@ def overview(results):
         [f"`{label}`", *(entry(column[label]) for column in columns)]
         for label in dict.fromkeys([*first, *columns[0]])
     ]
-    return table(["strategy", *KINDS], rows)
+    return table(["strategy", *(kind.replace("narrow", "ill-conditioned") for kind in KINDS)], rows)
 
 
 def comparison(runs, strategies=None, ratio=False):

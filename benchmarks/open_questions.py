@@ -78,7 +78,7 @@ def shares_table(corner, tests):
 
 def planes(runs):
     groups = dict(list(runs["planes"].groupby(runs["planes"].problem.str.split("_").str[0])))
-    pairs = [(turned, "none") for turned in PLANES[1:]] + [("across", "within"), ("all", "within")]
+    pairs = [(rotated, "none") for rotated in PLANES[1:]] + [("across", "within"), ("all", "within")]
     tests = tested(
         {
             (name, f"{first} against {second}"): (group, first, second)
@@ -93,7 +93,7 @@ def planes(runs):
             boxes(axes, gaps, range(len(PLANES)), COLOURS)
             axes.set(title=name, xticks=range(len(PLANES)), xticklabels=PLANES)
     figure.supylabel("final gap to the optimum", size=9)
-    figure.supxlabel("planes that are turned", size=9)
+    figure.supxlabel("planes that are rotated", size=9)
     return shares_table("problems", tests), figure
 
 
@@ -103,10 +103,10 @@ def laws(runs):
         "TN exact": ("DG", "TN exact"),
         "floored": ("DG floored", "TN floored"),
     }
-    grounds = {"quadratics": runs["laws-quadratics"], "NK": runs["laws-nk"]}
+    testbeds = {"quadratics": runs["laws-quadratics"], "NK": runs["laws-nk"]}
     comparisons = {
-        (f"{ground}, {family.rstrip('-')}", setting): (group, family + dg, family + tn)
-        for ground, group in grounds.items()
+        (f"{testbed}, {family.rstrip('-')}", setting): (group, family + dg, family + tn)
+        for testbed, group in testbeds.items()
         for family in FAMILIES
         for setting, (dg, tn) in settings.items()
     }
@@ -123,10 +123,10 @@ def laws(runs):
     axes.set(yticks=range(len(rows)), yticklabels=rows, ylim=(len(rows) - 0.5, -0.5))
     axes.hlines(np.arange(0.5, len(rows) - 1), -2, 102, color="#e6e6e6", lw=0.8)
     figure.legend(loc="outside upper center", ncols=len(settings))
-    for ground, group in grounds.items():
-        family_and_law = group.strategy.str.extract("(.*?)((?:DG|TN).*)")
-        pooled = group.assign(problem=group.problem + family_and_law[0], strategy=family_and_law[1])
-        comparisons |= {(f"{ground}, all three", s): (pooled, *settings[s]) for s in settings}
+    for testbed, group in testbeds.items():
+        family_and_steps = group.strategy.str.extract("(.*?)((?:DG|TN).*)")
+        pooled = group.assign(problem=group.problem + family_and_steps[0], strategy=family_and_steps[1])
+        comparisons |= {(f"{testbed}, all three", s): (pooled, *settings[s]) for s in settings}
     return shares_table("DG against TN", tested(comparisons)), figure
 
 

@@ -17,7 +17,7 @@ from intes.analysis.prose.wording import number, percent, rank_text, short
 from intes.analysis.statistics.ranking import ALL_DIMENSIONS, comparisons_of, distinct
 
 STRATEGIES = ["lattice", "correlatedDG", "correlatedTN", "uncorrelatedDG", "uncorrelatedTN"]
-FILES = {"gnss": "GNSS", "binary": "binary", "rows": "with rows"}
+FILES = {"gnss": "GNSS", "binary": "binary", "rows": "constrained"}
 
 
 def ranking_row(title, comparison):

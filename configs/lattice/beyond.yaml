@@ -11,7 +11,7 @@ start: [-50, 50]
 strategy:
   - {name: lattice, label: lattice, revision: 2}
   - {name: lattice, label: lattice-1, revision: 1}
-  - ines
+  - {name: ines, label: ines, revision: 2}
   - {name: anneal, label: anneal, revision: 1}
 runs: 3
 budget: 1e5

@@ -1,4 +1,4 @@
-# lattice in tight bounds, as the valley narrows.
+# lattice in tight bounds, as the condition grows.
 name: lattice-boxed-32
 hessian: [H-2, H-3, H-4, random-ellipse]
 condition: [1e2, 1e4, 1e6]

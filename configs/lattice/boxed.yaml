@@ -9,8 +9,8 @@ strategy:
   - {name: lattice, label: lattice, revision: 2}
   - {name: model, label: model, revision: 1}
   - {name: cma-ih, label: cma-ih, revision: 2}
-  - cma-margin
-  - ines
+  - {name: cma-margin, label: cma-margin, revision: 1}
+  - {name: ines, label: ines, revision: 2}
   - {name: anneal, label: anneal, revision: 1}
   - random-search
   - {name: lattice, label: lattice-1, revision: 1}

@@ -8,12 +8,12 @@ strategy:
   - {name: lattice, label: lattice, revision: 2}
   - {name: model, label: model, revision: 1}
   - {name: cma-ih, label: cma-ih, revision: 2}
-  - cma-margin
-  - ines
+  - {name: cma-margin, label: cma-margin, revision: 1}
+  - {name: ines, label: ines, revision: 2}
   - {name: anneal, label: anneal, revision: 1}
   - random-search
   - {name: cma-ih, label: cma-ih-plain, diagonal_decoding: false, revision: 2}
-  - {name: ines, label: ines-short, initial_step: 69}  # its authors' first step at this n
+  - {name: ines, label: ines-short, initial_step: 69, revision: 2}  # its authors' first step at this n
   - {name: lattice, label: lattice-1, revision: 1}
   - {name: (1+1)-DG, redraw_zero: true}
   - {name: (1+1)-TN, redraw_zero: true}

@@ -4,7 +4,8 @@ hessian: H-4
 condition: [1e2, 1e4, 1e6]
 dimension: [16, 32, 64]
 optimum: fractional
-strategy: model
+strategy:
+  - {name: model, label: model, revision: 2}
 runs: 5
 budget: 2e4
 seed: 8412

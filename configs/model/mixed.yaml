@@ -5,7 +5,8 @@ condition: [1e2, 1e4, 1e6]
 dimension: [10, 20, 30, 40]
 reals: 0.5
 optimum: fractional
-strategy: model
+strategy:
+  - {name: model, label: model, revision: 2}
 runs: 10
 budget: 2e4
 seed: 8412

@@ -1,4 +1,4 @@
-# Reflection against clipping. The bowl's centre is the origin, so here it lies on every lower bound.
+# Reflection against clipping. The quadratic's centre is the origin, so here it lies on every lower bound.
 # benchmarks/open_questions.py also runs it with the box moved.
 name: question-bounds
 hessian: [sphere, H-4]

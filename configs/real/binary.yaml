@@ -1,5 +1,5 @@
-# Binary problems without rows, from Biq Mac, Gset, qbsolv and QPLIB. The targets are the published
-# optima or best known values. In a box this narrow the paper's strategies need redraw_zero.
+# Binary problems without constraints, from Biq Mac, Gset, qbsolv and QPLIB. The targets are the published
+# optima or best known values. On binary variables the paper's strategies need redraw_zero.
 name: real-binary
 problem:
   - {file: ../../instances/gka1b.sparse, format: biqmac, target: -133}

@@ -1,4 +1,4 @@
-# Problems with real variables and linear rows, from MINLPLib and QPLIB. Each target lies a
+# Problems with real variables and linear constraints, from MINLPLib and QPLIB. Each target lies a
 # millionth of its size above the published optimum or best known value.
 name: real-mixed
 problem:
@@ -9,8 +9,8 @@ problem:
   - {file: ../../instances/slay04m.lp, target: 9859.669568}
   - {file: ../../instances/QPLIB_0031.qplib, target: 15.38638918}
 strategy:
-  - lattice
-  - anneal
+  - {name: lattice, label: lattice, revision: 3}
+  - {name: anneal, label: anneal, revision: 2}
   - {name: correlatedDG, redraw_zero: true}
 runs: 10
 budget: 1e5

@@ -1,4 +1,4 @@
-# Problems with linear rows, from MINLPLib and QPLIB. The targets are the published optima or best
+# Problems with linear constraints, from MINLPLib and QPLIB. The targets are the published optima or best
 # known values. Two are published to six decimals, so their targets allow for that rounding.
 name: real-rows
 problem:

@@ -1,4 +1,4 @@
-# The problems of rows.yaml, with the two strategies that read the rows.
+# The problems of rows.yaml, with the two strategies that use the linear constraints.
 name: real-within-rows
 problem:
   - {file: ../../instances/nvs15.lp, target: 1}
@@ -11,7 +11,9 @@ problem:
   - {file: ../../instances/QPLIB_3815.qplib, target: -65}
   - {file: ../../instances/QPLIB_9048.lp, target: -1.1656815}
   - {file: ../../instances/QPLIB_0752.qplib, target: 24071}
-strategy: [lattice, anneal]
+strategy:
+  - {name: lattice, label: lattice, revision: 3}
+  - {name: anneal, label: anneal, revision: 2}
 runs: 20
 budget: 1e5
 seed: 2612

@@ -20,7 +20,8 @@ problem:
     bounds: {low: [0.1, 0.1, 2, 2], high: [2, 10, 160, 32]}
     target: 1.8889565
   - {mixint: [10, 15], dimension: 5}
-strategy: nomad
+strategy:
+  - {name: nomad, label: nomad, revision: 1}
 runs: 3
 budget: 1000
 seed: 7321

@@ -20,7 +20,11 @@ problem:
     bounds: {low: [0.1, 0.1, 2, 2], high: [2, 10, 160, 32]}
     target: 1.8889565
   - {mixint: [10, 15], dimension: 5}
-strategy: [lattice, de, cma-ih, random-search]
+strategy:
+  - {name: lattice, label: lattice, revision: 3}
+  - de
+  - {name: cma-ih, label: cma-ih, revision: 3}
+  - random-search
 runs: 3
 budget: 1e4
 seed: 7321

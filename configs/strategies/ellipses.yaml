@@ -5,7 +5,9 @@ condition: [1e2, 1e4, 1e6]
 dimension: [10, 20, 40]
 reals: 0.5
 optimum: fractional
-strategy: [cma-ih, lattice]
+strategy:
+  - {name: cma-ih, label: cma-ih, revision: 3}
+  - {name: lattice, label: lattice, revision: 3}
 runs: 3
 budget: 2500*n
 seed: 7321

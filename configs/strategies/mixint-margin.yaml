@@ -2,7 +2,8 @@
 name: strategies-mixint-margin
 problem: {mixint: all}
 dimension: 10
-strategy: [cma-margin]
+strategy:
+  - {name: cma-margin, label: cma-margin, revision: 1}
 runs: 5
 budget: 2e4
 seed: 7321

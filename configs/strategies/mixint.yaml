@@ -1,8 +1,11 @@
-# lattice and the peers on COCO's bbob-mixint, on all of its 15 instances.
+# lattice and third-party optimisers on COCO's bbob-mixint, on all of its 15 instances.
 name: strategies-mixint
 problem: {mixint: all}
 dimension: 10
-strategy: [de, cma-ih, lattice]
+strategy:
+  - de
+  - {name: cma-ih, label: cma-ih, revision: 3}
+  - {name: lattice, label: lattice, revision: 3}
 runs: 15
 budget: 2e4
 seed: 7321
