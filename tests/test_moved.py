@@ -81,3 +81,12 @@ def test_results_and_problems_load():
     assert (trace.evaluations, trace.violation) == (9, 0)
     assert released("quadratic")([1, 2, 3, 4]) == intes.quadratic("H-4", 4, 100)([1, 2, 3, 4])
     assert not released("record").problem.mixed
+
+
+def test_the_pickled_tables_of_the_third_release_load_under_both_names():
+    results = pickle.loads(gzip.decompress((STORED / "objects-3/results.pickle.gz").read_bytes()))
+    loaded = intes.load(STORED / "format-3")
+    assert results.contests is results.comparisons and results.comparison is results.other_logs
+    assert results.main.scores == loaded.main.scores
+    assert results.caveats == loaded.caveats
+    assert results.runs.equals(loaded.runs)

@@ -14,6 +14,7 @@ import numpy as np
 from intes.analysis.statistics.rounding import ROUNDING, alike, without_residues
 from intes.arrays import Floats, Ints
 from intes.experiment.records import RunRecord
+from intes.moved import fills_new_fields
 
 # The ECDF's targets, as gaps to the problem's floor. The problem's own target joins them.
 _ECDF_GAPS = 10.0 ** np.arange(8, -8.1, -0.5)
@@ -32,6 +33,7 @@ def grid(budget: int) -> Ints:
     return np.unique(np.geomspace(1, budget, _GRID_POINTS).round()).astype(np.int64)
 
 
+@fills_new_fields
 @dataclass(frozen=True, slots=True, eq=False)
 class Run:
     """Costs are values with the sign that makes smaller better. A time never reached is inf."""
