@@ -78,7 +78,10 @@ def shares_table(corner, tests):
 
 def planes(runs):
     groups = dict(list(runs["planes"].groupby(runs["planes"].problem.str.split("_").str[0])))
-    pairs = [(rotated, "none") for rotated in PLANES[1:]] + [("across", "within"), ("all", "within")]
+    pairs = [(rotated, "none") for rotated in PLANES[1:]] + [
+        ("across", "within"),
+        ("all", "within"),
+    ]
     tests = tested(
         {
             (name, f"{first} against {second}"): (group, first, second)
@@ -125,7 +128,9 @@ def laws(runs):
     figure.legend(loc="outside upper center", ncols=len(settings))
     for testbed, group in testbeds.items():
         family_and_steps = group.strategy.str.extract("(.*?)((?:DG|TN).*)")
-        pooled = group.assign(problem=group.problem + family_and_steps[0], strategy=family_and_steps[1])
+        pooled = group.assign(
+            problem=group.problem + family_and_steps[0], strategy=family_and_steps[1]
+        )
         comparisons |= {(f"{testbed}, all three", s): (pooled, *settings[s]) for s in settings}
     return shares_table("DG against TN", tested(comparisons)), figure
 
