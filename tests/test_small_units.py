@@ -152,16 +152,28 @@ def test_an_equality_with_a_rounding_error_as_its_limit_can_be_met(zero, linear)
         ("x + y", "x + 0.0005 y + 12345.6 a + 45678.7 b = 58026.3", "a = 1\n b = 1", 2),
         ("-x", "x + 0.0005 y + 0.666666666667 a <= 4", "a = 3", -2),
         ("-y", "0.5 x + 1e-12 y <= 1.5", "x >= 3", 0),
-        ("1e12 c + 100 x", "c + x >= 5e-12", "c <= 1", 5),
+        ("y", "0.0001 y + a = 5000.0003", "a = 5000", 3),
+        ("-y", "0.0001 y + 100000 x <= 100000.0003", "x >= 1", -3),
+        ("x", "a + b = 1.000000000001", "a = 0\n b = 1", 0),
     ],
 )
 def test_fixed_and_tiny_terms_keep_their_meaning_in_a_proof(
     project, objective, constraint, bounds, least
 ):
-    project.write(
+    solution = solved(project, objective, constraint, bounds)
+    assert solution.proven and solution.fun == least
+
+
+def test_a_tiny_limit_beside_an_integer_gives_no_false_proof(project):
+    solution = solved(project, "1e12 c + 100 x", "c + x >= 5e-12", "c <= 1")
+    assert solution.fun >= 5 - 1e-6
+    assert not solution.proven or solution.fun == pytest.approx(5)
+
+
+def solved(project, objective, constraint, bounds):
+    path = project.write(
         "model.lp",
         f"Minimize\n {objective} + 0 x + 0 y\nSubject To\n {constraint}\n"
         f"Bounds\n x <= 9\n y <= 9\n {bounds}\nGeneral\n x y\nEnd\n",
     )
-    solution = next(solve_all(project.path / "model.lp", {}, None, 3, lambda *_: None)).solution
-    assert solution.fun == pytest.approx(least) or ("c" in objective and not solution.proven)
+    return next(solve_all(path, {}, None, 3, lambda *_: None)).solution

@@ -26,5 +26,5 @@ class Program:
     integrality: Mask | None = None  # which variables are integers; None if all are
     row_quadratics: dict[int, csr_array] = field(default_factory=dict)  # constraint k adds xᵀQx
     # For each constraint, the size of the fixed variables' terms that were moved into its limits.
-    # Whole terms are left out, since they carry no rounding error.
+    # It includes the limit that they changed. Whole numbers are left out, since they are exact.
     fixed_terms: Floats | float = 0.0

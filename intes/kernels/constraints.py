@@ -82,7 +82,9 @@ def overshoot(terms: Terms, row: int, point: Points) -> tuple[float, float]:
     if room - doubt <= below <= widest + doubt or room - doubt <= above <= widest + doubt:
         activity, rest, fractional = _exact_sum(terms, row, point)
         below, above = low - activity - rest, activity - high + rest
-        room = max(room, min(LAST_DIGITS * fractional, widest)) + ROUNDING * fractional
+        limit = low if below > above else high
+        inexact = fractional + (math.fabs(limit) if np.rint(limit) != limit else 0.0)
+        room = max(room, min(LAST_DIGITS * inexact, widest)) + ROUNDING * fractional
     return 0.0 if 0 < below <= room else below, 0.0 if 0 < above <= room else above
 
 

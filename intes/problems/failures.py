@@ -1,6 +1,7 @@
 """Evaluations that raised or killed their process, and what `on_error` makes of them."""
 
 import pickle
+import re
 import traceback
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -10,6 +11,7 @@ from intes.arrays import Points
 
 ON_ERROR = ("raise", "skip")
 MAX_FIRST_FAILURES = 20  # so many before any success suggest a bug, and not a few bad points
+_MAX_LAST_FAILURES = 3  # likewise, if they were all that a resumed search had left to evaluate
 
 
 @dataclass(frozen=True)
@@ -71,10 +73,10 @@ class Failures:
     def note(self, failed: Failed) -> None:
         if failed.error is not None and not self._skip:
             raise failed.error
-        error_name = cause_in(failed.traceback).partition(":")[0]
+        wording = re.sub(r"[\W\d]", "", cause_in(failed.traceback))  # its numbers vary with x
         if failed.stored:
-            self._earlier_errors.add(error_name)
-        elif self._returned_earlier and error_name in self._earlier_errors:
+            self._earlier_errors.add(wording)
+        elif self._returned_earlier and wording in self._earlier_errors:
             self.any_returned = True  # it fails as it did when it also worked, so this is no bug
         self.count += 1
         self._new_count += not failed.stored
@@ -85,7 +87,8 @@ class Failures:
 
     def check(self, evaluations: int) -> None:
         """At the end of a search, raise the first failure if there was nothing else."""
-        if self._new_count and self.count == evaluations:
+        only_failures = self._new_count >= _MAX_LAST_FAILURES and not self.any_returned
+        if only_failures or (self._new_count and self.count == evaluations):
             self._give_up()
 
     def _give_up(self) -> NoReturn:

@@ -269,11 +269,13 @@ def test_the_failures_of_a_bug_are_not_kept():
     assert FILE.read_bytes() == OWN_ROWS.encode()
 
 
-def test_a_bug_on_resuming_does_not_use_up_the_budget():
-    search(budget=10, on_error="skip")
+@pytest.mark.parametrize("budget", [15, 200])
+def test_a_bug_on_resuming_does_not_use_up_the_budget(budget):
+    first, _ = search(lambda x: x["other"] if x["pumps"] % 2 else 1, budget=10, on_error="skip")
+    assert first.failures
     before = FILE.read_bytes()
     with pytest.raises(KeyError):
-        search(lambda x: x["typo"], budget=200, on_error="skip")
+        search(lambda x: x["typo"], budget=budget, on_error="skip")
     assert FILE.read_bytes() == before
 
 
@@ -308,6 +310,7 @@ def test_rows_outside_the_ranges_stay_and_count_but_are_not_returned():
         ("pumps;rate;material;f\n1;0,1;steel;1.234\n", "ambiguous"),
         ("pumps,rate,material,f,g1\n1,0.1,steel,3,0\n", "has 1 columns of constraints"),
         ('pumps,rate,material,f,note\n1,0.1,steel,3,"big\n2,0.1,steel,1,\n', ":2: a quotation"),
+        ('pumps,rate,material,f,note\n1,0.1,steel,3,"big\n2,0.1,steel,1,"x"\n', ":2: a quotation"),
         ("PK\x03\x04\0\0", "not a text file"),
     ],
 )

@@ -20,7 +20,6 @@ from intes.inputs.variables import Choice, Value, Variable, Variables, as_cell
 _MAX_MIB = 1024
 _DELIMITERS = ",;\t|"
 _TITLE_ROWS = 50  # the header is looked for among so many
-_END = "end"  # a line that is put behind the last, to see whether it is read as a row
 _UNDEFINED = ("", "nan", "na", "n/a", "#n/a", "<na>", "none", "null")
 _NOT_FINITE = dict.fromkeys(_UNDEFINED, math.nan) | {"inf": math.inf, "-inf": -math.inf}
 _SHOWN_DIGITS = 1e-8  # a spreadsheet saves a number only as precisely as it shows it
@@ -50,15 +49,12 @@ def read_sheet(path: Path, names: tuple[str, ...]) -> Sheet | None:
     layout, header_line = _find_header(path, text, names)
     *lines, tail = re.split(r"\r\n|\r|\n", text)
     is_row = len(lines) >= header_line and _starts_a_row(text, len(lines) + 1, layout.delimiter)
-    torn_line = tail if tail and is_row and layout.is_torn(tail) else ""
+    torn_line = tail if tail.strip() and is_row and layout.is_torn(tail) else ""
     if torn_line:
         ends = (end.encode(encoding) for end in "\n\r")
         content = content[: max(content.rfind(end) + len(end) for end in ends)]
     line_end = next((end for end in ("\r\n", "\n", "\r") if end in text), "\n")
-    whole = decode(path, content)
-    *rows, last = _rows(path, f"{whole}\n{_END}", layout.delimiter)
-    if last.cells != [_END]:  # a quoted cell has swallowed all that follows
-        raise InputError(f"{path}:{last.line}: a quotation mark in this row is never closed")
+    rows = _checked_rows(path, decode(path, content), layout.delimiter)
     return Sheet(
         source=str(path),
         layout=replace(layout, line_end=line_end, encoding=encoding),
@@ -111,6 +107,20 @@ def _rows(path: Path, text: str, delimiter: str) -> Iterator[Row]:
             line = reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"{path}:{line}: {error}") from None
+
+
+def _checked_rows(path: Path, text: str, delimiter: str) -> list[Row]:
+    """All rows. Refuses a stray quotation mark, whose cell would swallow the rows below it."""
+    lines = io.StringIO(f"{text}\n", newline=None).readlines()
+    rows = list(_rows(path, "".join(lines), delimiter))
+    for row in rows:
+        if breaks := "".join(row.cells).count("\n"):
+            own = lines[row.line - 1 : row.line + breaks]
+            try:
+                list(csv.reader(own, delimiter=delimiter, skipinitialspace=True, strict=True))
+            except csv.Error:
+                raise InputError(f"{path}:{row.line}: a quotation mark is not closed") from None
+    return rows
 
 
 def _starts_a_row(text: str, line: int, delimiter: str) -> bool:

@@ -45,6 +45,8 @@ def _put_in_fixed(draft: Draft) -> Mask:
     factors = np.array([entries.data, values[entries.col]])
     sizes = abs(factors.prod(axis=0)) * (factors % 1).any(axis=0)
     draft.fixed_terms += np.bincount(entries.row, sizes, rows.shape[0]).astype(np.float64)
+    limits = np.nan_to_num(np.abs([draft.row_low, draft.row_high]), posinf=0)
+    draft.fixed_terms += np.where((limits % 1 > 0) & (used != 0), limits, 0).max(axis=0)
     draft.rows = _without_columns(rows, fixed)
     draft.row_low, draft.row_high = _shifted(draft.row_low, used), _shifted(draft.row_high, used)
     return fixed
