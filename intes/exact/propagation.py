@@ -1,5 +1,7 @@
 """The bounds on variables that linear constraints imply: one at a time, or all together."""
 
+from typing import cast
+
 import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
@@ -61,13 +63,15 @@ def joint_reach(linear: ExplicitConstraints, low: Floats, high: Floats, widths: 
     sides = sparse.csr_array(sparse.vstack([matrix, -matrix]))
     lengths = abs(sides) @ np.ones(n)
     kept = np.flatnonzero(np.isfinite(limits) & (lengths > 0))
-    sides, limits = sparse.diags_array(1 / lengths[kept]) @ sides[kept], (limits / lengths)[kept]
+    sides = sparse.csr_array(sparse.diags_array(1 / lengths[kept]) @ sides[kept])
+    limits = limits[kept] / lengths[kept]
     low, high, unknown = low / widths, high / widths, np.full(n, np.inf)
     closed = np.where(is_open, 0, np.maximum(-low, high))
 
     def most(direction: Floats) -> tuple[float, float]:
         """(a, b) such that direction·u ≤ a + b·(the largest size of an open variable)."""
-        found = linprog(-direction, sides, limits, bounds=(None, None))
+        # scipy takes sparse matrices, though its type stubs do not.
+        found = linprog(-direction, cast(Floats, sides), limits, bounds=(None, None))
         if found.status != 0:
             raise ArithmeticError
         weights = np.maximum(-found.ineqlin.marginals, 0)
