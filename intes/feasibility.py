@@ -224,6 +224,8 @@ class ToleranceAudit:
     def note(self, points: Points, costs: Floats, seen: Overshoots, best_point: Points) -> None:
         """Take in evaluated points, after the run has recorded them and updated `best_point`."""
         amounts = seen.amounts
+        if np.size(self._largest) != amounts.shape[1]:  # a single NaN has stood for several values
+            self._largest, self._least_cost, self._at_best = 0.0, math.inf, np.empty(0)
         sizes = np.abs(amounts).max(axis=0, where=np.isfinite(amounts), initial=0)
         self._largest = np.maximum(self._largest, sizes)
         nearly_feasible = (amounts <= _NEGLIGIBLE).all(axis=1, keepdims=True)

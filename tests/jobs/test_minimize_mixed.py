@@ -270,3 +270,12 @@ def test_de_does_not_restart_when_constraints_show_up_after_failed_evaluations()
         return calls
 
     assert points(lambda: 1 / 0) == points(lambda: (np.nan, [np.inf]))
+
+
+@pytest.mark.parametrize("strategy", ["lattice", "de", "random-search"])
+@pytest.mark.parametrize("cache", [False, True])
+def test_a_first_nan_may_stand_for_several_constraints_with_two_limits_each(strategy, cache):
+    g = NonlinearConstraint(lambda x: np.nan if x[0] < 1 else list(x), 2, 4)
+    settings = {"bounds": [-4, 4], "constraints": g, "budget": 400, "seed": 1, "cache": cache}
+    result = intes.minimize(lambda x: np.nan if x[0] < 1 else x @ x, [0, 0], strategy, **settings)
+    assert (result.x.tolist(), result.maxcv) == ([2, 2], 0)
