@@ -142,6 +142,15 @@ class Strategy(ABC, Generic[OptionsT]):
         else:
             self._update(ranked_last(told, overshoots))
 
+    def recommend(self) -> Points | None:
+        """The point that it now believes to be best, or None to stand by the best one observed.
+
+        On a noisy problem the best observed value is mostly luck, so a run's result is this point.
+        It lies within the bounds and has the space's dtype, but need not have been evaluated.
+        This may be called at any time, and changes nothing in the search.
+        """
+        return None
+
     def _read(self, constraints: ArrayLike, count: int) -> Floats:
         self._constraints = self._constraints or ConstraintValues("tell()'s constraints")
         try:

@@ -40,6 +40,10 @@ InitialStep = Annotated[
     Annotated[float | list[float], BeforeValidator(_parse_steps)] | None,
     Field(description="the deviation of the first steps: one number, or one for each variable"),
 ]
+Noisy = Annotated[
+    Flag | None,
+    Field(description="search by averages, in the newest revision (default: the problem's noisy)"),
+]
 
 
 class LatticeOptions(Settings):
@@ -57,6 +61,7 @@ class LatticeOptions(Settings):
         True, description="keep a lower bound on the integers' steps while learning"
     )
     initial_step: InitialStep = None
+    noisy: Noisy = None
     revision: Integer = revision_field(
         NEWEST_REVISION, "3 restarts at x0; 2 has no reals or constraints; 1 is the CMA-ES alone"
     )

@@ -12,7 +12,13 @@ from intes.feasibility import ranked_last
 from intes.inputs.values import Integer, Settings
 from intes.space import Space
 from intes.strategies.base import CompiledRun, Strategy
-from intes.strategies.lattice.strategy import MAX_DIMENSION, InitialStep, Lattice, LatticeOptions
+from intes.strategies.lattice.strategy import (
+    MAX_DIMENSION,
+    InitialStep,
+    Lattice,
+    LatticeOptions,
+    Noisy,
+)
 from intes.strategies.model.interpolation import QuadraticInterpolation
 from intes.strategies.revisions import revision_field
 
@@ -21,6 +27,7 @@ _FEWEST_FLOATS = 64  # a real with fewer numbers between its bounds counts as fi
 
 class ModelOptions(Settings):
     initial_step: InitialStep = None  # for lattice, since the probes find their own scale
+    noisy: Noisy = None
     revision: Integer = revision_field(
         3, "each hands over to lattice's next revision; 1 has no reals"
     )
@@ -28,7 +35,7 @@ class ModelOptions(Settings):
     @property
     def successor(self) -> LatticeOptions:
         return LatticeOptions.parse(
-            {"revision": self.revision + 1, "initial_step": self.initial_step}
+            {"revision": self.revision + 1, "initial_step": self.initial_step, "noisy": self.noisy}
         )
 
 
