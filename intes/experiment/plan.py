@@ -5,7 +5,7 @@ import json
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -14,7 +14,9 @@ from intes.experiment.spec.budget import Budget
 from intes.inputs.user_code import UserCode
 from intes.problems.base import Facts, Problem
 from intes.problems.compiled import Quadratic
+from intes.problems.kinds.bbob import drawn_instance
 from intes.problems.kinds.builtin import BuiltinProblem
+from intes.problems.kinds.selection import as_ranges, from_ranges
 from intes.problems.objective import Objective
 from intes.problems.quadratics import DRAWN_OPTIMA
 from intes.space import Box, Space, compact
@@ -63,6 +65,24 @@ def _for_seeds(definition: dict[str, object], codes: list[UserCode]) -> dict[str
 
 def derived_id(*parts: object) -> int:
     return FIRST_DERIVED_ID + digest(*parts) % DERIVED_IDS
+
+
+def instance_number(
+    definition: Mapping[str, Any], experiment_seed: int, dimension: int, run: int
+) -> int | None:
+    """The number of a run's instance in its suite, or None if it has no such number.
+
+    It follows from a `Setting.definition`, so it is known for the folders of every release.
+    """
+    if "instances" in definition:
+        listed = from_ranges(definition["instances"])
+        return listed[(run - 1) % len(listed)]
+    if "mixint" in definition:
+        return run
+    if "bbob" in definition:
+        defining = {key: definition[key] for key in ("bbob", "bounds")}
+        return drawn_instance(digest(experiment_seed, defining, dimension, run))
+    return definition.get("instance")
 
 
 @dataclass(frozen=True)
@@ -119,10 +139,13 @@ class Setting:
             precision=precision if space.mixed and seeks_optimum else 0.0,
             has_rows=space.rows is not None,
             variables=problem.named_variables,
+            numbered=problem.numbered,
         )
         info = replace(info, target=info.target_for(target))
         start = _described(space.start, problem, space)
         definition = defining | {"start": start, "target": stated_target}
+        if problem.instances:
+            definition["instances"] = as_ranges(problem.instances)
         if facts.values:
             definition["values"] = facts.values
         if facts.small_units:
@@ -138,7 +161,14 @@ class Setting:
 
     def instance_seed(self, experiment_seed: int, run: int) -> int:
         defining = _for_seeds(identity(self.problem, self.space), self.problem.codes)
-        return digest(experiment_seed, defining, self.space.dimension, run)
+        if not (listed := self.problem.instances):
+            return digest(experiment_seed, defining, self.space.dimension, run)
+        # The instance stands for the run, so its place in the list does not change the seed.
+        rounds, place = divmod(run - 1, len(listed))
+        instance = listed[place]
+        earlier = rounds * listed.count(instance) + listed[:place].count(instance)
+        repeat = [earlier] if earlier else []
+        return digest(experiment_seed, defining, self.space.dimension, instance, *repeat)
 
     def with_unit_one(self) -> "Setting":
         """With the tolerance that earlier releases gave to every constraint."""
@@ -196,8 +226,11 @@ class Task:
         return self.optimum.tolerance if self.optimum else self.setting.tolerance
 
     def objective(self) -> Objective | Quadratic:
-        problem = self.setting.problem
-        f = problem.objective(self.setting.space, self.run if problem.numbered else self.seeds()[0])
+        problem, space = self.setting.problem, self.setting.space
+        number = problem.numbered and instance_number(
+            self.setting.definition, self.experiment_seed, space.dimension, self.run
+        )
+        f = problem.objective(space, number or self.seeds()[0])
         least = self.optimum.value if self.optimum and self.setting.facts.relative else None
         return f.lowered(least) if least is not None and isinstance(f, Quadratic) else f
 

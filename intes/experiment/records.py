@@ -53,7 +53,7 @@ class ProblemInfo:
     maximize: bool
     target: float | None  # a run stops, solved, at a value at least this good; None if unknown
     floor: float | None  # the value that distances are measured from: 0 for built-in problems
-    varies_by_run: bool  # each run has an instance of its own
+    varies_by_run: bool  # the runs have different instances
     constrained: bool = False  # an infeasible point is recorded as the worst value
     proven: bool = False  # the target is a proven optimum, give or take `precision`
     quadratic: bool = False
@@ -63,6 +63,7 @@ class ProblemInfo:
     precision: float = 0.0  # by which the target falls short of the optimum, known or stated
     has_rows: bool = False  # linear constraints, which strategies may read
     variables: Variables | None = None  # their names, and the values that coordinates stand for
+    numbered: bool = False  # its instances are chosen by number, and not drawn from the seed
 
     @property
     def mixed(self) -> bool:
@@ -107,6 +108,7 @@ class Optimum:
     tolerance: float  # values this near the target differ from it only by rounding
 
 
+@fills_new_fields
 @dataclass(frozen=True, slots=True)
 class RunRecord:
     strategy: str  # the label
@@ -117,6 +119,7 @@ class RunRecord:
     seconds: float
     trace: Trace
     optimum: Optimum | None = None
+    instance: int | None = None  # its number in the problem's suite, if it has one
 
     @property
     def target(self) -> float | None:

@@ -48,7 +48,7 @@ class Facts:
 
 class Problem(ABC):
     quadratic: ClassVar[bool] = False  # `objective` gives a compiled `Quadratic`
-    numbered: ClassVar[bool] = False  # run k meets instance k: `objective` gets k as its seed
+    instances: tuple[int, ...] = ()  # run k gets the k-th, if the spec lists them
 
     @property
     @abstractmethod
@@ -57,11 +57,19 @@ class Problem(ABC):
 
     @abstractmethod
     def objective(self, space: Space, seed: int) -> Objective | Quadratic:
-        """The function for one run. `seed` is the same for all strategies."""
+        """The function for one run. `seed` is the same for all strategies.
+
+        If the problem is `numbered`, the seed is the number of the run's instance.
+        """
 
     @abstractmethod
     def facts(self, space: Space) -> Facts:
         """Raises `InputError` if the problem does not exist in this space."""
+
+    @property
+    def numbered(self) -> bool:
+        """Whether its instances are chosen by number, and not drawn from the experiment's seed."""
+        return bool(self.instances)
 
     @property
     def codes(self) -> list[UserCode]:

@@ -116,7 +116,13 @@ def _record(log: LoggedCell, model: RunRecord, number: int, run: LoggedRun) -> R
     if log.six_digits and model.target is not None:
         trace.best_values[trace.best_values == float(f"{model.target:.5e}")] = model.target
     return replace(
-        model, strategy=log.algorithm, run=number, seed=NO_SEED, seconds=np.nan, trace=trace
+        model,
+        strategy=log.algorithm,
+        run=number,
+        seed=NO_SEED,
+        seconds=np.nan,
+        trace=trace,
+        instance=run.instance,
     )
 
 

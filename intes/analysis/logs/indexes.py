@@ -12,7 +12,7 @@ from intes.analysis.logs.files import Files
 from intes.errors import InputWarning
 
 _FIELD = re.compile(r"""(\w+)\s*=\s*(?:"(.*?)"|'(.*?)'|([^,]*?))\s*(?:,|$)""")
-_OLD_RUN = re.compile(r"(?:^|,)\s*-?\d+(?::(\d+)\|([^,;]*)|\s*(?=,|$))")
+_OLD_RUN = re.compile(r"(?:^|,)\s*(-?\d+)(?::(\d+)\|([^,;]*)|\s*(?=,|$))")
 _TWO_DIGITS = re.compile(r"\s*[+-]?\d\.\de([+-]\d{1,3})\s*")
 _LAST_NOISELESS = 100  # of COCO's function ids
 _UNQUOTED_WORD = re.compile(r'"(?:[^"\\]|\\.)*"|(?<!\w)(-?)(inf|nan)\b')
@@ -26,6 +26,7 @@ class Listed(NamedTuple):
     best_value: float = float("nan")
     best_point: tuple[float, ...] = ()
     rounding: float = 0.0  # by which the best value may be off; COCO gives two digits
+    instance: int | None = None
 
 
 @dataclass(frozen=True)
@@ -94,10 +95,11 @@ def _json(text: str) -> Iterator[IndexEntry]:
 
 
 def _json_run(run: dict[str, Any]) -> Listed:
-    if not (best := dict(dict(run).get("best") or {})):
-        return Listed(int(run["evals"]))
+    instance = _instance(dict(run).get("instance"))
+    if not (best := dict(run.get("best") or {})):
+        return Listed(int(run["evals"]), instance=instance)
     point = tuple(map(float, best.get("x") or ()))
-    return Listed(int(run["evals"]), int(best["evals"]), float(best["y"]), point)
+    return Listed(int(run["evals"]), int(best["evals"]), float(best["y"]), point, instance=instance)
 
 
 def _info(text: str) -> Iterator[IndexEntry]:
@@ -118,7 +120,11 @@ def _info(text: str) -> Iterator[IndexEntry]:
                 dimension=_dimension(fields["DIM"]),
                 maximize=_truth(fields.get("maximization", fields.get("Maximization"))),
                 data_files=(path.strip(),),
-                runs=[_old_run(fields, *run) for run in _OLD_RUN.findall(runs) if run[0] != "0"],
+                runs=[
+                    _old_run(fields, length, value)._replace(instance=_instance(instance))
+                    for instance, length, value in _OLD_RUN.findall(runs)
+                    if length != "0"
+                ],
             )
             yield _of_coco(entry, float(fields["Precision"])) if "Precision" in fields else entry
 
@@ -136,6 +142,11 @@ def _of_coco(entry: IndexEntry, precision: float) -> IndexEntry:
         raise ValueError(f"its precision is {precision}")
     suite = entry.suite or ("bbob" if entry.function_id <= _LAST_NOISELESS else "bbob-noisy")
     return replace(entry, suite=suite, maximize=bool(entry.maximize), precision=precision)
+
+
+def _instance(value: object) -> int | None:
+    """A log is still read if its instance is missing, or is no number."""
+    return int(str(value)) if re.fullmatch(r"[0-9]{1,18}", str(value)) else None
 
 
 def _dimension(value: Any) -> int:

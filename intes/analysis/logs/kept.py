@@ -95,7 +95,8 @@ def _without_repeats(source: list[LoggedCell], earlier: Iterable[LoggedCell]) ->
 
 
 def _is_same(cell: LoggedCell, run: LoggedRun, other: LoggedCell, twin: LoggedRun) -> bool:
-    if run._replace(origin=twin.origin) != twin:
+    # Older copies lack the instance.
+    if run._replace(origin=twin.origin, instance=twin.instance) != twin:
         return False
     if not (cell.location and other.location):
         return (cell.source, cell.key, len(cell.runs)) == (other.source, other.key, len(other.runs))

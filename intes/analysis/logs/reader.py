@@ -32,6 +32,7 @@ class LoggedRun(NamedTuple):
     best_values: list[float]
     best_point: list[float]
     origin: str = ""  # its index file's path in the source, and its place there
+    instance: int | None = None
 
 
 @dataclass(frozen=True)
@@ -191,4 +192,5 @@ def _run(rows: Floats, listed: Listed, maximize: bool) -> LoggedRun:
     agrees = near and not listed.rounding
     values[-1] = listed.best_value if agrees else values[-1]
     point = list(listed.best_point) if agrees else []
-    return LoggedRun(int(evaluations), at[improved].clip(1).astype(int).tolist(), values, point)
+    improved_at = at[improved].clip(1).astype(int).tolist()
+    return LoggedRun(int(evaluations), improved_at, values, point, instance=listed.instance)

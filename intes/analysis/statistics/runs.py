@@ -59,6 +59,7 @@ class Run:
     gap_times: Floats  # one per gap of targets.csv; NaN if the run stopped too soon to tell
     gaps_from: str
     failed_evaluations: int = 0  # in the whole run, whatever budget it is seen at
+    instance: int | None = None
 
     @property
     def merit(self) -> tuple[float, float, int]:
@@ -117,6 +118,7 @@ class Run:
             gap_times=np.where(np.isnan(aims), np.nan, moments[gains.searchsorted(-aims)]),
             gaps_from=gaps_from,
             failed_evaluations=trace.failed_evaluations,
+            instance=record.instance,
         )
 
 

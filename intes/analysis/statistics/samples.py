@@ -16,7 +16,7 @@ from intes.inputs.variables import Value
 RESAMPLES = 1000
 _BOOTSTRAP_CELLS = 2_000_000  # indices drawn at once
 
-Instance = tuple[str, int, int]  # a problem, its dimension, and the run if each has its own
+Instance = tuple[str, int, int]  # a problem, its dimension, and which instance if they vary
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +47,9 @@ class Sample:
         if budget > own_budget:
             raise InputError(f"the budget {budget} is above the {own_budget} that the runs had")
         runs = [
-            Run.of(r, budget, target, found.get(_instance(problem, r.run), np.nan), gaps)
+            Run.of(
+                r, budget, target, found.get(_instance(problem, r.instance or r.run), np.nan), gaps
+            )
             for r in records
         ]
         for record, run in zip(records, runs, strict=True):
@@ -208,7 +210,7 @@ def best_found(samples: Iterable[Sample]) -> dict[Instance, float]:
     for sample in samples:
         for run, cost in zip(sample.runs, sample.final_costs, strict=True):
             if np.isfinite(cost):
-                instance = _instance(sample.problem, run.number)
+                instance = _instance(sample.problem, run.instance or run.number)
                 best[instance] = min(cost, best.get(instance, np.inf))
     return best
 
@@ -230,8 +232,8 @@ def exact_mean(values: Floats) -> Floats:
         return np.asarray(base[..., 0] + (ascending - base).mean(-1))
 
 
-def _instance(problem: ProblemInfo, run: int) -> Instance:
-    return problem.name, problem.dimension, run * problem.varies_by_run
+def _instance(problem: ProblemInfo, number: int) -> Instance:
+    return problem.name, problem.dimension, number * problem.varies_by_run
 
 
 def _best_place(runs: list[Run]) -> int:

@@ -16,7 +16,7 @@ from intes.inputs.variables import Value, as_cell
 _RUNS = (
     "strategy problem function_id hessian condition dimension run seed "
     "evaluations best_f best_at solved seconds feasible gap gap_to beats_target violation reals "
-    "failed_evaluations"
+    "failed_evaluations instance"
 )
 _SUMMARY = (
     "strategy problem function_id dimension runs "
@@ -30,7 +30,8 @@ _PAIRWISE = "subset dimension strategy opponent fraction p_corrected supported p
 
 def runs_table(samples: list[Sample]) -> pd.DataFrame:
     rows = [row for sample in samples for row in _run_rows(sample)]
-    table = pd.DataFrame(rows, columns=_RUNS.split()).astype({"condition": float, "reals": float})
+    table = pd.DataFrame(rows, columns=_RUNS.split())
+    table = table.astype({"condition": float, "reals": float, "instance": "Int64"})
     if (unknown := table["seed"] == NO_SEED).any():
         table["seed"] = table["seed"].astype("Int64").mask(unknown)
     return table
@@ -156,6 +157,7 @@ def _run_rows(sample: Sample) -> Iterator[tuple[object, ...]]:
             not (problem.constrained and cost == np.inf),
             *(run.gap, run.gap_to, run.beats_target, run.violation, problem.reals),
             run.failed_evaluations,
+            run.instance,
         )
 
 

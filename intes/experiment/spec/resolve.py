@@ -20,6 +20,7 @@ from intes.inputs.values import FieldError, at, fold
 from intes.problems.base import AnyKindsEntry, Entry, Loaded, Problem, last_are_real
 from intes.problems.kinds.builtin import BuiltinProblem
 from intes.problems.kinds.function import REPLACED_BY_VARIABLES
+from intes.problems.kinds.selection import as_ranges
 from intes.space import Space, has_far_side
 
 MAX_RUNS, MAX_SETTINGS = 1_000_000, 20_000
@@ -97,6 +98,8 @@ def load_problems(spec: Spec, base: Path) -> tuple[list[Setting], list[dict[str,
                 directions |= {setting.info.maximize for setting in own if entry.target is None}
                 keys = {key: value for key, value in entry if key in entry.model_fields_set}
                 keys |= loaded.keys | {"name": name}
+                if "instances" in keys:
+                    keys["instances"] = as_ranges(keys["instances"])
                 resolved.append({key: value for key, value in keys.items() if value is not None})
     if spec.target is not None and len(directions) > 1:
         cause = "cannot serve both minimised and maximised problems; give each problem its own"

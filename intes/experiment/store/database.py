@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from intes.errors import CampaignError, InputError
+from intes.experiment.plan import instance_number
 from intes.experiment.records import (
     Campaign,
     Cell,
@@ -188,7 +189,10 @@ class Store:
             strategy, problem, dimension, run, seed, seconds, *columns = row
             info = manifest.problems[problem, dimension]
             trace, optimum = decode_trace(columns, info), optima.get(info.instance_of(run))
-            yield RunRecord(strategy, info, run, seed, budget(dimension), seconds, trace, optimum)
+            instance = instance_number(manifest.definitions[problem], manifest.seed, dimension, run)
+            yield RunRecord(
+                strategy, info, run, seed, budget(dimension), seconds, trace, optimum, instance
+            )
 
     def failures(self) -> list[Failure]:
         """The planned runs whose last attempt failed."""

@@ -152,6 +152,8 @@ def _replay(records: list[RunRecord], path: Path) -> int:
     optimum = ioh.RealSolution([], info.floor or 0.0)
     for record in records:
         instance = record.run if info.varies_by_run else info.instance
+        if info.numbered:  # the number of a drawn instance may not fit the readers' 16 bits
+            instance = record.instance or instance
         logger.attach_problem(
             ioh.MetaData(info.function_id, instance, info.name, info.dimension, direction)
         )

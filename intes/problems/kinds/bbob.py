@@ -11,7 +11,7 @@ from pydantic import BeforeValidator
 from intes.arrays import Ints
 from intes.inputs.values import FieldError
 from intes.problems.base import Entry, Facts, Loaded, Problem, facts_of_gaps
-from intes.problems.kinds.selection import select
+from intes.problems.kinds.selection import Instances, select
 from intes.problems.objective import Objective
 from intes.space import Box, Space
 
@@ -26,13 +26,14 @@ _PRECISION = 1e-8  # BBOB's own final target
 @dataclass(frozen=True)
 class BbobProblem(Problem):
     function: int
+    instances: tuple[int, ...] = ()
 
     @property
     def definition(self) -> dict[str, object]:
         return {"bbob": self.function}
 
     def objective(self, space: Space, seed: int) -> Objective:
-        instance = 1 + seed % _INSTANCES
+        instance = seed if self.numbered else drawn_instance(seed)
         problem = ioh.get_problem(self.function, instance, space.dimension, ioh.ProblemClass.BBOB)
         best, least = np.array(problem.optimum.x), problem.optimum.y
         # The grid moves by less than half a spacing, so that it holds the optimum.
@@ -53,6 +54,11 @@ class BbobProblem(Problem):
         return np.full(dimension, -REACH), np.full(dimension, REACH)
 
 
+def drawn_instance(seed: int) -> int:
+    """The number of a run's instance if the spec lists none."""
+    return 1 + seed % _INSTANCES
+
+
 BbobFunctions = Annotated[list[int], BeforeValidator(lambda value: select(value, BBOB_NAMES))]
 
 
@@ -60,8 +66,10 @@ class BbobEntry(Entry):
     """BBOB functions on the integers from -50 to 50: numbers or ranges within 1-24, or all."""
 
     bbob: BbobFunctions
+    instances: Instances = ()
 
     def load(self, base: Path) -> list[Loaded]:
         return [
-            Loaded(BbobProblem(k), f"bbob-f{k:02}-{BBOB_NAMES[k]}", {"bbob": k}) for k in self.bbob
+            Loaded(BbobProblem(k, self.instances), f"bbob-f{k:02}-{BBOB_NAMES[k]}", {"bbob": k})
+            for k in self.bbob
         ]

@@ -12,14 +12,14 @@ from typing import Annotated, Any, Self
 
 import ioh
 import numpy as np
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator
 
 from intes.arrays import Ints
 from intes.errors import InputError
-from intes.inputs.values import Integer
+from intes.inputs.values import FieldError
 from intes.kernels.cascade import mean_spread
 from intes.problems.base import Entry, Facts, Loaded, Problem
-from intes.problems.kinds.selection import select
+from intes.problems.kinds.selection import Instances, select
 from intes.problems.objective import Objective
 from intes.space import Box, Space
 
@@ -38,15 +38,18 @@ class IohProblem(Problem):
     name: str
     instance: int
     raw: bool = True  # False beside stored runs that hold the scaled and shifted values
+    instances: tuple[int, ...] = ()  # several of them; `instance` is then 1, and gives the facts
 
     @property
     def definition(self) -> dict[str, object]:
-        return {"ioh": self.name, "instance": self.instance}
+        return {"ioh": self.name} | ({} if self.instances else {"instance": self.instance})
 
     def continuing(self, stored: Mapping[str, object]) -> Self:
         return replace(self, raw=self.instance == 1 or stored.get("values") == "raw")
 
     def objective(self, space: Space, seed: int) -> Objective:
+        if self.instances:
+            return IohProblem(self.name, instance=seed).objective(space, seed)
         problem = self._create(space.dimension)
         maximize = problem.meta_data.optimization_type == ioh.OptimizationType.MAX
         if self.name.startswith("MaxInfluence"):
@@ -57,6 +60,8 @@ class IohProblem(Problem):
 
     def facts(self, space: Space) -> Facts:
         n, unchanged = space.dimension, self._is_unchanged(space)
+        if self.instances:
+            self._check_instances(space)
         about, optimum = self._create(n).meta_data, self._raw_optimum(n)
         if optimum is not None and not unchanged:
             scale, offset = self._transformation(n)
@@ -67,6 +72,7 @@ class IohProblem(Problem):
             floor=optimum,
             tolerance=0.0 if exact else _ROUNDING * (abs(optimum or 0) + 1000),
             maximize=about.optimization_type == ioh.OptimizationType.MAX,
+            varies_by_run=bool(self.instances),
             function_id=about.problem_id if unchanged else None,
             instance=self.instance if unchanged else 1,
             values="raw" if unchanged and self.instance > 1 else None,
@@ -87,6 +93,19 @@ class IohProblem(Problem):
     def own_bounds(self, dimension: int) -> Box:
         bounds = self._create(dimension).bounds
         return np.array(bounds.lb, np.int64), np.array(bounds.ub, np.int64)
+
+    def _check_instances(self, space: Space) -> None:
+        """Several instances make one problem only if their values are on one scale."""
+        if self.name in ioh.ProblemClass.GRAPH.problems.values():
+            cause = f"{self.name} is one graph, and has no other instances"
+            raise FieldError(("instances",), cause)
+        if not self._is_unchanged(space):
+            narrowed = "" if self.name.startswith(_OTHER_RAW_VALUES) else " within narrower bounds"
+            cause = (
+                f"the values of {self.name}{narrowed} differ in scale between instances; "
+                "list each instance as a problem with its own `name`"
+            )
+            raise FieldError(("instances",), cause)
 
     def _is_unchanged(self, space: Space) -> bool:
         whole = np.array_equal(space.bounds, self.own_bounds(space.dimension))
@@ -132,11 +151,13 @@ class IohEntry(Entry):
     """Integer problems of the ioh package: names such as OneMax, ids, or ranges such as 1-25."""
 
     ioh: Annotated[list[int], BeforeValidator(lambda value: select(value, IOH_NAMES))]
-    instance: Integer = Field(1, ge=1, lt=2**16)
+    instances: Instances = (1,)
 
     def load(self, base: Path) -> list[Loaded]:
         names = [IOH_NAMES[number] for number in self.ioh]
-        return [Loaded(IohProblem(name, self.instance), name, {"ioh": name}) for name in names]
+        first, several = (1, self.instances) if self.instances[1:] else (self.instances[0], ())
+        problems = (IohProblem(name, first, instances=several) for name in names)
+        return [Loaded(problem, problem.name, {"ioh": problem.name}) for problem in problems]
 
 
 def _seeded_influence(problem: Any, seed: int) -> Callable[[Ints], float]:

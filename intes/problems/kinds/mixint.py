@@ -15,6 +15,7 @@ from intes.arrays import Floats, Mask, Points
 from intes.inputs.values import FieldError
 from intes.problems.base import Entry, Facts, Loaded, Problem, facts_of_gaps
 from intes.problems.kinds.bbob import SEPARABLE, BbobFunctions
+from intes.problems.kinds.selection import Instances
 from intes.problems.objective import Objective
 from intes.space import Box, Space
 
@@ -29,8 +30,11 @@ _POWERS = (0, -3, -1, -1, 0, -2, 0, -2, -2, -3, -2, -4, -1, 0, -1, 0, 1, 0, 1, -
 @dataclass(frozen=True)
 class MixintProblem(Problem):
     function: int
+    instances: tuple[int, ...] = ()
 
-    numbered = True
+    @property
+    def numbered(self) -> bool:
+        return True  # without a list, run k gets instance k
 
     @property
     def definition(self) -> dict[str, object]:
@@ -100,6 +104,10 @@ class MixintEntry(Entry):
     """COCO's bbob-mixint at n = 5, 10, 20 or 40: numbers or ranges within 1-24, or all."""
 
     mixint: BbobFunctions
+    instances: Instances = ()
 
     def load(self, base: Path) -> list[Loaded]:
-        return [Loaded(MixintProblem(k), f"bbob-mixint_f{k}", {"mixint": k}) for k in self.mixint]
+        return [
+            Loaded(MixintProblem(k, self.instances), f"bbob-mixint_f{k}", {"mixint": k})
+            for k in self.mixint
+        ]

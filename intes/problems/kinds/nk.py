@@ -16,6 +16,7 @@ from intes.arrays import Floats, Ints, Mask, Points
 from intes.inputs.values import FieldError, Integer, OneOrMore, Real
 from intes.kernels.multilinear import mean_of_terms
 from intes.problems.base import Entry, Facts, Loaded, Problem, facts_of_gaps, last_are_real
+from intes.problems.kinds.selection import Instances
 from intes.problems.objective import Objective
 from intes.space import Box, Space
 
@@ -29,6 +30,7 @@ _ROUNDING = 1e-13
 class NkProblem(Problem):
     k: int
     reals: float = DEFAULT_REALS
+    instances: tuple[int, ...] = ()
 
     @property
     def name(self) -> str:
@@ -86,7 +88,8 @@ class NkEntry(Entry):
 
     nk: OneOrMore[Annotated[Integer, Field(ge=0, le=MAX_K)]]
     reals: OneOrMore[Annotated[Real, Field(ge=0, le=1)]] = Field([DEFAULT_REALS])
+    instances: Instances = ()
 
     def load(self, base: Path) -> list[Loaded]:
-        problems = [NkProblem(k, reals) for k in self.nk for reals in self.reals]
+        problems = [NkProblem(k, reals, self.instances) for k in self.nk for reals in self.reals]
         return [Loaded(p, p.name, p.definition) for p in problems]
