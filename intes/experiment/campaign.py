@@ -111,6 +111,8 @@ def find_work(
         raise refusal(folder, conflict, named - dropped) from None
     planned = list(experiment.tasks())[shard.index - 1 :: shard.count]
     tasks = [task for task in planned if task.key not in finished]
+    if store.manifest and not tasks:  # today's versions make no run
+        manifest = replace(manifest, versions=store.manifest.versions)
     users_cells = {task.key.cell for task in tasks if task.codes}
     measured = {
         cell: record.seconds / record.trace.evaluations

@@ -2,14 +2,14 @@
 
 import hashlib
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
 
-from intes.experiment.records import Cell, Grid, InstanceKey, Optimum, ProblemInfo, RunKey
+from intes.experiment.records import Cell, Grid, InstanceKey, Optimum, ProblemInfo, RunKey, suite_of
 from intes.experiment.spec.budget import Budget
 from intes.inputs.user_code import UserCode
 from intes.problems.base import Facts, Problem
@@ -140,6 +140,7 @@ class Setting:
             has_rows=space.rows is not None,
             variables=problem.named_variables,
             numbered=problem.numbered,
+            suite=suite_of(defining),
         )
         info = replace(info, target=info.target_for(target))
         start = _described(space.start, problem, space)
@@ -216,6 +217,11 @@ class Task:
         return own + self.setting.problem.codes
 
     @property
+    def libraries(self) -> set[str]:
+        """The modules that it uses and other tasks may not."""
+        return _libraries([self.strategy], [self.setting])
+
+    @property
     def target(self) -> float | None:
         info = self.setting.info
         return info.target_for(self.optimum.target) if self.optimum else info.target
@@ -265,9 +271,24 @@ class Experiment:
         """The labels of the strategies that read a problem's linear constraints."""
         return [label for label, strategy in self.strategies.items() if strategy.uses_rows]
 
+    @property
+    def libraries(self) -> set[str]:
+        return _libraries(self.strategies.values(), self.settings)
+
     def tasks(self) -> Iterator[Task]:
         for label, strategy in self.strategies.items():
             for setting in self.settings:
                 budget = self.budget.at(setting.info.dimension)
                 for run in range(1, self.runs + 1):
                     yield Task(label, strategy, setting, run, budget, self.seed, None, self.timeout)
+
+
+def _libraries(strategies: Iterable[AnyStrategy], settings: Iterable[Setting]) -> set[str]:
+    """The modules of third-party optimisers, and those that users' code imports."""
+    codes, modules = [code for setting in settings for code in setting.problem.codes], set()
+    for strategy in strategies:
+        if not isinstance(strategy, BuiltinStrategy):
+            codes.append(strategy.code)
+        elif package := getattr(strategy.kind, "package", None):
+            modules.add(package.module)
+    return modules.union(*(code.libraries for code in codes))

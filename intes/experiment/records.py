@@ -1,5 +1,6 @@
 """Finished runs as the store returns them: everything that analysis may rely on."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -7,8 +8,16 @@ import numpy as np
 
 from intes.arrays import Mask, Points
 from intes.engine.trace import Trace
+from intes.inputs.labels import natural_order
 from intes.inputs.variables import Value, Variables
 from intes.moved import fills_new_fields
+
+LOGGED_BY_COCO = "coco"  # the suite of a problem that is known only from COCO's logs
+
+
+def suite_of(definition: Mapping[str, object]) -> str | None:
+    """The key by which a spec names the suite that a problem belongs to."""
+    return next((key for key in ("mixint", "bbob", "nk", "ioh") if key in definition), None)
 
 
 class Cell(NamedTuple):
@@ -64,10 +73,20 @@ class ProblemInfo:
     has_rows: bool = False  # linear constraints, which strategies may read
     variables: Variables | None = None  # their names, and the values that coordinates stand for
     numbered: bool = False  # its instances are chosen by number, and not drawn from the seed
+    suite: str | None = None
 
     @property
     def mixed(self) -> bool:
         return bool(self.real_places)
+
+    @property
+    def from_coco(self) -> bool:
+        return self.suite in ("mixint", LOGGED_BY_COCO)
+
+    @property
+    def relative(self) -> bool:
+        """Whether its suite gives values as f minus the optimum."""
+        return self.from_coco or self.suite in ("bbob", "nk")
 
     @property
     def integer(self) -> Mask:
@@ -86,13 +105,13 @@ class ProblemInfo:
         return InstanceKey(self.name, self.dimension, run if self.varies_by_run else 0)
 
     @property
-    def order(self) -> tuple[int, bool, str, float, float]:
+    def order(self) -> tuple[int, bool, tuple[str | float, ...], float, float]:
         """Sorts by dimension, then the built-in problems by their factors, then by name."""
         family = "" if self.hessian == "sphere" else self.hessian or self.name
         return (
             self.dimension,
             self.hessian is None,
-            family,
+            natural_order(family),
             self.condition or 0.0,
             self.reals or 0.0,
         )
@@ -188,3 +207,5 @@ class Campaign:
     grids: list[Grid] = field(default_factory=list)
     row_users: list[str] = field(default_factory=list)  # those that read linear constraints
     warnings: list[str] = field(default_factory=list)  # that reading the spec gave
+    seed: int | None = None  # None if it holds only imported logs
+    versions: dict[str, list[str]] = field(default_factory=dict)  # that made its runs, by package

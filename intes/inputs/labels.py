@@ -51,6 +51,12 @@ def name_from(text: str) -> str:
     return re.sub(_NOT_IN_PATHS, "_", printable).lstrip("=+-@. ")[:30].strip() or "unnamed"
 
 
+def natural_order(name: str) -> tuple[str | float, ...]:
+    """A sort key that compares the numbers in names by their size, so that f2 precedes f10."""
+    parts = re.split(r"(0\.[0-9]+|[0-9]+)", name)
+    return tuple(float(part) if place % 2 else part for place, part in enumerate(parts))
+
+
 def folder_name(label: str) -> str:
     """A folder name for this label alone, valid on every system and never hidden."""
     unsafe = rf"{_NOT_IN_PATHS}|%|^\.|\.$"

@@ -1,6 +1,7 @@
 """Finds a user's function or class, and carries its source to workers that share no disk."""
 
 import ast
+import contextlib
 import functools
 import hashlib
 import importlib
@@ -118,14 +119,15 @@ class UserCode:
 
     @property
     def libraries(self) -> frozenset[str]:
-        """The top-level modules that it imports itself."""
-        names = [self.location] if self.source is None else []
-        for node in ast.walk(ast.parse(self.source or b"")):
-            if isinstance(node, ast.Import):
-                names += [alias.name for alias in node.names]
-            elif isinstance(node, ast.ImportFrom) and node.module:
-                names.append(node.module)
-        return frozenset(name.partition(".")[0] for name in names)
+        """The top-level modules that it imports, itself or through the modules beside it."""
+        names = _imports(self.source) if self.source else {self.location.partition(".")[0]}
+        unread = list(names)
+        while unread:
+            with contextlib.suppress(OSError, SyntaxError, ValueError):  # no such module there
+                further = _imports(Path(self.folder, f"{unread.pop()}.py").read_bytes()) - names
+                names |= further
+                unread += further
+        return frozenset(names)
 
     def load(self) -> Any:
         with _LOADING:
@@ -264,6 +266,16 @@ class _UsersFolders:
 
 _FOLDERS = _UsersFolders()
 _FILES: dict[str, UserCode] = {}  # by the name of the module that each became
+
+
+def _imports(source: bytes) -> set[str]:
+    names = []
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Import):
+            names += [alias.name for alias in node.names]
+        elif isinstance(node, ast.ImportFrom) and node.module:
+            names.append(node.module)
+    return {name.partition(".")[0] for name in names}
 
 
 def _digests(content: bytes, path: Path) -> tuple[str, str]:

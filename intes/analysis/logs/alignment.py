@@ -12,7 +12,7 @@ from intes.analysis.prose.remarks import named
 from intes.analysis.prose.wording import listed
 from intes.analysis.statistics.runs import NO_SEED
 from intes.engine.trace import Trace
-from intes.experiment.records import ProblemInfo, RunRecord
+from intes.experiment.records import LOGGED_BY_COCO, ProblemInfo, RunRecord
 
 _UNMATCHED_SHOWN = 40
 _Problem = tuple[str, int]  # its name and dimension
@@ -42,6 +42,8 @@ class AlignedLogs:
             model = _model(log, models)
             logged.append([_record(log, model, *run) for run in enumerate(log.runs, 1)])
             ends[_problem(model)].append(_Ending.of(logged[-1]))
+        labels = list(dict.fromkeys(log.algorithm for log in logs))
+        logged.sort(key=lambda cell: (labels.index(cell[0].strategy), cell[0].problem.order))
         budgets = {_problem(cell[0]): _budget(ends[_problem(cell[0])]) for cell in logged}
         problems = {key: model.problem for key, model in models.items()}
         return cls(
@@ -106,7 +108,9 @@ def _model(log: LoggedCell, models: dict[_Problem, RunRecord]) -> RunRecord:
         )
         if log.precision is not None:
             gap = log.precision
-            info = replace(info, target=gap, floor=0.0, proven=True, precision=gap)
+            info = replace(
+                info, target=gap, floor=0.0, proven=True, precision=gap, suite=LOGGED_BY_COCO
+            )
         models[name, n] = RunRecord("", info, 0, NO_SEED, 0, np.nan, _trace(log.runs[0]))
     return models[name, n]
 

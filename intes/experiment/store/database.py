@@ -246,6 +246,8 @@ def read_campaign(folder: Path) -> Campaign:
         grids=manifest.grids,
         row_users=manifest.row_users,
         warnings=manifest.warnings,
+        seed=manifest.seed,
+        versions=manifest.versions,
     )
 
 

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from intes.engine.trace import Trace
-from intes.experiment.records import Cell, Grid, ProblemInfo, RunRecord
-from intes.experiment.store.manifest import Manifest
+from intes.experiment.records import Cell, Grid, ProblemInfo, RunRecord, suite_of
+from intes.experiment.store.manifest import Manifest, versions_in
 from intes.inputs.variables import Variables
 
 
@@ -62,11 +62,13 @@ def encode_manifest(manifest: Manifest) -> str:
 
 def decode_manifest(text: str) -> Manifest:
     content = json.loads(text)
-    problems = map(_decode_problem, content["problems"])
+    problems = (_decode_problem(p, content["definitions"][p["name"]]) for p in content["problems"])
     content["problems"] = {(info.name, info.dimension): info for info in problems}
     content["planned"] = {Cell(*row[:3]): row[3] for row in content["planned"]}
     grids = content.get("grids", [])
     content["grids"] = [Grid(title, tuple(keys), tuple(labels)) for title, keys, labels in grids]
+    if "versions" not in content:
+        content["versions"] = versions_in(content["spec"])
     return Manifest(**content)
 
 
@@ -75,10 +77,11 @@ def _encode_problem(info: ProblemInfo) -> dict[str, object]:
     return asdict(replace(info, variables=None)) | {"variables": variables}
 
 
-def _decode_problem(fields: dict[str, Any]) -> ProblemInfo:
+def _decode_problem(fields: dict[str, Any], definition: dict[str, object]) -> ProblemInfo:
     # Formats 1 and 2 knew only integers, and only linear constraints.
     older = {"has_rows": fields.get("constrained", False), "reals": fields["hessian"] and 0.0}
     fields = older | fields | {"real_places": tuple(fields.get("real_places", ()))}
+    fields.setdefault("suite", suite_of(definition))
     if fields.get("variables"):
         fields["variables"] = Variables.parse(fields["variables"])
     return ProblemInfo(**fields)

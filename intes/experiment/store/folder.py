@@ -15,6 +15,7 @@ from filelock import FileLock, Timeout
 
 from intes.errors import CampaignError, InputError, InputWarning
 from intes.experiment.store.database import STORE, Store
+from intes.inputs.labels import natural_order
 
 SPEC, LOGS, FIGURES, REPORT = "experiment.yaml", "ioh", "figures", "report.html"
 FAILURES = "failures.txt"
@@ -31,7 +32,7 @@ _FIRST_FIGURES = (
 )
 _REPORT_FILE = re.compile(
     rf"{_FIRST_FIGURES}|{FIGURES}/(ranking|(effect_\d+|final|ecdf_problems)_d\d+(_page\d+)?)"
-    rf"\.(png|pdf)|{LATEX}/(ranking_{_SUBSET}|ert|final|targets)_d\d+\.tex"
+    rf"\.(png|pdf)|{LATEX}/((ranking_{_SUBSET}|ert|final|targets)_d\d+|methods)\.tex"
 )
 # Every version has written these, so beside a store they are ours. A file under a later name may
 # be the user's own, from before that name was an output: it is ours only if _CLAIMS lists it.
@@ -42,7 +43,7 @@ def _report_files(folder: Path) -> list[str]:
     names = (
         f"{part}/{path.name}" for part in (FIGURES, LATEX) for path in folder.glob(f"{part}/*")
     )
-    return sorted(filter(_REPORT_FILE.fullmatch, names))
+    return sorted(filter(_REPORT_FILE.fullmatch, names), key=natural_order)
 
 
 def _claims(folder: Path) -> set[str]:

@@ -10,9 +10,12 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Self
 
+import yaml
+
 from intes.errors import InputError
 from intes.experiment.plan import DERIVED_IDS, FIRST_DERIVED_ID, Experiment, derived_id
 from intes.experiment.records import Cell, Grid, InstanceKey, Optimum, ProblemInfo, RunKey
+from intes.experiment.spec.keys import PROVENANCE
 from intes.inputs.user_code import as_first_stored
 from intes.strategies.registry import BuiltinStrategy
 
@@ -42,6 +45,7 @@ class Manifest:
     grids: list[Grid] = field(default_factory=list)
     row_users: list[str] = field(default_factory=list)  # those that read linear constraints
     warnings: list[str] = field(default_factory=list)  # that reading the spec gave
+    versions: dict[str, list[str]] = field(default_factory=dict)  # that made its runs, by package
 
     @classmethod
     def of(cls, experiment: Experiment, spec: str) -> Self:
@@ -65,6 +69,7 @@ class Manifest:
             grids=experiment.grids,
             row_users=experiment.row_users,
             warnings=experiment.warnings,
+            versions=versions_in(spec),
         )
 
     @property
@@ -100,6 +105,7 @@ class Manifest:
         return replace(
             new,
             warnings=list(dict.fromkeys(inherited + new.warnings)),
+            versions=_joined_versions([self.versions, new.versions]),
             strategies=everyone,
             definitions=definitions | new.definitions,
             problems=_with_distinct_ids(problems | added),
@@ -128,6 +134,22 @@ class Manifest:
                 proven=not stated and all(optimum.proven for optimum in found[problem]),
             )
         return replace(self, problems=problems)
+
+
+def versions_in(spec: str) -> dict[str, list[str]]:
+    """The versions that an experiment.yaml states, also for the specs that were merged into it."""
+    uncommented = re.sub(r"(?m)^(# )+", "", spec)
+    blocks = re.findall(rf"(?m)^{PROVENANCE}:\n((?: .*\n)+)", uncommented)
+    stated = (yaml.safe_load(block)["versions"] for block in blocks)
+    return _joined_versions({name: [version] for name, version in own.items()} for own in stated)
+
+
+def _joined_versions(parts: Iterable[Mapping[str, list[str]]]) -> dict[str, list[str]]:
+    joined: dict[str, list[str]] = {}
+    for part in parts:
+        for name, versions in part.items():
+            joined[name] = list(dict.fromkeys(joined.get(name, []) + versions))
+    return joined
 
 
 def _all_options(definition: Definition) -> Definition:

@@ -13,6 +13,7 @@ from llvmlite.binding import get_host_cpu_name
 import intes
 from intes.experiment.plan import AnyStrategy, Experiment
 from intes.experiment.spec.keys import PROVENANCE
+from intes.experiment.workers.versions import packages_of
 from intes.inputs.yaml_reader import Unquoted, with_types
 from intes.problems.base import FileReference, code_reference
 from intes.problems.registry import KINDS
@@ -40,7 +41,7 @@ _Dumper.add_representer(str, _Dumper.represent_str)
 
 def describe(experiment: Experiment, folder: Path) -> str:
     versions = {"intes": intes.__version__, "python": platform.python_version()}
-    for package in _PACKAGES:
+    for package in (*_PACKAGES, *packages_of(experiment.libraries - {*_PACKAGES}).values()):
         with contextlib.suppress(metadata.PackageNotFoundError):
             versions[package] = metadata.version(package)
     machine = {

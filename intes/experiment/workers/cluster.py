@@ -101,7 +101,7 @@ class _Submissions:
                 self._large_parts[name] = self._client.submit(bytes, large[name], pure=False)
         pair = task.label, task.key.problem
         if pair not in self._versions:
-            self._versions[pair] = installed(_libraries(task))
+            self._versions[pair] = installed(task.libraries)
         small = {name: part for name, part in serialised.parts.items() if name not in large}
         pickled = pickle.dumps(replace(serialised, parts=small, versions=self._versions[pair]))
         future = self._client.submit(
@@ -127,13 +127,6 @@ class _Submissions:
                 message = "the Dask scheduler has no workers; waiting for one to join it at "
                 warnings.warn(message + self._client.scheduler.address, InputWarning, stacklevel=1)
             announced = no_workers
-
-
-def _libraries(task: Task) -> set[str]:
-    """The modules that this task uses and others may not."""
-    package = getattr(getattr(task.strategy, "kind", None), "package", None)
-    imported = {name for code in task.codes for name in code.libraries}
-    return imported | {package.module} if package else imported
 
 
 def _job(campaign: str, pickled: bytes, names: list[str]) -> Callable[..., object]:

@@ -21,10 +21,14 @@ class OtherVersionError(Exception):
 
 def installed(libraries: Iterable[str]) -> Versions:
     """The versions of what every run needs, and of those of these modules that pip installed."""
-    names = [(name, name) for name in _ALWAYS]
-    others = sorted(set(libraries) - {*_ALWAYS, *sys.stdlib_module_names})
-    names += [(name, _packages()[name][0]) for name in others if name in _packages()]
+    names = [*((name, name) for name in _ALWAYS), *packages_of(libraries).items()]
     return {name: _version(*name) for name in names}
+
+
+def packages_of(libraries: Iterable[str]) -> dict[str, str]:
+    """The package that installed each of these modules, but for those that every run needs."""
+    others = sorted(set(libraries) - {*_ALWAYS, *sys.stdlib_module_names})
+    return {name: _packages()[name][0] for name in others if name in _packages()}
 
 
 def require(versions: Versions) -> None:
