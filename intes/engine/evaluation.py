@@ -68,7 +68,7 @@ def in_batches(objective: Objective, mapper: Mapper) -> Mapper:
     """
 
     def call(points: list[Points]) -> Iterator[dict[int, Any]]:
-        returned = next(_in_order(mapper([np.array(points)])))
+        returned = next(in_order(mapper([np.array(points)])))
         if not isinstance(returned, Failed):
             evaluated = objective.read(returned, len(points))
             yield {row: evaluated.at(row) for row in range(len(points))}
@@ -81,7 +81,8 @@ def in_batches(objective: Objective, mapper: Mapper) -> Mapper:
     return call
 
 
-def _in_order(finished: Iterable[dict[int, Any]]) -> Iterator[Any]:
+def in_order(finished: Iterable[dict[int, Any]]) -> Iterator[Any]:
+    """What a mapper yields, item by item in the order of its list."""
     early: dict[int, Any] = {}
     place = 0
     for returned in finished:
@@ -123,13 +124,15 @@ class _BlackBox:
 
     def one_by_one(self, points: Points) -> Floats:
         objective, recorder, values, seen = self._objective, self._recorder, [], {}
-        of_rows = self._of_rows(points)
-        returns = self._mapper and _in_order(self._mapper(list(points[: recorder.left].copy())))
+        of_rows, watch = self._of_rows(points), recorder.noise_watch
+        returns = self._mapper and in_order(self._mapper(list(points[: recorder.left].copy())))
         for row in range(len(points)):
             point = points[row]
             returned = next(returns) if returns else objective.call(point.copy())
             if (value := objective.plain_cost(returned)) is not None:
                 recorder.note(point, value)
+                if watch and watch.active:
+                    watch.note(point, value)
             else:
                 own_rows = None if of_rows is None else of_rows[row : row + 1]
                 (value,), seen[row] = self._record(point[None], returned, own_rows)
@@ -149,6 +152,8 @@ class _BlackBox:
         objective, recorder = self._objective, self._recorder
         returned_constraints = objective.returns_constraints
         costs, own = objective.outcome(returned, len(points))
+        if (watch := recorder.noise_watch) and watch.active:
+            watch.note_all(points, costs, own)
         if not objective.constrained:
             recorder.record(points, costs)
             return costs, None

@@ -52,7 +52,7 @@ class IohStyleProblem:
     """Call it with a point for its value, or with a batch for an array of values.
 
     Beside ioh's attributes it has the box `start`, `integrality`, the `budget` that is left for
-    this start, a `seed` that differs with each start, and `evaluate`.
+    this start, a `seed` that differs with each start, `evaluate` and `recommend`.
     """
 
     def __init__(
@@ -62,7 +62,9 @@ class IohStyleProblem:
         maximize: bool,
         budget: int,
         seed: int,
+        recommend: Callable[[ArrayLike], None],
     ) -> None:
+        self._recommend = recommend
         self._evaluate, self._sign = evaluate, -1.0 if maximize else 1.0
         self._space, self.integrality = space, space.integer.copy()
         self.budget, self.seed = budget, seed
@@ -93,6 +95,10 @@ class IohStyleProblem:
         self._note(points, ranked_last(table[:, 0], table[:, 1:]))
         values = self._signed(table[:, 0])
         return (values, table[:, 1:]) if given.ndim > 1 else (float(values[0]), table[0, 1:])
+
+    def recommend(self, x: ArrayLike) -> None:
+        """Name the run's result on a noisy problem. This is free, and the last call counts."""
+        self._recommend(x)
 
     def _signed(self, costs: Floats) -> Floats:
         return np.asarray(self._sign * np.fmin(costs, np.inf) + 0.0)

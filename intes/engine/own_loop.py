@@ -17,7 +17,7 @@ from intes.engine.recorder import Recorder
 from intes.problems.compiled import Quadratic
 from intes.problems.objective import Objective
 from intes.space import Space
-from intes.strategies.own.custom import checked_points
+from intes.strategies.own.custom import checked_points, checked_recommendation
 
 IDLE_STARTS = 10  # so many in a row without an evaluation fail the run
 _IGNORED_STOPS = 10
@@ -34,8 +34,11 @@ def run_own_loop(
     recorder: Recorder,
     seed: int,
     mapper: Mapper | None = None,
-) -> None:
-    """Start `solve` again and again until the recorder is finished."""
+) -> Points | None:
+    """Start `solve` again and again until the recorder is finished.
+
+    Returns the point that it recommended last, if any.
+    """
     evaluations = _Evaluations(objective, recorder, space, mapper)
     seeds, idle = np.random.default_rng(seed), 0
     tracer = sys.gettrace()
@@ -45,7 +48,12 @@ def run_own_loop(
         try:
             solve(
                 IohStyleProblem(
-                    evaluations.evaluate, space, objective.maximize, recorder.left, own_seed
+                    evaluations.evaluate,
+                    space,
+                    objective.maximize,
+                    recorder.left,
+                    own_seed,
+                    evaluations.recommend,
                 )
             )
         except RunOver:
@@ -60,6 +68,7 @@ def run_own_loop(
             raise RuntimeError(f"the algorithm returned {idle} times without evaluating a point")
     if evaluations.error:
         raise evaluations.error
+    return evaluations.recommended
 
 
 class _Evaluations:
@@ -78,6 +87,7 @@ class _Evaluations:
         self._recorder, self._space = recorder, space
         self._lock, self._process, self._stops = threading.Lock(), os.getpid(), 0
         self.error: Exception | None = None
+        self.recommended: Points | None = None
 
     @property
     def closed(self) -> bool:
@@ -97,6 +107,12 @@ class _Evaluations:
                     return points, values
         self._force_stop()
         raise RunOver
+
+    def recommend(self, given: ArrayLike) -> None:
+        try:
+            self.recommended = checked_recommendation(given, self._space, "recommend must be given")
+        except TypeError as error:  # raised later, as the optimiser may already be unwinding
+            self.error = self.error or error
 
     def _force_stop(self) -> None:
         self._stops += 1

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from intes.arrays import Floats, Points
+from intes.engine.noise import NoiseWatch
 from intes.engine.trace import Trace
 from intes.feasibility import ToleranceAudit
 from intes.kernels.quadratic import Form
@@ -53,6 +54,7 @@ class Recorder:
         self.evaluations, self.finished = 0, False
         self.deadline: float | None = None  # on the monotonic clock; the run ends after it
         self.tolerance_audit = ToleranceAudit()
+        self.noise_watch: NoiseWatch | None = None  # it is shown the calls of a user's function
         self.log = Log(
             budget=budget,
             target=math.nan if target is None else self._sign * target,

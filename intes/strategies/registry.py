@@ -102,6 +102,12 @@ class BuiltinStrategy:
             return self
         return replace(self, options=self.options.model_copy(update={"revision": revision}))
 
+    def under_noise(self) -> Self:
+        """This strategy for a noisy problem: its option `noisy`, if it is left open, is true."""
+        if getattr(self.options, "noisy", False) is not None:
+            return self
+        return replace(self, options=self.options.model_copy(update={"noisy": True}))
+
     def check(self, space: Space) -> None:
         self.kind.check_kinds(self.name, space)
         self.kind.check(space, self.options)

@@ -16,6 +16,7 @@ from intes.inputs.history.file import open_history
 from intes.inputs.values import parse_real, shown
 from intes.jobs.minimizing.arguments import (
     Seed,
+    parse_noise,
     parse_path,
     parse_seconds,
     parse_seed,
@@ -23,7 +24,7 @@ from intes.jobs.minimizing.arguments import (
     parse_strategy,
 )
 from intes.jobs.minimizing.domain import Domain
-from intes.jobs.minimizing.search import Minimisation
+from intes.jobs.minimizing.search import ExactMinimisation, Limits, NoisyMinimisation
 from intes.problems.compiled import Quadratic
 from intes.problems.constraints import parse_constraints
 from intes.problems.objective import Objective
@@ -83,6 +84,8 @@ def minimize(
     variables: Mapping[str, Mapping[str, object]] | None = None,
     on_error: str = "raise",
     history: str | os.PathLike[str] | None = None,
+    noisy: bool = False,
+    replications: int | None = None,
     **options: object,
 ) -> OptimizeResult:
     """Minimise f(x, *args), starting from x0, in at most `budget` evaluations.
@@ -98,9 +101,14 @@ def minimize(
     numbers that must be at most 0. With `on_error="skip"`, an exception or a dead worker makes one
     undefined point. `history` is a CSV file that keeps every evaluation, and may hold earlier ones.
 
+    With `noisy`, f's values are random and their mean is minimised. `x` is then the point that the
+    strategy recommends, `fun` the mean of `replications` fresh evaluations there, and `fun_se` its
+    standard error. They come out of the budget: by default a tenth of it, and at most 100.
+
     `callback(intermediate_result)` gets `x`, `fun`, `maxcv` and `nfev` after each generation, and
-    may raise `StopIteration`. With `cache`, f gets no point twice. `workers` is a number of
-    processes, or a callable like `map`, and does not change the result. `progress` draws a bar.
+    may raise `StopIteration`. With `cache`, the search evaluates no point twice; one further call
+    then checks f for noise. `workers` is a number of processes, or a callable like `map`, and does
+    not change the result. `progress` draws a bar.
 
     The result has `x`, `fun`, `maxcv`, `nfev`, `success`, `status`, `message` and the run's
     `trace`; after skipping, also `failures` and the first `traceback`. `success` means that the
@@ -114,15 +122,23 @@ def minimize(
     if vectorized and workers != 1:
         raise InputError("a vectorized f gets the whole batch at once, so it cannot have workers")
     function, skip = _with_arguments(f, args), parse_skipping(on_error)
-    limits = parse_budget(budget), None if target is None else parse_real(target), deadline
+    limits = Limits(parse_budget(budget), None if target is None else parse_real(target), deadline)
+    replications = parse_noise(noisy, replications, limits.budget, cache)
     with solving_before(deadline), contextlib.ExitStack() as stack:
         check_linear_constraints(domain.space)
         file = stack.enter_context(open_history(path, domain.columns)) if path else None
         if file:
             domain = domain.keeping([entry.x for entry in file.entries])
-        objective = _objective(function, domain, vectorized, skip, may_compile=file is None)
-        search = Minimisation(objective, domain, chosen, parse_seed(seed), *limits, file)
-        outcome = search.run(cache, workers, callback, progress)
+        objective = _objective(
+            function, domain, vectorized, skip, may_compile=not (file or replications)
+        )
+        setup = objective, domain, chosen, parse_seed(seed), limits, file
+        search = (
+            NoisyMinimisation(*setup, replications)
+            if replications
+            else ExactMinimisation(*setup, cache)
+        )
+        outcome = search.run(workers, callback, progress)
     return outcome.result()
 
 

@@ -6,9 +6,19 @@ from pathlib import Path
 
 import numpy as np
 
+from intes.engine.replication import DEFAULT_REPLICATIONS, FEWEST_REPLICATIONS, parse_replications
 from intes.errors import InputError
 from intes.inputs.labels import parse_text
-from intes.inputs.values import FieldError, at, fold, match_name, parse_integer, parse_real, shown
+from intes.inputs.values import (
+    FieldError,
+    at,
+    fold,
+    match_name,
+    parse_flag,
+    parse_integer,
+    parse_real,
+    shown,
+)
 from intes.problems.failures import ON_ERROR
 from intes.strategies.registry import BuiltinStrategy
 
@@ -67,6 +77,26 @@ def parse_seconds(seconds: object) -> float:
 def parse_skipping(on_error: object) -> bool:
     with at("on_error"):
         return match_name(on_error, {name: name for name in ON_ERROR}, "value") == "skip"
+
+
+def parse_noise(noisy: object, replications: object, budget: int, cache: bool) -> int:
+    """How many evaluations of the budget go to the final replications. None do without noise."""
+    with at("noisy"):
+        noisy = noisy is not None and parse_flag(noisy)
+    if not noisy:
+        if replications is not None:
+            raise InputError("replications goes only with noisy=True")
+        return 0
+    if cache:
+        raise InputError("a cache keeps one draw for each point, so it cannot go with noisy=True")
+    count = max(FEWEST_REPLICATIONS, min(DEFAULT_REPLICATIONS, budget // 10))
+    if replications is not None:
+        with at("replications"):
+            count = parse_replications(replications)
+    if count >= budget:
+        cause = f"{count:,} replications come out of the budget, so it must be above {count:,}"
+        raise InputError(f"with noisy=True, {cause}; got {budget:,}")
+    return count
 
 
 def parse_path(history: object) -> Path | None:

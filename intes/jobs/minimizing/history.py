@@ -34,8 +34,8 @@ from intes.strategies.base import Strategy
 NewStrategy = Callable[[Points | None], Strategy[Any]]
 
 
-class _EndOfFile(Exception):
-    """A trial replay needs a point that the file does not have, or has used all that it has."""
+class EndOfFile(Exception):
+    """A search needs a point that the file does not have, and must not evaluate it."""
 
 
 class History:
@@ -50,6 +50,11 @@ class History:
         for row, point in enumerate(self._points):
             self._rows.setdefault(key_of(point), row)
         self._earlier = len(self._points)  # the number of earlier rows
+
+    @property
+    def row_count(self) -> int:
+        """The number of rows that the search can use."""
+        return len(self._points)
 
     def find_start(self, x0: Points | None, new_strategy: NewStrategy | None) -> Points | None:
         """Where the search begins. Without `new_strategy`, no rows are to be replayed.
@@ -147,17 +152,27 @@ class History:
 
     def _replayed_from(self, new_strategy: Any, start: Points | None, known: range) -> int:
         """The first of the last rows that the search from this start asks for in their order."""
-        generations = np.full(len(self._points), math.inf)  # in which each row is asked for
+        with contextlib.closing(new_strategy(start)) as strategy:
+            generations = self._generations(strategy, start, known).tolist()
+        first, following = len(generations), float(MAX_BUDGET)
+        while first > known.stop and not generations[first - 1] > following:
+            first -= 1
+            following = min(following, generations[first])
+        return first
+
+    def _generations(self, strategy: Any, start: Points | None, known: range) -> Floats:
+        """When a trial replay asks for each row: infinity for never, NaN if it does not matter."""
+        generations = np.full(len(self._points), math.inf)
         recorder, objective = self._scratch_recorder(), replace(self._objective)
 
         def from_file(points: list[Points]) -> list[dict[int, Any]]:
             rows = [row for p in points if (row := self._rows.get(key_of(p))) is not None]
             generations[rows] = recorder.evaluations
             if len(rows) < len(points):
-                raise _EndOfFile
+                raise EndOfFile
             return [{place: self._results[row] for place, row in enumerate(rows)}]
 
-        with contextlib.closing(new_strategy(start)) as strategy, contextlib.suppress(_EndOfFile):
+        with contextlib.suppress(EndOfFile):
             wanted = WantedConstraints.by(strategy)
             evaluate = evaluator(objective, recorder, from_file, wanted)
             cache = Cache(evaluate, recorder, strategy.space, self._variables)
@@ -166,10 +181,7 @@ class History:
                 cache(start[None])
             while not recorder.finished:
                 advance(strategy, cache, recorder)
-        asked, first = [*generations.tolist(), float(MAX_BUDGET)], len(generations)
-        while first > known.stop and asked[first - 1] <= asked[first]:
-            first -= 1
-        return first
+        return generations
 
     def _load(
         self,

@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 from scipy.optimize import OptimizeResult
 
-from intes.arrays import Floats
+from intes.arrays import Floats, Points
 from intes.engine.audit import Audit
 from intes.engine.cache import MAX_REPEATS, Cache
 from intes.engine.recorder import Recorder
+from intes.engine.replication import Estimate
 from intes.engine.search import with_failures
 from intes.engine.trace import Trace
 from intes.errors import InputWarning
@@ -40,21 +41,24 @@ class Outcome:
     cache: Cache | None = None
     third_party: ThirdPartyOptimiser[Any] | None = None  # the strategy, if it is one of those
     stopped: bool = False
+    estimate: Estimate | None = None  # of a noisy search, once it has ended
 
     def so_far(self, **more: object) -> OptimizeResult:
-        recorder, objective = self.recorder, self.objective
-        nfev = objective.evaluations if isinstance(objective, Objective) else recorder.evaluations
-        point, fun = recorder.log.best_point, recorder.kept_value
+        point, fun = self._point, self.recorder.kept_value
+        if self.estimate:
+            fun, more["fun_se"] = self.estimate.value, self.estimate.standard_error
         x = self.variables.decode(point) if self.variables else point.copy()
         if (failures := self._failures) is not None:
             more |= {"failures": failures.count, "traceback": failures.first_traceback}
-        return OptimizeResult(x=x, fun=fun, maxcv=self._maxcv(), nfev=nfev, **more)  # type: ignore[call-arg]
+        return OptimizeResult(x=x, fun=fun, maxcv=self._maxcv(), nfev=self._nfev, **more)  # type: ignore[call-arg]
 
     def result(self) -> OptimizeResult:
         (status, message), trace = self._status(), self._trace()
         if (first := trace.first_traceback) is not None:
-            failed = f"{trace.failed_evaluations:,} of {trace.evaluations:,} evaluations failed"
+            failed = f"{trace.failed_evaluations:,} of {self._nfev:,} evaluations failed"
             message += f"; {failed}, the first with {cause_in(first)}"
+        if self.estimate and self.estimate.undefined:
+            message += f"; f was undefined in {self.estimate.undefined:,} of the replications"
         # With constraints, a constant f is the usual way to ask for any feasible point.
         if self.audit and (doubt := self.audit.doubt(may_be_flat=self.objective.constrained)):
             message += f"; {doubt}"
@@ -80,6 +84,15 @@ class Outcome:
                 )
 
     @property
+    def _point(self) -> Points:
+        return self.estimate.point if self.estimate else self.recorder.log.best_point
+
+    @property
+    def _nfev(self) -> int:
+        counter = self.objective if isinstance(self.objective, Objective) else self.recorder
+        return counter.evaluations
+
+    @property
     def _failures(self) -> Failures | None:
         """The failed evaluations, if the caller skips them or the history holds any."""
         if not isinstance(objective := self.objective, Objective):
@@ -92,19 +105,23 @@ class Outcome:
     def _maxcv(self) -> float:
         """The largest violation at the best point, even if that is within the tolerance."""
         recorder, rows = self.recorder, self.objective.rows
-        explicit = rows.violations(recorder.log.best_point).max() if rows else 0.0
+        explicit = rows.violations(self._point).max() if rows else 0.0
+        if self.estimate:
+            return max(self.estimate.violation, float(explicit))
         return max(recorder.violation, recorder.tolerance_audit.largest_miss, float(explicit))
 
     def _doubt_of_feasibility(self) -> str | None:
         x, rows = self.recorder.log.best_point, self.objective.rows
-        if self.recorder.violation:
+        if self.recorder.violation or self.estimate:
             return None
         explicit = doubt_about(rows, x, self.widths) if rows else None
         return explicit or self.recorder.tolerance_audit.doubt()
 
     def _status(self) -> tuple[int, str]:
-        best, point = self.recorder.best_value, self.recorder.log.best_point
-        if best == -math.inf:
+        best, point, violation = self.recorder.best_value, self._point, self.recorder.violation
+        if estimate := self.estimate:
+            best, violation = math.inf if estimate.violation else estimate.value, estimate.violation
+        if -math.inf in (best, self.recorder.best_value):
             return FAILURE, "f returned -inf, which is no minimum"
         wraps = point.dtype == np.int64 and not self.variables
         wraps = wraps and np.square(point, dtype=np.float64).sum() >= 2**63
@@ -115,11 +132,14 @@ class Outcome:
             return SUCCESS, "reached the target"
         if self.stopped and not self.recorder.finished:
             return STOPPED, "the callback stopped the search"
-        if violation := self.recorder.violation:
+        if violation:
             missed = f"no point met the constraints, and x misses one by {violation:g}"
+            if estimate:
+                missed = f"on average, x misses a constraint by {violation:g}"
             return FAILURE, f"{self._ending()}; {missed}"
         if best == math.inf:
-            return FAILURE, f"{self._ending()}; every value was undefined or infinite"
+            which = "the mean at x is" if estimate else "every value was"
+            return FAILURE, f"{self._ending()}; {which} undefined or infinite"
         if (at_limit := np.abs(point) >= 0.99 * LIMIT).any():  # rounding in f may stop it short
             where = f"coordinate {at_limit.argmax() + 1} has reached ±2^52, the limit of any search"
             return FAILURE, f"f seems unbounded and may have no minimum: {where}; give bounds"
@@ -133,4 +153,5 @@ class Outcome:
             return "evaluated every point within the bounds"
         if self.cache and self.cache.stalled:
             return f"found no new point in {MAX_REPEATS:,} tries"
-        return "reached max_time" if self.recorder.left else "used the whole budget"
+        late = self.recorder.left and self.recorder.overdue
+        return "reached max_time" if late else "used the whole budget"

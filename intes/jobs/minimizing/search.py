@@ -2,8 +2,11 @@
 
 import contextlib
 import math
+import time
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 from scipy.optimize import OptimizeResult
 
@@ -11,13 +14,16 @@ from intes.arrays import Points
 from intes.engine.audit import Audit
 from intes.engine.cache import Cache
 from intes.engine.evaluation import Evaluate, Mapper, WantedConstraints, evaluator
+from intes.engine.noise import NoiseWatch
 from intes.engine.parallel import mapping
 from intes.engine.recorder import Recorder
+from intes.engine.replication import Estimate, draw
 from intes.engine.search import advance, run_to_end
 from intes.engine.watching import as_stop_test, progress_bar
 from intes.inputs.history.file import HistoryFile
 from intes.jobs.minimizing.domain import Domain
-from intes.jobs.minimizing.history import History
+from intes.jobs.minimizing.history import EndOfFile, History
+from intes.jobs.minimizing.noisy_history import NoisyHistory
 from intes.jobs.minimizing.outcome import Outcome
 from intes.kernels.compiling.jit import on_first_compilation
 from intes.problems.compiled import Quadratic
@@ -27,9 +33,16 @@ from intes.strategies.registry import BuiltinStrategy
 from intes.strategies.third_party.base import ThirdPartyOptimiser
 
 StopTest = Callable[[OptimizeResult], bool]
+_SEARCH_SHARE = 0.9  # of max_time, in a noisy search; the rest is for its replications
 
 
-class Minimisation:
+class Limits(NamedTuple):
+    budget: int
+    target: float | None
+    deadline: float | None  # on the monotonic clock
+
+
+class Minimisation(ABC):
     """Sets up the strategy and the recorder, where a history says to, and then runs the search."""
 
     def __init__(
@@ -38,24 +51,22 @@ class Minimisation:
         domain: Domain,
         strategy: BuiltinStrategy,
         seed: int | None,
-        budget: int,
-        target: float | None,
-        deadline: float | None,
-        file: HistoryFile | None,
+        limits: Limits,
+        history: History | None,
     ) -> None:
-        self._objective, self._domain, self._deadline = objective, domain, deadline
-        self._history, self._start = None, domain.x0
+        self._objective, self._domain, self._deadline = objective, domain, limits.deadline
+        self._history, self._start, budget = history, domain.x0, limits.budget
 
         def new_strategy(start: Points | None) -> Strategy[Any]:
             return strategy.create(domain.space_from(start), seed)
 
-        if file and isinstance(objective, Objective):
-            self._history, left = History(file, objective, domain.columns), budget - file.unusable
-            replays = seed is not None and len(file.entries) <= left
-            self._start = self._history.find_start(domain.x0, new_strategy if replays else None)
-            budget = max(left, len(file.entries), 1)
+        if history:
+            left = budget - history.file.unusable
+            replays = seed is not None and history.row_count <= left
+            self._start = history.find_start(domain.x0, new_strategy if replays else None)
+            budget = max(left, history.row_count, 1)
         self._strategy = new_strategy(self._start)
-        space = domain.space_from(self._start)
+        space, target = domain.space_from(self._start), limits.target
         # Nothing can beat -inf, so it ends the search even without a target.
         end = -math.inf if target is None else target
         self._recorder = Recorder(space.dimension, budget, end, False, dtype=space.dtype)
@@ -64,7 +75,7 @@ class Minimisation:
             self._outcome.third_party = self._strategy
 
     def run(
-        self, cache: bool, workers: object, callback: Callable[..., object] | None, progress: bool
+        self, workers: object, callback: Callable[..., object] | None, progress: bool
     ) -> Outcome:
         objective, recorder, history = self._objective, self._recorder, self._history
         wants_to_stop = None if callback is None else as_stop_test(callback, recorder.log.budget)
@@ -77,7 +88,7 @@ class Minimisation:
                 mapping(called, workers, always=needs_mapper) as mapper,
                 progress_bar(recorder) if progress else contextlib.nullcontext(),
             ):
-                self._search(self._evaluator(mapper, cache), wants_to_stop)
+                self._carry_out(called, mapper, wants_to_stop)
             called.failures.check(called.evaluations)
         except BaseException as error:
             if history and called.failures.gave_up:
@@ -86,22 +97,22 @@ class Minimisation:
             raise
         return self._outcome
 
-    def _evaluator(self, mapper: Mapper | None, cache: bool) -> Evaluate:
-        objective, recorder, history = self._objective, self._recorder, self._history
-        variables, wanted = self._domain.variables, WantedConstraints.by(self._strategy)
-        if history and mapper:
-            mapper = history.around(self._starting_the_clock(mapper))
+    @abstractmethod
+    def _carry_out(
+        self, called: Objective, mapper: Mapper | None, wants_to_stop: StopTest | None
+    ) -> None:
+        """Search, and make any calls that follow the search."""
+
+    def _evaluator(self, mapper: Mapper | None) -> Evaluate:
+        objective, recorder = self._objective, self._recorder
+        if self._history and mapper:
+            mapper = self._history.around(self._starting_the_clock(mapper))
         else:
             recorder.deadline = self._deadline
-        evaluate = evaluator(objective, recorder, mapper, wanted)
+        evaluate = evaluator(objective, recorder, mapper, WantedConstraints.by(self._strategy))
         if isinstance(objective, Objective):
-            evaluate = self._outcome.audit = Audit(evaluate, recorder, variables)
-        if not (cache or history):
-            return evaluate
-        self._outcome.cache = Cache(evaluate, recorder, self._domain.space, variables)
-        if history:
-            history.load(recorder, self._outcome.cache, wanted)
-        return self._outcome.cache
+            evaluate = self._outcome.audit = Audit(evaluate, recorder)
+        return evaluate
 
     def _search(self, evaluate: Evaluate, wants_to_stop: StopTest | None) -> None:
         recorder, outcome = self._recorder, self._outcome
@@ -121,3 +132,97 @@ class Minimisation:
             return mapper(points)
 
         return call
+
+
+class ExactMinimisation(Minimisation):
+    """Takes every value at its word, and warns if f turns out to be noisy."""
+
+    def __init__(
+        self,
+        objective: Objective | Quadratic,
+        domain: Domain,
+        strategy: BuiltinStrategy,
+        seed: int | None,
+        limits: Limits,
+        file: HistoryFile | None,
+        cache: bool,
+    ) -> None:
+        history = None
+        if file and isinstance(objective, Objective):
+            history = History(file, objective, domain.columns)
+        super().__init__(objective, domain, strategy, seed, limits, history)
+        self._cached = cache or history is not None
+        self._watch = self._recorder.noise_watch = NoiseWatch(domain.variables)
+
+    def _carry_out(
+        self, called: Objective, mapper: Mapper | None, wants_to_stop: StopTest | None
+    ) -> None:
+        recorder, outcome, domain = self._recorder, self._outcome, self._domain
+        evaluate = self._evaluator(mapper)
+        if self._cached:
+            evaluate = outcome.cache = Cache(evaluate, recorder, domain.space, domain.variables)
+            if self._history:
+                self._history.load(recorder, outcome.cache, WantedConstraints.by(self._strategy))
+        self._search(evaluate, wants_to_stop)
+        if outcome.audit:
+            if self._cached and not (self._history or outcome.stopped or recorder.overdue):
+                self._repeat_best_point(called, mapper)
+            outcome.audit.warn_of_noise()
+
+    def _repeat_best_point(self, called: Objective, mapper: Mapper | None) -> None:
+        """A cache hides noise. The best value is the luckiest, and so the least likely to recur."""
+        point, value = self._recorder.log.best_point, self._recorder.kept_value
+        if math.isfinite(value):
+            self._watch.note(point, value)
+            with contextlib.suppress(Exception):  # this check must not cost the result
+                again = draw(replace(called), point, 1, mapper)  # the copy does the counting
+                self._watch.note_all([point], again.costs, again.overshoots)
+
+
+class NoisyMinimisation(Minimisation):
+    """Searches with the first part of the budget, and replicates its answer with the rest."""
+
+    _history: NoisyHistory | None
+
+    def __init__(
+        self,
+        objective: Objective | Quadratic,
+        domain: Domain,
+        strategy: BuiltinStrategy,
+        seed: int | None,
+        limits: Limits,
+        file: HistoryFile | None,
+        replications: int,
+    ) -> None:
+        history, deadline = None, limits.deadline
+        if file and isinstance(objective, Objective):
+            history = NoisyHistory(file, objective, domain.columns, limits.budget, replications)
+        if deadline is not None:
+            deadline -= (1 - _SEARCH_SHARE) * (deadline - time.monotonic())
+        own = Limits(limits.budget - replications, None, deadline)  # a lucky draw must not end it
+        super().__init__(objective, domain, strategy.under_noise(), seed, own, history)
+        self._replications, self._last_deadline = replications, limits.deadline
+        self._outcome.target = limits.target
+
+    def _carry_out(
+        self, called: Objective, mapper: Mapper | None, wants_to_stop: StopTest | None
+    ) -> None:
+        with contextlib.suppress(EndOfFile):
+            self._search(self._evaluator(mapper), wants_to_stop)
+        called.failures.check(called.evaluations)
+        point = self._answer()
+        if self._history and mapper:
+            called.evaluations += self._history.unused_rows
+            mapper = self._history.for_replications(mapper, point)
+        draws = draw(called, point, self._replications, mapper, self._last_deadline)
+        self._outcome.estimate = Estimate.of(draws, called)
+
+    def _answer(self) -> Points:
+        if self._history and self._history.replicated is not None:
+            return self._history.replicated
+        if not self._recorder.evaluations:  # a history has used up the search's budget
+            return self._strategy.ask()[0] if self._start is None else self._start
+        point, rows = self._strategy.recommend(), self._domain.space.rows
+        if point is None or (rows and not rows.hold(point)):
+            return self._recorder.log.best_point
+        return point

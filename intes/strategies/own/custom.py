@@ -15,7 +15,6 @@ from intes.errors import InputError
 from intes.inputs.user_code import UserCode
 from intes.inputs.values import shown
 from intes.space import LIMIT, Space
-from intes.strategies.base import AskTell
 
 
 @dataclass(frozen=True)
@@ -64,7 +63,7 @@ class CustomStrategy(UsersOptimiser):
             keywords = "dimension, start, bounds, seed and its options"
             raise InputError(f"{self.name} is built from {keywords}, but: {error}") from None
 
-    def create(self, space: Space, seed: int) -> AskTell:
+    def create(self, space: Space, seed: int) -> "_Guarded":
         strategy = self.code.load()(**self._keywords(space, seed), **self.options)
         return _Guarded(strategy, space, "constraints" in _parameters(strategy.tell))
 
@@ -95,6 +94,19 @@ def checked_points(given: ArrayLike, space: Space, must: str) -> Points:
     return clipped
 
 
+def checked_recommendation(given: Any, space: Space, must: str) -> Points | None:
+    """One point from a user's code, or None. It is rounded, since it is often a mean."""
+    if given is None:
+        return None
+    with contextlib.suppress(TypeError, ValueError):
+        point = np.asarray(given, np.float64).reshape(space.dimension)
+        if not np.isnan(point).any():
+            return np.asarray(
+                checked_points(np.where(space.integer, np.rint(point), point), space, must)[0]
+            )
+    raise TypeError(f"{must} one point of {space.dimension} numbers, got {shown(given)}")
+
+
 def _parameters(function: Callable[..., object]) -> list[str]:
     with contextlib.suppress(TypeError, ValueError):  # compiled code may have no signature
         return list(inspect.signature(function).parameters)
@@ -115,6 +127,10 @@ class _Guarded:
 
     def ask(self) -> Points:
         return checked_points(self.strategy.ask(), self.space, "ask() must return")
+
+    def recommend(self) -> Points | None:
+        given = self.strategy.recommend() if hasattr(self.strategy, "recommend") else None
+        return checked_recommendation(given, self.space, "recommend() must return")
 
     def tell(self, values: Floats, constraints: Floats | None = None) -> None:
         values = np.fmin(values, np.inf)

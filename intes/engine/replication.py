@@ -1,0 +1,122 @@
+"""Evaluates one point again and again, to learn its true value on a noisy problem.
+
+The best value that a search observes is its luckiest draw. So a run's result is the point that it
+recommends, with the mean of fresh evaluations there, which are called *replications*.
+"""
+
+import math
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from intes.arrays import Floats, Points
+from intes.engine.evaluation import Mapper, in_order
+from intes.errors import InputError
+from intes.feasibility import Overshoots, tolerated
+from intes.inputs.values import parse_integer
+from intes.problems.objective import Objective
+
+DEFAULT_REPLICATIONS = 100
+FEWEST_REPLICATIONS, _MOST_REPLICATIONS = 2, 10**6  # a standard error needs two
+_BATCH = 1000  # points in one call of a vectorized function
+
+
+def parse_replications(value: object) -> int:
+    if not FEWEST_REPLICATIONS <= (count := parse_integer(value)) <= _MOST_REPLICATIONS:
+        raise InputError(f"expected {FEWEST_REPLICATIONS} to {_MOST_REPLICATIONS:,}, got {count}")
+    return count
+
+
+@dataclass(frozen=True, slots=True)
+class Draws:
+    """Evaluations of one point. Undefined numbers are NaN."""
+
+    point: Points
+    costs: Floats  # [draw]: the values, with the sign that makes smaller better
+    overshoots: Overshoots  # [draw, column], of the constraints that have to be called
+
+
+@dataclass(frozen=True, slots=True)
+class Estimate:
+    """What replications say about a point. Its value has the objective's own sign.
+
+    Undefined replications are left out. If they are the majority, the value is the worst infinity.
+    """
+
+    point: Points
+    value: float  # their mean, even if the point is infeasible
+    standard_error: float  # of that mean; NaN if the mean is infinite
+    violation: float  # the largest among the constraints' means; 0 if the point is feasible
+    undefined: int  # replications
+
+    @classmethod
+    def of(cls, draws: Draws, objective: Objective) -> Self:
+        amounts, units = draws.overshoots
+        misses = [*(tolerated(np.array([_mean(column) for column in amounts.T])) * units), 0.0]
+        if rows := objective.rows:
+            misses += (rows.overshoots(draws.point)[0] * rows.side_units).tolist()
+        cost, defined = _mean(draws.costs), draws.costs[~np.isnan(draws.costs)]
+        return cls(
+            point=draws.point,
+            value=(-cost if objective.maximize else cost) + 0.0,
+            standard_error=_standard_error(defined) if math.isfinite(cost) else math.nan,
+            violation=float(max(misses)),
+            undefined=len(draws.costs) - len(defined),
+        )
+
+
+def draw(
+    objective: Objective,
+    point: Points,
+    count: int,
+    mapper: Mapper | None = None,
+    deadline: float | None = None,
+) -> Draws:
+    """Evaluate the point `count` times. After the `deadline`, two are enough."""
+    costs: list[float] = []
+    known: dict[int, Overshoots] = {}  # of each call, by its first draw
+    for new, overshoots in _outcomes(objective, point, count, mapper):
+        if overshoots:
+            known[len(costs)] = overshoots
+        costs += new.tolist()
+        if deadline and len(costs) >= FEWEST_REPLICATIONS and time.monotonic() >= deadline:
+            break
+    # A call that failed early on may not have shown how many constraints there are.
+    units = max((own.units for own in known.values()), key=len, default=np.empty(0))
+    amounts = np.full((len(costs), len(units)), np.nan)
+    for first, own in known.items():
+        if len(own.units) == len(units):
+            amounts[first : first + len(own.amounts)] = own.amounts
+    return Draws(point, np.array(costs), Overshoots(amounts, units))
+
+
+def _outcomes(
+    objective: Objective, point: Points, count: int, mapper: Mapper | None
+) -> Iterator[tuple[Floats, Overshoots | None]]:
+    for done in range(0, count, _BATCH):
+        points = np.tile(point, (min(_BATCH, count - done), 1))
+        if objective.vectorized and not mapper:
+            yield objective.outcome(objective.call(points), len(points))
+        else:
+            returns = in_order(mapper(list(points))) if mapper else map(objective.call, points)
+            yield from (objective.outcome(returned, 1) for returned in returns)
+
+
+def _mean(numbers: Floats) -> float:
+    """The mean of the defined numbers, or infinity if most are undefined or any is infinity."""
+    defined = numbers[~np.isnan(numbers)]
+    if 2 * len(defined) < len(numbers) or (defined == np.inf).any():
+        return math.inf
+    if (defined == defined[0]).all():  # a sum would round
+        return float(defined[0])
+    return float((defined / len(defined)).sum())
+
+
+def _standard_error(numbers: Floats) -> float:
+    if len(numbers) < FEWEST_REPLICATIONS:
+        return math.nan
+    scale = float(abs(numbers).max()) or 1.0  # squares would overflow, or underflow
+    return scale * float((numbers / scale).std(ddof=1)) / math.sqrt(len(numbers))
