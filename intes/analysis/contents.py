@@ -1,9 +1,7 @@
 """Every chart and heatmap of a report, computed once for the figures, the page and LaTeX."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TypeVar
 
 from intes.analysis.effects import Effect, effects
 from intes.analysis.figures import charts
@@ -12,11 +10,10 @@ from intes.analysis.figures.line_styles import LineStyles, line_styles_for
 from intes.analysis.results import Results
 from intes.analysis.statistics.matches import matches_of
 from intes.analysis.statistics.ranking import ALL_DIMENSIONS, Comparison, distinct, is_collection
-from intes.analysis.statistics.samples import Sample
+from intes.analysis.statistics.samples import Sample, grouped
 from intes.analysis.tables import shaded
 from intes.analysis.tables.finals import Finals
 
-Key = TypeVar("Key")
 Problem = tuple[int, str]  # its dimension and name
 
 
@@ -33,11 +30,11 @@ class ReportContents:
     def by_dimension(self) -> dict[int, list[Sample]]:
         samples = self.results.samples
         overall = {ALL_DIMENSIONS: samples} if is_collection(samples) else {}
-        return overall | dict(sorted(self._grouped(lambda s: s.problem.dimension).items()))
+        return overall | dict(sorted(grouped(samples, lambda s: s.problem.dimension).items()))
 
     @cached_property
     def by_problem(self) -> dict[Problem, list[Sample]]:
-        groups = self._grouped(lambda s: (s.problem.dimension, s.problem.name))
+        groups = grouped(self.results.samples, lambda s: (s.problem.dimension, s.problem.name))
         return dict(sorted(groups.items(), key=lambda group: group[1][0].problem.order))
 
     @cached_property
@@ -89,7 +86,7 @@ class ReportContents:
 
     @cached_property
     def scaling(self) -> list[Chart]:
-        groups = self._grouped(lambda sample: sample.problem.name).values()
+        groups = grouped(self.results.samples, lambda sample: sample.problem.name).values()
         ordered = sorted(groups, key=lambda samples: samples[0].problem.order[1:])
         return list(filter(None, map(charts.scaling, ordered)))
 
@@ -105,9 +102,3 @@ class ReportContents:
 
     def effects(self, comparison: Comparison) -> list[Effect]:
         return list(effects(self.results.campaign, comparison, self.ert_shading))
-
-    def _grouped(self, key: Callable[[Sample], Key]) -> dict[Key, list[Sample]]:
-        groups: dict[Key, list[Sample]] = {}
-        for sample in self.results.samples:
-            groups.setdefault(key(sample), []).append(sample)
-        return groups

@@ -1,12 +1,14 @@
 """What the line charts show. The figures and the page both draw from these."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from intes.analysis.prose.captions import ecdf_targets
 from intes.analysis.prose.wording import counted
 from intes.analysis.statistics import runs
 from intes.analysis.statistics.ranking import Comparison
@@ -87,6 +89,7 @@ class Chart:
     x_ticks: dict[float, str] = field(default_factory=dict)  # if any, the curves are points there
     guide: Curve | None = None  # a grey line to compare with, named by its `strategy`
     boxes: list[Box] = field(default_factory=list)
+    caption: tuple[str, ...] = ()  # sentences that a reader of the chart needs
 
     @property
     def y_values(self) -> Floats:
@@ -95,6 +98,11 @@ class Chart:
         bands = (curve.band[np.isfinite(curve.band)] for curve in curves if curve.band is not None)
         boxes = (box.quantiles for box in self.boxes)
         return np.concatenate([*(curve.y for curve in curves), *bands, *boxes])
+
+
+def caption_of(charts: Iterable[Chart]) -> str:
+    """One caption for charts that are shown together."""
+    return " ".join(dict.fromkeys(sentence for chart in charts for sentence in chart.caption))
 
 
 def convergence(samples: list[Sample]) -> Chart:
@@ -134,16 +142,33 @@ def ecdf(comparison: Comparison, title: str = "") -> Chart | None:
     sizes = np.array([sample.problem.dimension for sample in problems.values()])
     budgets = [sample.budget for sample in problems.values()]
     x, curves = np.geomspace(1 / sizes.max(), (budgets / sizes).max(), _ECDF_POINTS), []
+    easy = {p: _easy_targets([own[p] for own in comparison.samples.values()]) for p in problems}
     for strategy, samples in comparison.samples.items():
-        times = [np.sort(np.concatenate([r.ecdf_times for r in samples[p].runs])) for p in problems]
+        times = [
+            np.sort(np.concatenate([run.ecdf_times[easy[p] :] for run in samples[p].runs]))
+            for p in problems
+        ]
         shares = [
             (own / n).searchsorted(x, "right") / len(own)
             for own, n in zip(times, sizes, strict=True)
         ]
         curves.append(Curve(strategy, x, np.mean(shares, axis=0)))
     title = title or f"{comparison.subset} ({counted(len(problems), 'problem')})"
-    label = "share of targets reached"
-    return Chart(title, "evaluations / n", label, curves, log_y=False, y_range=(0, 1))
+    label, caption = "share of targets reached", ecdf_targets(problems.values())
+    return Chart(
+        title, "evaluations / n", label, curves, log_y=False, y_range=(0, 1), caption=caption
+    )
+
+
+def _easy_targets(samples: list[Sample]) -> int:
+    """How many targets every run meets with its first point. The hardest is never counted.
+
+    They say nothing of the strategies, and would lift all curves alike. COCO's stay, so that
+    the curves are those of cocopp.
+    """
+    if samples[0].problem.from_coco:
+        return 0
+    return min(int((run.ecdf_times[:-1] == 1).sum()) for s in samples for run in s.runs)
 
 
 def scaling(samples: list[Sample]) -> Chart | None:
@@ -170,6 +195,8 @@ def _heights(sample: Sample, as_gaps: bool) -> Floats:
 
 
 def _y_label(sample: Sample) -> str:
+    if sample.problem.relative:
+        return "best f − optimum"
     raw = not sample.has_floor or (sample.problem.floor == 0 and not sample.problem.maximize)
     return "best f" if raw else "gap in f"
 

@@ -1,7 +1,6 @@
 """The figure files of a report."""
 
 import math
-import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
@@ -12,7 +11,6 @@ from intes.analysis.figures.drawing import COLUMN, GRID, LINE, SMALL, Drawing, f
 from intes.analysis.figures.gallery import gallery
 from intes.analysis.figures.heatmaps import heatmaps
 from intes.analysis.figures.line_styles import LineStyles
-from intes.analysis.prose.verdicts import headline
 from intes.analysis.prose.wording import comparison_title, dimension_text, rank_text
 from intes.analysis.statistics.ranking import ALL_DIMENSIONS, Comparison
 from intes.analysis.tables import shaded
@@ -62,9 +60,7 @@ def report_figures(contents: ReportContents) -> Iterator[tuple[str, Drawing]]:
 
 def ranks(comparison: Comparison, styles: LineStyles) -> Drawing:
     """A ranking as a picture: a bar covers the ranks that the data leave open for a strategy."""
-    title = re.sub(r"\(p (.) ", "(p\xa0\\1\xa0", headline(comparison))  # kept on one line
-    drawing, count = Drawing.titled(title), len(comparison.scores)
-    drawing.paragraph(comparison_title(comparison), SMALL)
+    drawing, count = Drawing.titled(comparison_title(comparison)), len(comparison.scores)
     labels = [fitted(strategy, COLUMN / 2.2) for strategy in comparison.scores]
     height = 0.06 + LINE * (1 + max(label.count("\n") for label in labels))
     left, right, top = 0.14 + max(map(text_width, labels)), COLUMN - 0.84, drawing.height + 0.16

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from intes.analysis.figures.charts import Chart
+from intes.analysis.figures.charts import Chart, caption_of
 from intes.analysis.figures.drawing import (
     COLUMN,
     LINE,
@@ -41,7 +41,9 @@ def gallery(title: str, charts: Sequence[Chart], styles: LineStyles) -> Iterator
     head = Drawing.titled(title)
     _legend(head, charts, styles)
     pitch, foot = above + height + below, 0.2 if any(x_labels) and len(x_labels) == 1 else 0.04
-    per_page = columns * min(_MOST_ROWS, max(2, int((PAGE - head.height - foot) / pitch)))
+    caption = caption_of(charts)
+    room = PAGE - head.height - foot - (Drawing.titled(caption).height if caption else 0)
+    per_page = columns * min(_MOST_ROWS, max(2, int(room / pitch)))
     for first in range(0, len(charts), per_page):
         places = range(first, min(first + per_page, len(charts)))
         end = head.height + math.ceil(len(places) / columns) * pitch
@@ -60,6 +62,8 @@ def gallery(title: str, charts: Sequence[Chart], styles: LineStyles) -> Iterator
             drawing.text((COLUMN + margin) / 2, end + 0.07, *x_labels)
         if len(y_labels) == 1:
             drawing.text(0.1, (head.height + end) / 2, *y_labels, angle=90)
+        if caption:
+            drawing.paragraph(caption, SMALL)
         yield drawing
 
 

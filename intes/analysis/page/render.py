@@ -9,11 +9,12 @@ from plotly.offline import get_plotlyjs
 
 import intes
 from intes.analysis.contents import ReportContents
-from intes.analysis.figures.charts import Chart, Curve, Decades
+from intes.analysis.figures.charts import Chart, Curve, Decades, caption_of
 from intes.analysis.figures.line_styles import GUIDE, NEUTRAL
 from intes.analysis.page import tables
 from intes.analysis.page.templates import environment
-from intes.analysis.prose import wording
+from intes.analysis.prose import captions, wording
+from intes.analysis.prose.methods import methods
 from intes.analysis.statistics.criteria import CRITERIA
 from intes.analysis.statistics.ranking import ALL_DIMENSIONS, Comparison, comparisons_of, distinct
 from intes.analysis.tables import shaded
@@ -43,6 +44,7 @@ def render_page(contents: ReportContents) -> str:
             campaign=results.campaign,
             contents=contents,
             overview=_overview(contents),
+            methods=methods(results),
             criteria=CRITERIA,
             comparisons=comparisons,
             rankings=rankings,
@@ -54,6 +56,7 @@ def render_page(contents: ReportContents) -> str:
             ert={n: _ert_table(heatmap) for n, heatmap in contents.ert.items()},
             files=published_files(results.folder),
             scope=_scope,
+            caption=caption_of,
             data={
                 "views": list(_views(contents)),
                 "styles": {"": NEUTRAL._asdict()}
@@ -82,13 +85,14 @@ def _overview(contents: ReportContents) -> str:
     budget = " to ".join(f"{budget:,}" for budget in dict.fromkeys([budgets[0], budgets[-1]]))
     sizes = [str(n) for n in contents.by_dimension if n != ALL_DIMENSIONS]
     dimensions = wording.listed(sizes) if len(sizes) <= 4 else f"{sizes[0]} to {sizes[-1]}"
-    return (
+    extent = (
         f"{counted(len({sample.strategy for sample in samples}), 'strategy')} on "
         f"{counted(len({sample.problem.name for sample in samples}), 'problem')} at "
         f"n = {dimensions}: "
         f"{counted(sum(len(sample.runs) for sample in samples), 'run')}, "
         f"with a budget of {budget} evaluations each."
     )
+    return " ".join([extent, *captions.instances(samples), *captions.relative_values(samples)])
 
 
 def _scope(comparison: Comparison) -> dict[str, object]:

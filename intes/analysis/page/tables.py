@@ -121,7 +121,7 @@ def final_values(finals: Finals) -> Table:
         if final is None:
             return TableCell("not run", math.nan)
         return TableCell(
-            final.text + f" ({final.mark})" * bool(final.mark), final.sample.mean_value, final.best
+            final.text + f" ({final.sign})" * bool(final.sign), final.sample.mean_value, final.best
         )
 
     rows = [[TableCell(name), *map(cell, row)] for name, row in finals.rows.items()]

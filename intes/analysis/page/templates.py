@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import jinja2
 
 from intes.analysis.page import tables
-from intes.analysis.prose import wording
+from intes.analysis.prose import captions, wording
 from intes.analysis.prose.verdicts import dissents, headline, verdict
 from intes.analysis.statistics.ranking import Comparison, main_of
 
@@ -21,7 +21,12 @@ def environment() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     templates.globals.update(
-        wording=wording, tables=tables, verdict=verdict, dissents=dissents, headline=headline
+        wording=wording,
+        captions=captions,
+        tables=tables,
+        verdict=verdict,
+        dissents=dissents,
+        headline=headline,
     )
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     return templates

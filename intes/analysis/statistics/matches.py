@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from intes.analysis.statistics.criteria import CRITERIA
 from intes.analysis.statistics.rank_sums import Stratum, holm, single_tests
 from intes.analysis.statistics.rounding import levelled, whole
-from intes.analysis.statistics.samples import RESAMPLES, Sample, exact_mean
+from intes.analysis.statistics.samples import RESAMPLES, Sample, exact_mean, grouped
 from intes.arrays import Floats
 from intes.experiment.records import ProblemInfo
 
@@ -59,9 +59,7 @@ class Match:
 
 def matches_of(samples: Iterable[Sample], by: str) -> list[Match]:
     """Group the samples by problem, in the order of the problems."""
-    groups: dict[tuple[str, int], list[Sample]] = {}
-    for sample in samples:
-        groups.setdefault((sample.problem.name, sample.problem.dimension), []).append(sample)
+    groups = grouped(samples, lambda sample: (sample.problem.name, sample.problem.dimension))
     matches = (Match(group, by) for group in groups.values())
     return sorted(matches, key=lambda match: (match.problem.order, match.problem.name))
 

@@ -2,6 +2,7 @@
 
 import functools
 import itertools
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
@@ -71,6 +72,11 @@ def single_tests(stratum: Stratum) -> Floats:
         if min(runs[a], runs[b]) <= 8 and (stratum.counts[a] + stratum.counts[b]).max() == 1:
             p_values[a, b] = p_values[b, a] = _exact_p([stratum], a, b)
     return p_values
+
+
+def least_p_value(runs: int, other_runs: int) -> float:
+    """The two-sided p-value if every run of one strategy beats every run of the other."""
+    return 2 / math.comb(runs + other_runs, runs)
 
 
 def holm(p_values: Floats) -> Floats:

@@ -16,7 +16,9 @@ from intes.arrays import Floats, Ints
 from intes.experiment.records import RunRecord
 from intes.moved import fills_new_fields
 
-# The ECDF's targets, as gaps to the problem's floor. The problem's own target joins them.
+# The ECDF's targets, as gaps to the problem's floor: COCO's 51 on its problems, and elsewhere a
+# wider range, which the problem's own target joins.
+COCO_ECDF_GAPS = np.array([10.0 ** (fifths / 5) for fifths in range(10, -41, -1)])
 _ECDF_GAPS = 10.0 ** np.arange(8, -8.1, -0.5)
 _AOCC_DECADES = 8  # gaps count from 1e-8 to 1e8
 _GRID_POINTS = 150
@@ -83,8 +85,8 @@ class Run:
         goal = own_goal if target is None else sign * target
         floor = goal if record.floor is None else sign * record.floor
         moments, gains = np.append(at, np.inf), -costs
-        times = moments[gains.searchsorted(-_ecdf_costs(floor, goal))]
-        hitting_time = np.inf if np.isnan(goal) else times[-1]
+        times = moments[gains.searchsorted(-_ecdf_costs(floor, goal, record.problem.from_coco))]
+        hitting_time = np.inf if np.isnan(goal) else moments[gains.searchsorted(-goal)]
         settled_at = _settled_at(at, costs) if hitting_time == np.inf else hitting_time
         origin, gaps_from = _origin(record, own_goal, goal, best_found)
         aims = _gap_costs(origin, own_goal, record.proven, tuple(gaps))
@@ -164,8 +166,10 @@ def _gap_costs(origin: float, stop: float, solved_at_0: bool, gaps: tuple[float,
 
 
 @functools.lru_cache(maxsize=256)
-def _ecdf_costs(floor: float, goal: float) -> Floats:
-    """The ECDF's targets as costs, from easy to hard, so that the goal comes last."""
+def _ecdf_costs(floor: float, goal: float, from_coco: bool) -> Floats:
+    """The ECDF's targets as costs, from easy to hard. None lies beyond the goal."""
+    if from_coco and len(costs := COCO_ECDF_GAPS[~(goal > COCO_ECDF_GAPS)]):
+        return costs
     costs = np.empty(0) if np.isnan(floor) else floor + _ECDF_GAPS
     return costs if np.isnan(goal) else np.append(costs[costs > goal], goal)
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import Self, TypeVar
 
 import numpy as np
 
@@ -16,6 +16,8 @@ from intes.inputs.variables import Value
 RESAMPLES = 1000
 _BOOTSTRAP_CELLS = 2_000_000  # indices drawn at once
 
+Item = TypeVar("Item")
+Key = TypeVar("Key")
 Instance = tuple[str, int, int]  # a problem, its dimension, and which instance if they vary
 
 
@@ -202,6 +204,14 @@ class Sample:
         spent = np.where(np.isnan(self.targets), 0, lengths)[chosen].sum(-1)
         successes = np.isfinite(self.hitting_times)[chosen].sum(-1)
         return np.where(successes, spent / successes.clip(1), np.inf)
+
+
+def grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list[Item]]:
+    """The items that share each key, all in the order in which they come."""
+    groups: dict[Key, list[Item]] = {}
+    for item in items:
+        groups.setdefault(key(item), []).append(item)
+    return groups
 
 
 def best_found(samples: Iterable[Sample]) -> dict[Instance, float]:

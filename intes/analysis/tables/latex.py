@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 
 from intes.analysis.contents import ReportContents
 from intes.analysis.prose import wording
+from intes.analysis.prose.methods import methods
 from intes.analysis.statistics.ranking import Comparison
 from intes.analysis.statistics.samples import Sample
 from intes.analysis.tables.finals import BETTER, Final, Finals
@@ -30,6 +31,9 @@ def latex_tables(contents: ReportContents) -> Iterator[tuple[str, str]]:
     for n, finals in contents.finals.items():
         yield f"final_d{n}.tex", _finals(finals)
         yield f"targets_d{n}.tex", _targets([c.matches[0].samples for c in finals.comparisons])
+    if paragraph := methods(contents.results):
+        comment = "% A paragraph that states the experiment. It needs no package."
+        yield "methods.tex", "\n".join([comment, *map(escaped, paragraph), ""])
 
 
 def _ranking(comparison: Comparison) -> str:
@@ -73,7 +77,7 @@ def _finals(finals: Finals) -> str:
 def _final(cell: Final | None) -> str:
     if cell is None:
         return "not run"
-    mark = "$+$" if cell.mark == BETTER else escaped(cell.mark)
+    mark = "$+$" if cell.sign == BETTER else escaped(cell.sign)
     return _number(cell.text, cell.best) + f"~({mark})" * bool(mark)
 
 
