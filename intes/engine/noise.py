@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from intes.arrays import Floats, Points
+from intes.engine.trace import Trace
 from intes.feasibility import Overshoots
 from intes.inputs.variables import Variables, described
 
@@ -41,7 +42,10 @@ class NoiseWatch:
         return self._left > 0
 
     def note(self, point: Points, cost: float, *overshoots: float) -> None:
-        """Take in a value to be minimised, and how far the point lies beyond each constraint."""
+        """Take in a value to be minimised, and how far the point lies beyond each constraint.
+
+        A finite value without any `overshoots` says that the point was feasible.
+        """
         self._left -= 1
         if len(self._seen) > _REMEMBERED:
             self._seen.clear()
@@ -60,6 +64,12 @@ class NoiseWatch:
         for point, numbers in zip(points, table.tolist(), strict=True):
             self.note(point, *numbers)
 
+    def note_run(self, trace: Trace) -> None:
+        """Take in a finished run's best value. As the luckiest, it is the least likely to recur."""
+        if len(self._typical) < _MOST_TYPICAL:
+            self.note_typical((self._sign * trace.best_values).tolist())
+        self.note(trace.best_point, self._sign * trace.best_value)
+
     def note_typical(self, costs: Iterable[float]) -> None:
         """Take in values from other points, by which rounding is told from noise."""
         self._typical += filter(math.isfinite, costs)
@@ -69,6 +79,9 @@ class NoiseWatch:
         if math.isfinite(first - second) and not self._is_rounding(first, second):
             values = _told_apart(self._sign * first + 0.0, self._sign * second + 0.0)
             self._found(point, "it gave {} and then {}".format(*values))
+        elif math.isfinite(first) and not limits_before:
+            if any(_TINY < overshoot < math.inf for overshoot in limits_now):
+                self._found(point, "a constraint was met once and broken once")
         elif len(limits_before) == len(limits_now):
             for a, b in zip(limits_before, limits_now, strict=True):
                 if math.isfinite(a - b) and not math.isclose(a, b, rel_tol=_SINGLE, abs_tol=_TINY):

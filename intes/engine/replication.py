@@ -8,26 +8,16 @@ import math
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Self
 
 import numpy as np
 
 from intes.arrays import Floats, Points
 from intes.engine.evaluation import Mapper, in_order
-from intes.errors import InputError
+from intes.engine.trace import Estimate
 from intes.feasibility import Overshoots, tolerated
-from intes.inputs.values import parse_integer
-from intes.problems.objective import Objective
+from intes.problems.objective import FEWEST_REPLICATIONS, Objective
 
-DEFAULT_REPLICATIONS = 100
-FEWEST_REPLICATIONS, _MOST_REPLICATIONS = 2, 10**6  # a standard error needs two
 _BATCH = 1000  # points in one call of a vectorized function
-
-
-def parse_replications(value: object) -> int:
-    if not FEWEST_REPLICATIONS <= (count := parse_integer(value)) <= _MOST_REPLICATIONS:
-        raise InputError(f"expected {FEWEST_REPLICATIONS} to {_MOST_REPLICATIONS:,}, got {count}")
-    return count
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,33 +28,18 @@ class Draws:
     costs: Floats  # [draw]: the values, with the sign that makes smaller better
     overshoots: Overshoots  # [draw, column], of the constraints that have to be called
 
-
-@dataclass(frozen=True, slots=True)
-class Estimate:
-    """What replications say about a point. Its value has the objective's own sign.
-
-    Undefined replications are left out. If they are the majority, the value is the worst infinity.
-    """
-
-    point: Points
-    value: float  # their mean, even if the point is infeasible
-    standard_error: float  # of that mean; NaN if the mean is infinite
-    violation: float  # the largest among the constraints' means; 0 if the point is feasible
-    undefined: int  # replications
-
-    @classmethod
-    def of(cls, draws: Draws, objective: Objective) -> Self:
-        amounts, units = draws.overshoots
+    def estimate(self, objective: Objective) -> Estimate:
+        amounts, units = self.overshoots
         misses = [*(tolerated(np.array([_mean(column) for column in amounts.T])) * units), 0.0]
         if rows := objective.rows:
-            misses += (rows.overshoots(draws.point)[0] * rows.side_units).tolist()
-        cost, defined = _mean(draws.costs), draws.costs[~np.isnan(draws.costs)]
-        return cls(
-            point=draws.point,
+            misses += (rows.overshoots(self.point)[0] * rows.side_units).tolist()
+        cost, defined = _mean(self.costs), self.costs[~np.isnan(self.costs)]
+        return Estimate(
+            point=self.point,
             value=(-cost if objective.maximize else cost) + 0.0,
             standard_error=_standard_error(defined) if math.isfinite(cost) else math.nan,
             violation=float(max(misses)),
-            undefined=len(draws.costs) - len(defined),
+            undefined=len(self.costs) - len(defined),
         )
 
 

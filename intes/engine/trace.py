@@ -1,5 +1,6 @@
-"""The record of one run: its improvements, its best point and its step sizes."""
+"""The record of one run: its improvements, its best point, its step sizes and any estimate."""
 
+import math
 from dataclasses import dataclass
 
 from intes.arrays import Floats, Ints, Points
@@ -32,3 +33,21 @@ class Trace:
     @property
     def best_at(self) -> int:
         return int(self.improved_at[-1])
+
+
+@dataclass(frozen=True, slots=True)
+class Estimate:
+    """What replications, which are fresh evaluations, say about a point of a noisy problem.
+
+    Undefined replications are left out. If they are the majority, the value is the worst infinity.
+    """
+
+    point: Points
+    value: float  # their mean, with the objective's own sign, even if the point is infeasible
+    standard_error: float  # of that mean; NaN if the mean is infinite
+    violation: float  # the largest among the constraints' means; 0 if the point is feasible
+    undefined: int  # replications
+
+    def cost(self, sign: float) -> float:
+        """The value times the `sign` that makes smaller better, or infinity if it is infeasible."""
+        return math.inf if self.violation else sign * self.value

@@ -2,7 +2,7 @@
 
 import contextlib
 from collections import Counter
-from collections.abc import Generator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -11,7 +11,8 @@ from intes.errors import InputError
 from intes.experiment.estimate import worst_case_seconds
 from intes.experiment.plan import Experiment, Task
 from intes.experiment.proofs import with_optima
-from intes.experiment.records import Cell, RunRecord
+from intes.experiment.records import Cell, Failure, RunRecord
+from intes.experiment.revisits import revisits
 from intes.experiment.store.continuation import cells_to_redo, continued, refusal
 from intes.experiment.store.database import Store, require_manifest
 from intes.experiment.store.folder import FAILURES, SPEC, write_file
@@ -53,6 +54,7 @@ class Work:
     dropped: set[Cell] = field(default_factory=set)  # whose stored runs are to be replaced
     notes: list[str] = field(default_factory=list)
     untimed: dict[Cell, str] = field(default_factory=dict)  # why `seconds` omits the user's code
+    examples: list[Task] = field(default_factory=list)  # a planned task on each user's function
 
     def wall_seconds(self, jobs: int) -> float:
         return max([sum(self.seconds) / jobs, *self.seconds])
@@ -126,7 +128,10 @@ def find_work(
     tasks, seconds = [tasks[i] for i in order], [seconds[i] for i in order]
     if replaced := len(stored) - len(finished):
         notes.append(f"{replaced:,} stored run{'s are' if replaced > 1 else ' is'} to be replaced.")
-    return Work(manifest, tasks, seconds, len(planned), others, dropped, notes, untimed)
+    examples = list(
+        {task.key[1:3]: task for task in planned if task.setting.problem.codes}.values()
+    )
+    return Work(manifest, tasks, seconds, len(planned), others, dropped, notes, untimed, examples)
 
 
 def carry_out(
@@ -145,9 +150,18 @@ def carry_out(
     store.set_manifest(work.manifest)  # now with their targets
     left = Counter(task.key.cell for task in work.tasks)
     progress.start(work, None if client else jobs)
+    revisiting: list[Task] = []
+
+    def afterwards() -> list[Task]:
+        revisiting.extend(revisits(work.examples, work.tasks, store))
+        return revisiting
+
     try:
-        with contextlib.closing(_outcomes(work, jobs, client)) as batches:
+        with contextlib.closing(_outcomes(work, jobs, client, afterwards)) as batches:
             for batch in batches:
+                if revisiting:
+                    _store_revisits(batch, store, progress)
+                    continue
                 store.add(batch)
                 for outcome in batch:
                     progress.advance(outcome)
@@ -159,13 +173,26 @@ def carry_out(
         progress.stop()
 
 
-def _outcomes(work: Work, jobs: int, client: Any) -> Generator[list[Outcome], None, None]:
+def _store_revisits(batch: list[Outcome], store: Store, progress: Progress) -> None:
+    """A revisit that fails is no failed run."""
+    for outcome in batch:
+        if isinstance(outcome, Failure):
+            progress.note(
+                f"Evaluating the best point of {outcome.key.problem} again failed: {outcome.cause}"
+            )
+        else:
+            store.add([outcome])
+
+
+def _outcomes(
+    work: Work, jobs: int, client: Any, afterwards: Callable[[], list[Task]]
+) -> Generator[list[Outcome], None, None]:
     if client:
-        return cluster.run_on_cluster(work.tasks, client)
-    brief = sum(work.seconds) < _WORKER_START_SECONDS
+        return cluster.run_on_cluster(work.tasks, client, afterwards)
+    brief = sum(work.seconds) < _WORKER_START_SECONDS and not work.examples
     if brief and not any(task.codes or task.timeout for task in work.tasks):
         return ([execute(task)] for task in work.tasks)
-    return local.run_locally(work.tasks, jobs)
+    return local.run_locally(work.tasks, jobs, afterwards)
 
 
 def rebuild_files(store: Store, folder: Path) -> None:

@@ -37,7 +37,7 @@ def with_own_code_timed(work: Work, note: Callable[[str], None]) -> Work:
         if isinstance(found := extra[_group(task)], str):
             causes[task.key.cell] = found
         else:
-            seconds[i] += found * task.budget
+            seconds[i] += found * (task.budget + task.setting.info.replications)
     return replace(work, seconds=seconds, untimed=causes)
 
 

@@ -9,7 +9,16 @@ from typing import Any, Self
 
 import numpy as np
 
-from intes.experiment.records import Cell, Grid, InstanceKey, Optimum, ProblemInfo, RunKey, suite_of
+from intes.experiment.records import (
+    Cell,
+    Grid,
+    InstanceKey,
+    Optimum,
+    ProblemInfo,
+    RunKey,
+    RunRecord,
+    suite_of,
+)
 from intes.experiment.spec.budget import Budget
 from intes.inputs.user_code import UserCode
 from intes.problems.base import Facts, Problem
@@ -141,12 +150,15 @@ class Setting:
             variables=problem.named_variables,
             numbered=problem.numbered,
             suite=suite_of(defining),
+            replications=facts.replications,
         )
         info = replace(info, target=info.target_for(target))
         start = _described(space.start, problem, space)
         definition = defining | {"start": start, "target": stated_target}
         if problem.instances:
             definition["instances"] = as_ranges(problem.instances)
+        if facts.replications:  # no part of `identity`, so declaring noise changes no seed
+            definition |= {"noisy": True, "replications": facts.replications}
         if facts.values:
             definition["values"] = facts.values
         if facts.small_units:
@@ -201,6 +213,7 @@ class Task:
     optimum: Optimum | None = None  # of this run's instance, if the exact solver was asked
     timeout: float | None = None  # seconds, after which it fails
     max_time: float | None = None  # seconds, after which a trial is cut short
+    revisited: RunRecord | None = None  # a finished run, whose point it evaluates without a search
 
     @property
     def key(self) -> RunKey:
@@ -223,7 +236,9 @@ class Task:
 
     @property
     def target(self) -> float | None:
-        info = self.setting.info
+        """The value at which the run stops. Under noise there is none, as luck could reach it."""
+        if (info := self.setting.info).replications:
+            return None
         return info.target_for(self.optimum.target) if self.optimum else info.target
 
     @property

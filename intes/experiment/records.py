@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from intes.arrays import Mask, Points
-from intes.engine.trace import Trace
+from intes.engine.trace import Estimate, Trace
 from intes.inputs.labels import natural_order
 from intes.inputs.variables import Value, Variables
 from intes.moved import fills_new_fields
@@ -74,6 +74,12 @@ class ProblemInfo:
     variables: Variables | None = None  # their names, and the values that coordinates stand for
     numbered: bool = False  # its instances are chosen by number, and not drawn from the seed
     suite: str | None = None
+    replications: int = 0  # of each run's recommended point, if it is declared noisy
+    undeclared_noise: str | None = None  # what has shown it to be noisy, if it is not declared so
+
+    @property
+    def noisy(self) -> bool:
+        return bool(self.replications or self.undeclared_noise)
 
     @property
     def mixed(self) -> bool:
@@ -139,6 +145,8 @@ class RunRecord:
     trace: Trace
     optimum: Optimum | None = None
     instance: int | None = None  # its number in the problem's suite, if it has one
+    estimate: Estimate | None = None  # of its recommended point, if the problem is declared noisy
+    confirmation: Estimate | None = None  # a second one, which only the best run gets
 
     @property
     def target(self) -> float | None:
@@ -161,8 +169,9 @@ class RunRecord:
 
     @property
     def x(self) -> Points | dict[str, Value]:
-        """The best point, as the problem's function gets it."""
-        variables, point = self.problem.variables, self.trace.best_point
+        """The best point, or under noise the recommended one, as the problem's function gets it."""
+        variables = self.problem.variables
+        point = self.estimate.point if self.estimate else self.trace.best_point
         return variables.decode(point) if variables else point
 
     @property

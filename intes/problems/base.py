@@ -44,6 +44,7 @@ class Facts:
     instance: int = 1  # and its customary instance number
     values: str | None = None  # how they are computed, where an earlier release had other ones
     small_units: bool = False  # a constraint has a finer tolerance than in earlier releases
+    replications: int = 0  # of each run's recommended point, if it is declared noisy
 
 
 class Problem(ABC):

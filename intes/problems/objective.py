@@ -9,14 +9,24 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from intes.arrays import Floats, Mask, Points
+from intes.errors import InputError
 from intes.feasibility import ExplicitConstraints, Overshoots
 from intes.inputs.returned import ConstraintValues, is_pair, real_values
-from intes.inputs.values import shown
+from intes.inputs.values import parse_integer, shown
 from intes.inputs.variables import Variables
 from intes.problems.constraints import Between, BlackBox, Returned, check_linear_in
 from intes.problems.failures import Failed, Failures, call_or_fail
 
 _PLAIN_NUMBERS = frozenset((float, np.float64, np.float32, np.int64, np.int32))
+DEFAULT_REPLICATIONS = 100
+FEWEST_REPLICATIONS, _MOST_REPLICATIONS = 2, 10**6  # a standard error needs two
+
+
+def parse_replications(value: object) -> int:
+    """Read how often a noisy objective is evaluated at the point that a search recommends."""
+    if not FEWEST_REPLICATIONS <= (count := parse_integer(value)) <= _MOST_REPLICATIONS:
+        raise InputError(f"expected {FEWEST_REPLICATIONS} to {_MOST_REPLICATIONS:,}, got {count}")
+    return count
 
 
 class Evaluated(NamedTuple):

@@ -57,6 +57,9 @@ def _recorded_warnings() -> Iterator[list[str]]:
 
 def _resolve(file: SpecFile) -> Experiment:
     with file.locating_errors():
+        for key in file.values:
+            if fold(key) in ("noisy", "replications"):
+                raise FieldError((key,), "belongs in the item of `problem`, beside `callable`")
         spec = Spec.parse(file.values)
         _check_size(spec, _count_settings(spec), len(spec.strategy))
         settings, problems = load_problems(spec, file.base)

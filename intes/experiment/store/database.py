@@ -9,6 +9,8 @@ from dataclasses import astuple, replace
 from pathlib import Path
 from typing import Any, Self
 
+from intes.engine.noise import NoiseWatch
+from intes.engine.trace import Estimate
 from intes.errors import CampaignError, InputError
 from intes.experiment.plan import instance_number
 from intes.experiment.records import (
@@ -23,8 +25,10 @@ from intes.experiment.records import (
 )
 from intes.experiment.spec.budget import Budget
 from intes.experiment.store.encoding import (
+    decode_estimate,
     decode_manifest,
     decode_trace,
+    encode_estimate,
     encode_manifest,
     encode_trace,
 )
@@ -64,6 +68,12 @@ _MIGRATIONS = {
     3: """ALTER TABLE runs ADD COLUMN failed_evaluations INTEGER;
         ALTER TABLE runs ADD COLUMN first_traceback TEXT""",
 }
+# Only a folder with a noisy problem has this table. Round 2 is the confirmation of the best run.
+_ESTIMATES = f"""CREATE TABLE IF NOT EXISTS estimates (
+    {_CELL}, run INTEGER NOT NULL, round INTEGER NOT NULL,
+    point BLOB NOT NULL, value REAL NOT NULL, standard_error REAL,
+    violation REAL NOT NULL, undefined INTEGER NOT NULL,
+    PRIMARY KEY (strategy, problem, dimension, run, round))"""
 _IN_CELL = "strategy = ? AND problem = ? AND dimension = ?"
 _WAIT_SECONDS = 120  # for a reader, such as `intes.load`, to let go
 
@@ -112,8 +122,11 @@ class Store:
     def set_manifest(self, manifest: Manifest, dropped: Iterable[Cell] = ()) -> None:
         """In the same transaction, forget the `dropped` cells, and optima that no longer apply."""
         old = self.manifest
+        if any(info.replications for info in manifest.problems.values()):
+            self._db.execute(_ESTIMATES)
+        tables = list(filter(self._has_table, ("runs", "failures", "logs", "estimates")))
         with self._db:
-            for table, cell in itertools.product(("runs", "failures", "logs"), dropped):
+            for table, cell in itertools.product(tables, dropped):
                 self._db.execute(f"DELETE FROM {table} WHERE {_IN_CELL}", cell)
             for name, definition in old.definitions.items() if old else ():
                 if old and (old.seed, definition) != (
@@ -140,13 +153,18 @@ class Store:
             where = "problem = ? AND dimension = ? AND run = ?"
             self._db.execute(f"UPDATE optima SET proven = 0 WHERE {where}", key)
 
+    def _has_table(self, name: str) -> bool:
+        return bool(
+            self._db.execute("SELECT 1 FROM sqlite_master WHERE name = ?", [name]).fetchone()
+        )
+
     def _select_optima(self, condition: str, *values: object) -> list[Any]:
-        if not self._db.execute("SELECT 1 FROM sqlite_master WHERE name = 'optima'").fetchone():
+        if not self._has_table("optima"):
             return []
         return self._db.execute(f"SELECT * FROM optima {condition}", values).fetchall()
 
     def add(self, outcomes: Iterable[RunRecord | Failure]) -> None:
-        """Store finished and failed runs. A run that is already stored stays as it is."""
+        """Store finished and failed runs. A stored run stays as it is, but may gain an estimate."""
         with self._db:
             for outcome in outcomes:
                 if isinstance(outcome, Failure):
@@ -158,15 +176,27 @@ class Store:
                     (*outcome.key, outcome.seed, outcome.seconds, *encode_trace(outcome)),
                 )
                 self._db.execute(f"DELETE FROM failures WHERE {_IN_CELL} AND run = ?", outcome.key)
-                if outcome.problem.constrained:
-                    self._note_constraints(outcome.problem)
+                self._add_estimates(outcome)
+                if outcome.problem.constrained or outcome.problem.undeclared_noise:
+                    self._note_findings(outcome.problem)
 
-    def _note_constraints(self, info: ProblemInfo) -> None:
-        """That a function returns constraints beside its value is known only from its runs."""
-        key, old = (info.name, info.dimension), self.manifest
-        if old and not old.problems[key].constrained:
-            problems = old.problems | {key: replace(old.problems[key], constrained=True)}
-            self.manifest = replace(old, problems=problems)
+    def _add_estimates(self, record: RunRecord) -> None:
+        for number, estimate in enumerate((record.estimate, record.confirmation), 1):
+            if estimate:
+                row = (*record.key, number, *encode_estimate(estimate, record.problem))
+                marks = ", ".join("?" * len(row))
+                self._db.execute(f"INSERT OR IGNORE INTO estimates VALUES ({marks})", row)
+
+    def _note_findings(self, found: ProblemInfo) -> None:
+        """Only its runs show that a function returns constraints, or that it is noisy."""
+        if (old := self.manifest) is None:
+            return
+        known = old.problems[key := (found.name, found.dimension)]
+        constrained = known.constrained or found.constrained
+        noise = known.undeclared_noise or found.undeclared_noise
+        if (constrained, noise) != (known.constrained, known.undeclared_noise):
+            info = replace(known, constrained=constrained, undeclared_noise=noise)
+            self.manifest = replace(old, problems=old.problems | {key: info})
             self._db.execute("UPDATE manifest SET content = ?", [encode_manifest(self.manifest)])
 
     def finished(self) -> set[RunKey]:
@@ -190,9 +220,18 @@ class Store:
             info = manifest.problems[problem, dimension]
             trace, optimum = decode_trace(columns, info), optima.get(info.instance_of(run))
             instance = instance_number(manifest.definitions[problem], manifest.seed, dimension, run)
-            yield RunRecord(
-                strategy, info, run, seed, budget(dimension), seconds, trace, optimum, instance
-            )
+            made = run, seed, budget(dimension), seconds, trace, optimum, instance
+            yield RunRecord(strategy, info, *made, *self._estimates(RunKey(*row[:4]), info))
+
+    def records_on(self, info: ProblemInfo) -> Iterator[RunRecord]:
+        """The runs of all strategies on one problem."""
+        for label in self.manifest.strategies if self.manifest else ():
+            yield from self.records(Cell(label, info.name, info.dimension))
+
+    def _estimates(self, key: RunKey, info: ProblemInfo) -> list[Estimate]:
+        query = f"SELECT * FROM estimates WHERE {_IN_CELL} AND run = ? ORDER BY round"
+        rows = self._db.execute(query, key) if info.replications else ()
+        return [decode_estimate(list(row[5:]), info) for row in rows]
 
     def failures(self) -> list[Failure]:
         """The planned runs whose last attempt failed."""
@@ -256,10 +295,27 @@ def read_cells(folder: Path) -> Iterator[list[RunRecord]]:
     with Store.open(folder) as store:
         manifest = require_manifest(store, folder)
         cells = {key.cell for key in store.finished()}
+        noisy = {(p.name, p.dimension): p for p in _noisy_by_their_runs(store, manifest)}
         for strategy in manifest.strategies:
             for info in sorted(manifest.problems.values(), key=lambda info: info.order):
                 if (cell := Cell(strategy, info.name, info.dimension)) in cells:
-                    yield list(store.records(cell))
+                    records = store.records(cell)
+                    found = noisy.get(cell[1:])
+                    yield [replace(r, problem=found) for r in records] if found else list(records)
+
+
+def _noisy_by_their_runs(store: Store, manifest: Manifest) -> Iterator[ProblemInfo]:
+    """Users' functions on which two runs have the same best point, but different values there.
+
+    This takes no call, so it also serves unfinished folders, and those of earlier releases.
+    """
+    for info in manifest.problems.values():
+        if "callable" in manifest.definitions[info.name] and not info.noisy:
+            watch = NoiseWatch(info.variables, info.maximize)
+            for record in store.records_on(info):
+                watch.note_run(record.trace)
+            if watch.evidence:
+                yield replace(info, undeclared_noise=watch.evidence)
 
 
 def require_manifest(store: Store, folder: Path) -> Manifest:

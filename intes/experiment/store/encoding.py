@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from intes.engine.trace import Trace
+from intes.engine.trace import Estimate, Trace
 from intes.experiment.records import Cell, Grid, ProblemInfo, RunRecord, suite_of
 from intes.experiment.store.manifest import Manifest, versions_in
 from intes.inputs.variables import Variables
@@ -37,6 +37,17 @@ def decode_trace(columns: list[Any], info: ProblemInfo) -> Trace:
         first_traceback=traceback,
         **arrays,
     )
+
+
+def encode_estimate(estimate: Estimate, info: ProblemInfo) -> list[object]:
+    point = estimate.point.astype(_array_kinds(info)["best_point"]).tobytes()
+    return [point, estimate.value, estimate.standard_error, estimate.violation, estimate.undefined]
+
+
+def decode_estimate(columns: list[Any], info: ProblemInfo) -> Estimate:
+    blob, value, error, violation, undefined = columns
+    point = np.frombuffer(blob, _array_kinds(info)["best_point"])
+    return Estimate(point, value, math.nan if error is None else error, violation, undefined)
 
 
 def _array_kinds(info: ProblemInfo) -> dict[str, str]:

@@ -25,6 +25,7 @@ from intes.experiment.store.folder import LOGS, replacing
 from intes.inputs.labels import folder_name
 
 _DRAFTS = ".ioh-drafts"  # beside the logs: readers must never see half a cell
+_OBSERVED = "intes; the problem is noisy, and these are observed values, not true ones"
 _LARGEST = sys.float_info.max  # stands for infinity, which JSON cannot hold
 
 
@@ -144,7 +145,7 @@ def _replay(records: list[RunRecord], path: Path) -> int:
         root=str(path.parent),
         folder_name=path.name,
         algorithm_name=records[0].strategy,
-        algorithm_info="intes",
+        algorithm_info=_OBSERVED if info.noisy else "intes",
     )
     logger.full_precision = True
     logger.add_run_attribute("seed", 0.0)
@@ -190,4 +191,4 @@ def _digest(path: Path, info: ProblemInfo, runs: int) -> str:
         content = b"".join(file.read_bytes() for file in _files(path, info))
     except OSError:
         return "unreadable"
-    return f"{runs}:{hashlib.sha256(content).hexdigest()}"
+    return f"{runs}:{hashlib.sha256(content).hexdigest()}" + ":noisy" * info.noisy

@@ -39,11 +39,13 @@ def connect(address: str) -> Iterator[Any]:
         yield client
 
 
-def run_on_cluster(tasks: list[Task], client: Any) -> Generator[list[Outcome], None, None]:
+def run_on_cluster(
+    tasks: list[Task], client: Any, afterwards: Callable[[], list[Task]] = list
+) -> Generator[list[Outcome], None, None]:
     """Start the tasks in order, and yield their outcomes as they come.
 
     Dask itself repeats the runs of a lost worker. When it gives up, it fails all that were queued
-    there, so each of those gets a last attempt alone.
+    there, so each of those gets a last attempt alone. Then `afterwards` is asked for more tasks.
     """
     name, lost = uuid.uuid4().hex, list[Task]()
     try:
@@ -53,6 +55,7 @@ def run_on_cluster(tasks: list[Task], client: Any) -> Generator[list[Outcome], N
             yield from _Submissions(name, client).run([task], lost_again)
             if lost_again:
                 yield [Failure(task.key, "Dask's workers kept dying in this run")]
+        yield from _Submissions(name, client).run(afterwards(), [])
     finally:
         with contextlib.suppress(Exception):  # the cluster may be gone
             client.run(_ending(name), on_error="ignore", callback_timeout=CONNECT_SECONDS)

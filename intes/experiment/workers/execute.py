@@ -7,60 +7,130 @@ import warnings
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
 from threadpoolctl import threadpool_limits
 
+from intes.arrays import Points
+from intes.engine.evaluation import Mapper
+from intes.engine.noise import NoiseWatch
 from intes.engine.own_loop import run_own_loop
 from intes.engine.parallel import isolated, seed_global_generators
 from intes.engine.recorder import Recorder
+from intes.engine.replication import Draws, draw
 from intes.engine.search import run_to_end, with_failures
-from intes.engine.trace import Trace
 from intes.errors import InputWarning, warnings_ignored
-from intes.experiment.plan import Task
+from intes.experiment.plan import Task, digest
 from intes.experiment.records import Failure, RunRecord
 from intes.feasibility import doubt_about
 from intes.problems.compiled import Quadratic
 from intes.problems.objective import Objective
 from intes.strategies.own.algorithm import OwnLoop
+from intes.strategies.registry import BuiltinStrategy
 
 Outcome = RunRecord | Failure
 
+_WATCHED = 2**14  # evaluations of each strategy's first run; watching all would slow the runs
+_CALLS_AT_BEST, _CALLS_AT_START = 3, 2  # in the check for noise
+
 
 def execute(task: Task) -> Outcome:
-    """Carry out one run. An exception in the user's code fails this run and no other."""
-    info, seed = task.setting.info, task.seeds()[1]
-    if task.codes:  # which may draw from the global generators
-        seed_global_generators(seed)
+    """Carry out one task. An exception in the user's code fails this task and no other."""
     try:
         with threadpool_limits(1):  # runs fill the cores, and threads would change sums
-            started = time.perf_counter()
-            trace = _trace(task, objective := task.objective(), seed)
-            seconds = time.perf_counter() - started
+            return _revisit(task, task.revisited) if task.revisited else _run(task)
     except (Exception, SystemExit):
         return Failure(task.key, traceback.format_exc().encode(errors="replace").decode())
-    if isinstance(objective, Objective) and objective.returns_constraints:
-        info = replace(info, constrained=True)
-    return RunRecord(task.label, info, task.run, seed, task.budget, seconds, trace, task.optimum)
 
 
-def _trace(task: Task, objective: Objective | Quadratic, seed: int) -> Trace:
-    space = task.setting.space
+def _run(task: Task) -> RunRecord:
+    info, space, seed = task.setting.info, task.setting.space, task.seeds()[1]
+    if task.codes:  # which may draw from the global generators
+        seed_global_generators(seed)
+    started, objective = time.perf_counter(), task.objective()
     recorder = Recorder(
         space.dimension, task.budget, task.target, objective.maximize, task.tolerance, space.dtype
     )
     if task.max_time:
         recorder.deadline = time.monotonic() + task.max_time
-    skipping = objective if isinstance(objective, Objective) and objective.skip_errors else None
-    with isolated(skipping, seed) if skipping else contextlib.nullcontext() as mapper:
-        if isinstance(task.strategy, OwnLoop):
-            solve = partial(task.strategy.solve, space)
-            run_own_loop(solve, objective, space, recorder, seed, mapper)
+    if task.setting.problem.codes and task.run == 1 and not info.noisy:
+        recorder.noise_watch = NoiseWatch(info.variables, info.maximize, _WATCHED)
+    recommended, estimate = _search(task, objective, recorder, seed), None
+    if isinstance(objective, Objective) and info.replications and not task.max_time:
+        point = recorder.log.best_point.copy() if recommended is None else recommended
+        draws = _draws(task, objective, point, info.replications, "replications")
+        estimate = draws.estimate(objective)
+    trace, seconds = with_failures(recorder.trace(), objective), time.perf_counter() - started
+    if isinstance(objective, Objective) and objective.returns_constraints:
+        info = replace(info, constrained=True)
+    if recorder.noise_watch:
+        info = replace(info, undeclared_noise=recorder.noise_watch.evidence)
+    return RunRecord(
+        task.label,
+        info,
+        task.run,
+        seed,
+        task.budget,
+        seconds,
+        trace,
+        task.optimum,
+        estimate=estimate,
+    )
+
+
+def _search(
+    task: Task, objective: Objective | Quadratic, recorder: Recorder, seed: int
+) -> Points | None:
+    """Search until the recorder is finished. Returns any point recommended on a noisy problem."""
+    space, chosen, noisy = task.setting.space, task.strategy, bool(task.setting.info.replications)
+    if noisy and isinstance(chosen, BuiltinStrategy):
+        chosen = chosen.under_noise()
+    with _mapping(objective, seed) as mapper:
+        if isinstance(chosen, OwnLoop):
+            solve = partial(chosen.solve, space)
+            recommended = run_own_loop(solve, objective, space, recorder, seed, mapper)
         else:
             with warnings_ignored(InputWarning):  # reading the spec has warned
-                strategy = task.strategy.create(space, seed)
+                strategy = chosen.create(space, seed)
             run_to_end(strategy, objective, recorder, mapper)
-    if skipping:
-        skipping.failures.check(skipping.evaluations)
+            recommended = strategy.recommend() if noisy else None
+    if isinstance(objective, Objective):
+        objective.failures.check(objective.evaluations)
     explicit = objective.rows and doubt_about(objective.rows, recorder.log.best_point, space.widths)
     if doubt := explicit or recorder.tolerance_audit.doubt():
         warnings.warn(f"on {task.key.problem}, {doubt}", InputWarning, stacklevel=1)
-    return with_failures(recorder.trace(), objective)
+    return recommended
+
+
+def _revisit(task: Task, record: RunRecord) -> RunRecord:
+    """The record with a second estimate of its point or, if it has none, with any noise found."""
+    info, space, objective = record.problem, task.setting.space, task.objective()
+    assert isinstance(objective, Objective)
+    if record.estimate:
+        objective.failures.note_return(stored=False)  # the run has shown that it works
+        draws = _draws(task, objective, record.estimate.point, info.replications, "confirmation")
+        return replace(record, confirmation=draws.estimate(objective))
+    watch = NoiseWatch(info.variables, info.maximize)
+    watch.note_run(record.trace)
+    # Noise may vanish at the optimum, so a start point is tried too.
+    start = space.sample_start(np.random.default_rng(record.seed), 1)[0]
+    for point, count in ((record.trace.best_point, _CALLS_AT_BEST), (start, _CALLS_AT_START)):
+        if watch.active and (space.rows is None or space.rows.hold(point)):
+            with contextlib.suppress(Exception):  # f may be undefined there
+                draws = _draws(task, objective, point, count, "check for noise")
+                watch.note_all([point] * count, draws.costs, draws.overshoots)
+    return replace(record, problem=replace(info, undeclared_noise=watch.evidence))
+
+
+def _draws(task: Task, objective: Objective, point: Points, count: int, purpose: str) -> Draws:
+    """Fresh evaluations. Their seed is the same in this run of every strategy."""
+    seed_global_generators(seed := digest(task.seeds()[0], purpose))
+    with _mapping(objective, seed) as mapper:
+        return draw(objective, point, count, mapper)
+
+
+def _mapping(
+    objective: Objective | Quadratic, seed: int
+) -> contextlib.AbstractContextManager[Mapper | None]:
+    if isinstance(objective, Objective) and objective.skip_errors:
+        return isolated(objective, seed)
+    return contextlib.nullcontext()

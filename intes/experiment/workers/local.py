@@ -3,7 +3,7 @@
 import contextlib
 import itertools
 from collections import Counter, deque
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
@@ -126,11 +126,25 @@ def usable_cores() -> int:
     return int(loky.cpu_count())
 
 
-def run_locally(tasks: list["Task"], jobs: int) -> Generator[list["Outcome"], None, None]:
-    """Start the tasks in order, and yield their outcomes as they come."""
+def run_locally(
+    tasks: list["Task"], jobs: int, afterwards: Callable[[], list["Task"]] = list
+) -> Generator[list["Outcome"], None, None]:
+    """Start the tasks in order, and yield their outcomes as they come.
+
+    Once all have ended, `afterwards` is asked for more, which the same processes carry out.
+    """
+    workers = [Worker() for _ in range(min(jobs, len(tasks) or 1))]
+    try:
+        yield from _run_on(workers, tasks)
+        yield from _run_on(workers, afterwards())
+    finally:
+        for worker in workers:
+            worker.stop()
+
+
+def _run_on(workers: list[Worker], tasks: list["Task"]) -> Iterator[list["Outcome"]]:
     pending = map(TaskSerialiser().serialise, tasks)
     waiting, deaths = deque[SerialisedTask](), Counter[RunKey]()
-    workers = [Worker() for _ in range(min(jobs, len(tasks)))]
 
     def hand_out() -> None:
         waiting.extend(itertools.islice(pending, max(0, 4 * len(workers) - len(waiting))))
@@ -142,13 +156,9 @@ def run_locally(tasks: list["Task"], jobs: int) -> Generator[list["Outcome"], No
             if len(waiting) > 2 * len(workers) and len(worker.queue) < 2:
                 worker.submit(waiting.popleft())
 
-    try:
+    hand_out()
+    while running := [worker.queue[0][1] for worker in workers if worker.queue]:
+        wait(running, return_when=FIRST_COMPLETED)
+        outcomes = [out for worker in workers for out in worker.collect(waiting, deaths)]
         hand_out()
-        while running := [worker.queue[0][1] for worker in workers if worker.queue]:
-            wait(running, return_when=FIRST_COMPLETED)
-            outcomes = [out for worker in workers for out in worker.collect(waiting, deaths)]
-            hand_out()
-            yield outcomes
-    finally:
-        for worker in workers:
-            worker.stop()
+        yield outcomes

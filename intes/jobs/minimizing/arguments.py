@@ -6,7 +6,6 @@ from pathlib import Path
 
 import numpy as np
 
-from intes.engine.replication import DEFAULT_REPLICATIONS, FEWEST_REPLICATIONS, parse_replications
 from intes.errors import InputError
 from intes.inputs.labels import parse_text
 from intes.inputs.values import (
@@ -20,6 +19,7 @@ from intes.inputs.values import (
     shown,
 )
 from intes.problems.failures import ON_ERROR
+from intes.problems.objective import DEFAULT_REPLICATIONS, FEWEST_REPLICATIONS, parse_replications
 from intes.strategies.registry import BuiltinStrategy
 
 Seed = int | np.random.Generator | np.random.RandomState | np.random.SeedSequence | None

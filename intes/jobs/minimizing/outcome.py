@@ -13,9 +13,8 @@ from intes.arrays import Floats, Points
 from intes.engine.audit import Audit
 from intes.engine.cache import MAX_REPEATS, Cache
 from intes.engine.recorder import Recorder
-from intes.engine.replication import Estimate
 from intes.engine.search import with_failures
-from intes.engine.trace import Trace
+from intes.engine.trace import Estimate, Trace
 from intes.errors import InputWarning
 from intes.feasibility import doubt_about
 from intes.inputs.variables import Variables
@@ -120,7 +119,7 @@ class Outcome:
     def _status(self) -> tuple[int, str]:
         best, point, violation = self.recorder.best_value, self._point, self.recorder.violation
         if estimate := self.estimate:
-            best, violation = math.inf if estimate.violation else estimate.value, estimate.violation
+            best, violation = estimate.cost(1.0), estimate.violation
         if -math.inf in (best, self.recorder.best_value):
             return FAILURE, "f returned -inf, which is no minimum"
         wraps = point.dtype == np.int64 and not self.variables

@@ -17,7 +17,7 @@ from intes.engine.evaluation import Evaluate, Mapper, WantedConstraints, evaluat
 from intes.engine.noise import NoiseWatch
 from intes.engine.parallel import mapping
 from intes.engine.recorder import Recorder
-from intes.engine.replication import Estimate, draw
+from intes.engine.replication import draw
 from intes.engine.search import advance, run_to_end
 from intes.engine.watching import as_stop_test, progress_bar
 from intes.inputs.history.file import HistoryFile
@@ -170,12 +170,12 @@ class ExactMinimisation(Minimisation):
             outcome.audit.warn_of_noise()
 
     def _repeat_best_point(self, called: Objective, mapper: Mapper | None) -> None:
-        """A cache hides noise. The best value is the luckiest, and so the least likely to recur."""
-        point, value = self._recorder.log.best_point, self._recorder.kept_value
-        if math.isfinite(value):
-            self._watch.note(point, value)
+        """A cache hides noise, so one call goes past it."""
+        point = self._recorder.log.best_point
+        if math.isfinite(self._recorder.kept_value):
+            self._watch.note_run(self._recorder.trace())
             with contextlib.suppress(Exception):  # this check must not cost the result
-                again = draw(replace(called), point, 1, mapper)  # the copy does the counting
+                again = draw(replace(called), point, 1, mapper)  # a copy keeps it out of nfev
                 self._watch.note_all([point], again.costs, again.overshoots)
 
 
@@ -215,7 +215,7 @@ class NoisyMinimisation(Minimisation):
             called.evaluations += self._history.unused_rows
             mapper = self._history.for_replications(mapper, point)
         draws = draw(called, point, self._replications, mapper, self._last_deadline)
-        self._outcome.estimate = Estimate.of(draws, called)
+        self._outcome.estimate = draws.estimate(called)
 
     def _answer(self) -> Points:
         if self._history and self._history.replicated is not None:

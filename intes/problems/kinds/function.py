@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Annotated, Any, Self
 
 import numpy as np
+from pydantic import BeforeValidator
 
 from intes.arrays import Mask
 from intes.errors import InputError, InputWarning
@@ -22,7 +23,7 @@ from intes.inputs.yaml_reader import Unquoted, with_types
 from intes.problems.base import AnyKindsEntry, Facts, Loaded, Problem, code_reference
 from intes.problems.constraints import Between, BlackBox, check_linear_in, parse_constraints
 from intes.problems.failures import ON_ERROR
-from intes.problems.objective import Objective
+from intes.problems.objective import DEFAULT_REPLICATIONS, Objective, parse_replications
 from intes.space import Box, Space
 
 Arguments = dict[str, object] | list[object]
@@ -46,6 +47,7 @@ class CallableProblem(Problem):
     variables: Variables | None = None
     skip_errors: bool = False  # no part of the definition: a finished run is the same either way
     unit_one: bool = False  # for the folder's older runs: see `with_unit_one`
+    replications: int = 0  # none unless it is declared noisy
 
     @property
     def definition(self) -> dict[str, object]:
@@ -114,7 +116,12 @@ class CallableProblem(Problem):
         limits, constrained = self._constraints(space.dimension)[1], self.constraints is not None
         small = isinstance(limits, BlackBox) and limits.has_small_units and not self.unit_one
         small = small or bool(space.rows and (space.rows.units < 1).any())
-        return Facts(maximize=self.maximize, constrained=constrained, small_units=small)
+        return Facts(
+            maximize=self.maximize,
+            constrained=constrained,
+            small_units=small,
+            replications=self.replications,
+        )
 
     def with_unit_one(self) -> Self:
         return replace(self, unit_one=True)
@@ -149,6 +156,8 @@ class CallableEntry(AnyKindsEntry):
     maximize: Flag = False
     variables: Any = None
     on_error: Annotated[str, one_of(*ON_ERROR)] = "raise"
+    noisy: Flag = False
+    replications: Annotated[int, BeforeValidator(parse_replications)] = DEFAULT_REPLICATIONS
 
     def load(self, base: Path) -> list[Loaded]:
         code = UserCode.find(self.callable, base)
@@ -163,6 +172,11 @@ class CallableEntry(AnyKindsEntry):
         keys = {"callable": code_reference(code), "args": arguments}
         if problem.variables:
             keys["variables"] = problem.variables.definition
+        if self.noisy:
+            problem = replace(problem, replications=self.replications)
+            keys["replications"] = self.replications
+        elif "replications" in self.model_fields_set:
+            raise FieldError(("replications",), "goes only with `noisy: true`")
         if self.constraints is not None:
             with at("constraints"):
                 constraints = UserCode.find(self.constraints, base, called=False)
