@@ -14,6 +14,7 @@ import pandas as pd
 from intes.analysis.logs.alignment import AlignedLogs
 from intes.analysis.logs.kept import read_kept
 from intes.analysis.logs.reader import LoggedCell
+from intes.analysis.prose.noise import noise_caveats
 from intes.analysis.prose.remarks import linear_constraint_use, remarks
 from intes.analysis.prose.wording import counted
 from intes.analysis.statistics.criteria import parse_criterion
@@ -146,7 +147,7 @@ class Results:
             *self.other_logs.caveats,
             *linear_constraint_use(self.samples, campaign.row_users),
         ]
-        return caveats + remarks(self.samples)
+        return [*caveats, *noise_caveats(self.samples), *remarks(self.samples)]
 
     def records(self) -> Iterator[RunRecord]:
         """Every run with its whole trace and best point, read from the store as you iterate."""

@@ -10,6 +10,7 @@ from rich.table import Table
 from intes.analysis.prose.verdicts import dissents, verdict
 from intes.analysis.prose.wording import (
     ERT_TITLE,
+    best_text,
     comparison_title,
     counted,
     ert_text,
@@ -97,7 +98,7 @@ def _print_best_values(results: Results) -> None:
     for sample in best_samples(results.samples):
         problem, run = sample.problem, sample.best_run
         if run.hitting_time == math.inf and not (problem.floor == 0 and sample.has_target):
-            found = number(problem.sign * run.costs[-1]), sample.strategy
+            found = best_text(sample, 12), sample.strategy
             if sample.infeasible == len(sample.runs):
                 off = f", off by {number(run.violation, 3)}" * (run.violation > 0)
                 found = f"none feasible{off}", sample.strategy * bool(off)

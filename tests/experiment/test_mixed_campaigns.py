@@ -43,8 +43,9 @@ both = [LinearConstraint([[1, 1]], 3, 3), {"type": "ineq", "fun": lambda x: 1 - 
 def run(project, monkeypatch):
     """`intes.run` without the seconds that a worker takes to start."""
 
-    def in_this_process(tasks, jobs):
-        return ([execute(task)] for task in tasks)
+    def in_this_process(tasks, jobs, afterwards):
+        yield from ([execute(task)] for task in tasks)
+        yield from ([execute(task)] for task in afterwards())
 
     def run(folder="out", **keys):
         spec = {"strategy": "random-search", "runs": 2, "budget": 100} | keys

@@ -17,6 +17,7 @@ from intes.arrays import Floats
 
 QUADRATIC_COUNT = "(n+1)(n+2)/2"
 _ECDF_POINTS = 120
+_OBSERVED = "best observed f"
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -108,8 +109,9 @@ def caption_of(charts: Iterable[Chart]) -> str:
 def convergence(samples: list[Sample]) -> Chart:
     """The chart of the best value so far on one problem."""
     first = samples[0]
-    curves = [_median_curve(sample, _heights(sample, first.has_floor)) for sample in samples]
-    return Chart(first.problem.name, "evaluations", _y_label(first), curves, log_y=first.has_floor)
+    curves = [_median_curve(s, _heights(s, first.has_floor, first.problem.noisy)) for s in samples]
+    label = _OBSERVED if first.problem.noisy else _y_label(first)
+    return Chart(first.problem.name, "evaluations", label, curves, log_y=first.has_floor)
 
 
 def final_values(samples: list[Sample]) -> Chart:
@@ -188,13 +190,15 @@ def scaling(samples: list[Sample]) -> Chart | None:
     return Chart(problem.name, "dimension", "ERT", curves, x_ticks=ticks, guide=guide)
 
 
-def _heights(sample: Sample, as_gaps: bool) -> Floats:
+def _heights(sample: Sample, as_gaps: bool, observed: bool = False) -> Floats:
     """Each run's best value so far, or its gap, indexed by [run, evaluation]."""
-    costs = np.array([run.costs for run in sample.runs])
+    costs: Floats = np.array([run.observed if observed else run.costs for run in sample.runs])
     return costs - [[run.floor] for run in sample.runs] if as_gaps else sample.problem.sign * costs
 
 
 def _y_label(sample: Sample) -> str:
+    if sample.problem.noisy:
+        return "replicated f" if sample.judged else _OBSERVED
     if sample.problem.relative:
         return "best f − optimum"
     raw = not sample.has_floor or (sample.problem.floor == 0 and not sample.problem.maximize)

@@ -119,6 +119,7 @@ def _record(log: LoggedCell, model: RunRecord, number: int, run: LoggedRun) -> R
     trace = _trace(run)
     if log.six_digits and model.target is not None:
         trace.best_values[trace.best_values == float(f"{model.target:.5e}")] = model.target
+    model = replace(model, estimate=None, confirmation=None)
     return replace(
         model,
         strategy=log.algorithm,

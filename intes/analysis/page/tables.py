@@ -106,7 +106,9 @@ def _on_one_problem(sample: Sample, comparison: Comparison) -> dict[str, TableCe
         "runs": TableCell(str(runs), runs),
         "feasible": TableCell(str(runs - sample.infeasible), runs - sample.infeasible),
         "violation": _number(sample.violation, 3),
-        "mean f": TableCell(wording.mean_text(sample), sample.mean_value),
+        "mean f" if comparison.matches[0].judged else "mean observed f": TableCell(
+            wording.mean_text(sample), sample.mean_value
+        ),
         "median f": _number(sample.median_value, 7),
         "mean gap": _number(sample.mean_gap, 4),
         "solved": TableCell(wording.percent(sample.success_rate), sample.success_rate),
@@ -142,11 +144,11 @@ def best_points(samples: list[Sample], best: pd.DataFrame) -> Table:
         )
         point = described(sample.best_values) or point
         found = [
-            _number(row["best_f"], 15),
+            TableCell(wording.best_text(sample, 15), row["best_f"]),
             _label(sample.strategy),
             TableCell(str(sample.best_run.number), sample.best_run.number),
         ]
-        if sample.best_run.costs[-1] == math.inf:
+        if sample.problem.sign * row["best_f"] == math.inf:
             lack = "no feasible point" if sample.problem.constrained else "no finite value"
             if row["violation"] > 0:
                 found[0] = TableCell(f"{lack}; x is off by {row['violation']:.3g}", math.nan)

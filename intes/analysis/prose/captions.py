@@ -31,6 +31,13 @@ def relative_values(samples: list[Sample]) -> Iterator[str]:
         yield f"{_where(relative, samples)}, values of f are given as f minus the optimum."
 
 
+def noisy_values(samples: list[Sample]) -> Iterator[str]:
+    if judged := [sample for sample in samples if sample.problem.noisy and sample.judged]:
+        yield f"{_where(judged, samples)}, that is the mean of the replications of its final point."
+    if lucky := [sample for sample in samples if not sample.judged]:
+        yield f"{_where(lucky, samples)}, that is a lucky draw of a noisy f, and is not compared."
+
+
 def instances(samples: list[Sample]) -> Iterator[str]:
     """Say where the spread between runs comes from the instances too, and not only the seeds."""
     varied = {(s.problem.name, s.problem.dimension) for s in samples if has_several_instances(s)}

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 import intes
+from intes.analysis.prose.noise import how_judged
 from intes.analysis.prose.remarks import linear_constraint_use
 from intes.analysis.prose.wording import counted, listed, rounded
 from intes.analysis.results import Results
@@ -31,6 +32,7 @@ _DIGEST = re.compile(r"\b[0-9a-f]{16,}\b")
 _STATED_ELSEWHERE = {
     *("mixint", "bbob", "nk", "ioh", "hessian", "condition", "reals"),
     *("instance", "instances", "values", "maximize", "precision", "target", "tolerance"),
+    *("noisy", "replications"),
 }
 _OWN_BOUNDS = "its own bounds"
 
@@ -84,6 +86,8 @@ def _how_run(samples: list[Sample], definition: Mapping[str, object]) -> str:
     for runs, labels in by_runs.items():
         text += f" {'Each strategy there' if len(by_runs) == 1 else _all_of(labels)} had {runs}."
     text += f" A run's budget was {_budget(samples)}{_stop(samples)}."
+    if problem.noisy:
+        text += f" {how_judged(samples[0])}"
     if problem.relative or definition.get("optimum") == "fractional":
         text += " Values are f minus the instance's optimum."
     return text + " Larger values are better." * problem.maximize
@@ -127,6 +131,10 @@ def _budget(samples: list[Sample]) -> str:
 
 def _stop(samples: list[Sample]) -> str:
     """When a run counts as solved."""
+    if (first := samples[0]).problem.noisy:
+        if np.isnan(first.success_rate):
+            return ""
+        return f", and it counted as solved if its result reached {first.target:.12g}"
     aimed = [sample for sample in samples if sample.has_target]
     if not aimed:
         return ", and there was no target"

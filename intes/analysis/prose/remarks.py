@@ -79,8 +79,12 @@ def _beaten(samples: list[Sample]) -> Iterator[str]:
         yield f"Runs also beat the target on {named(sample.problem for sample in rest)}."
 
 
+def _is_aimless(sample: Sample) -> bool:
+    return sample.judged and np.isnan(sample.success_rate)
+
+
 def _without_target(samples: list[Sample]) -> Iterator[str]:
-    if unknown := [sample.problem for sample in samples if not sample.has_target]:
+    if unknown := [sample.problem for sample in samples if _is_aimless(sample)]:
         yield (
             f"No optimum or target is known for {named(unknown)}. Gaps there are to the best value "
             "found, which may not be the optimum."

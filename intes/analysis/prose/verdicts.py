@@ -18,7 +18,7 @@ def verdict(comparison: Comparison) -> list[str]:
     """The headline, and what else is known."""
     if comparison.winner:
         return [headline(comparison), *_margin(comparison, comparison.winner)]
-    if not _anyone_met(comparison):
+    if not (_anyone_met(comparison) and _any_judged(comparison)):
         return [headline(comparison)]
     return [headline(comparison), *_race(comparison), _what_would_settle(comparison)]
 
@@ -29,6 +29,8 @@ def headline(comparison: Comparison) -> str:
         return f"{leader} is the only strategy."
     if not _anyone_met(comparison):
         return "No two strategies share a problem."
+    if not _any_judged(comparison):
+        return "No winner: the values are noisy, and lucky draws do not rank strategies."
     if comparison.winner:
         whom = others[0] if len(others) == 1 else "every other strategy"
         surety = p_text(max(comparison.lead(leader, other).p_value for other in others))
@@ -69,6 +71,10 @@ def _anyone_met(comparison: Comparison) -> bool:
     return any(len(match.samples) > 1 for match in comparison.matches)
 
 
+def _any_judged(comparison: Comparison) -> bool:
+    return any(match.judged for match in comparison.matches)
+
+
 def _times(ratio: float) -> str:
     return f"{ratio:,.{(ratio < 2) + (ratio < 100)}f} times as fast as"
 
@@ -86,7 +92,7 @@ def _margin(comparison: Comparison, winner: str) -> Iterator[str]:
 def _race(comparison: Comparison) -> Iterator[str]:
     """Final values cannot part strategies that solve every run, but their ERT can."""
     solved = {
-        name: {problem for problem, s in comparison.samples[name].items() if s.success_rate == 1}
+        name: {problem for problem, s in comparison.samples[name].items() if _always_solved(s)}
         for name in comparison.contenders
     }
     group = [name for name in solved if solved[name] == comparison.problems]
@@ -117,12 +123,13 @@ def _what_would_settle(comparison: Comparison) -> str:
     leads = {rival: comparison.lead(leader, rival) for rival in comparison.rivals}
     rival = max(leads, key=lambda name: (not leads[name].favourable, leads[name].p_value))
     lead, meetings, pair = leads[rival], comparison.meetings(leader, rival), f"{leader} and {rival}"
-    if comparison.by == "final" and all(_solved_alike(*meeting) for meeting in meetings):
+    if comparison.by == "final" and all(_always_solved(s) for both in meetings for s in both):
         return f"Final values cannot part {pair}. To settle it, rank by speed: --by runtime."
     if runs := _fewest_runs(meetings):
         return f"There are too few runs to settle it: it takes at least {runs} each."
     if not lead.tested:
-        other = "--by runtime or harder problems" if comparison.by == "final" else "other problems"
+        timed = comparison.by == "final" and not all(own.problem.noisy for own, _ in meetings)
+        other = "--by runtime or harder problems" if timed else "other problems"
         return f"All runs of {pair} end alike. More runs will not settle it, but {other} may."
     wins = [_problems_won(comparison, *order) for order in ((leader, rival), (rival, leader))]
     if all(wins):
@@ -146,8 +153,8 @@ def _what_would_settle(comparison: Comparison) -> str:
     return f"{close} To settle a difference of this size, take about {needed} runs each{speed}."
 
 
-def _solved_alike(first: Sample, second: Sample) -> bool:
-    return first.success_rate == second.success_rate == 1
+def _always_solved(sample: Sample) -> bool:
+    return sample.has_target and sample.success_rate == 1
 
 
 def _problems_won(comparison: Comparison, strategy: str, opponent: str) -> int:

@@ -125,10 +125,11 @@ def standings(comparison: Comparison) -> dict[str, list[RankingEntry]]:
         ]
     if not all(math.isnan(row.feasible_rate) for row in rows):
         columns["feasible"] = _entries([row.feasible_rate for row in rows], percent)
-    if len(comparison.matches) == 1 and any(rate != 1 for rate in rates):
+    match, *others = comparison.matches
+    if not others and (match.problem.noisy or any(rate != 1 for rate in rates)):
         samples = [sample for name in order for sample in comparison.samples[name].values()]
-        best_means = comparison.matches[0].best if comparison.by == "final" else []
-        columns["mean f"] = [
+        best_means = match.best if comparison.by == "final" or match.problem.noisy else []
+        columns["mean f" if match.judged else "mean observed f"] = [
             RankingEntry(mean_text(s), s.mean_value, s.strategy in best_means and not s.infeasible)
             for s in samples
         ]
@@ -146,7 +147,20 @@ def overall_ert_text(standing: Standing) -> str:
 
 
 def mean_text(sample: Sample) -> str:
-    return NOTHING if sample.infeasible else number(sample.mean_value, 7)
+    return NOTHING if sample.infeasible else with_error(sample.mean_value, sample.standard_error, 7)
+
+
+def best_text(sample: Sample, digits: int) -> str:
+    """The value of its best run."""
+    return with_error(*sample.best_result[:2], digits) + " (a lucky draw)" * (not sample.judged)
+
+
+def with_error(value: float, standard_error: float, digits: int) -> str:
+    """A value and any standard error, which then leaves it only the digits that mean something."""
+    if not standard_error > 0:
+        return number(value, digits)
+    known = math.floor(math.log10(abs(value) or 1)) - math.floor(math.log10(standard_error)) + 2
+    return f"{rounded(value, min(max(known, 1), 15))} ± {rounded(standard_error, 2)}"
 
 
 def legend(columns: dict[str, list[RankingEntry]]) -> list[str]:
@@ -156,6 +170,7 @@ def legend(columns: dict[str, list[RankingEntry]]) -> list[str]:
         *["= marks a tie: the data do not support an order among those."] * ("=" in ranks),
         *["A rank such as 2–4 gives the places that the data leave open."] * ("–" in ranks),
         *["> marks a lower bound: some problem was never solved."] * (">" in erts),
+        *["± gives the standard error."] * any("±" in e.text for e in columns.get("mean f", [])),
     ]
 
 

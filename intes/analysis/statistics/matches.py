@@ -28,10 +28,17 @@ class Match:
     def problem(self) -> ProblemInfo:
         return self.samples[0].problem
 
+    @property
+    def judged(self) -> bool:
+        """If not, the values are lucky draws on a noisy problem, and all runs count as equal."""
+        return all(sample.judged for sample in self.samples)
+
     @cached_property
     def keys(self) -> dict[str, Floats]:
         """Each strategy's rows under the criterion, without those in which all runs agree."""
-        rows = np.array(CRITERIA[self.by].keys([run for s in self.samples for run in s.runs]))
+        runs = [run for sample in self.samples for run in sample.runs]
+        criterion = CRITERIA["final" if self.problem.noisy else self.by]
+        rows = np.array(criterion.keys(runs)) if self.judged else np.zeros((1, len(runs)))
         telling = rows[(rows != rows[:, :1]).any(axis=1)]
         ends = np.cumsum([len(sample.runs) for sample in self.samples])
         parts = np.split(telling if len(telling) else rows[:1], ends[:-1], axis=1)
@@ -54,7 +61,7 @@ class Match:
     @property
     def best(self) -> list[str]:
         """The strategies that tie for the best means."""
-        return list(itertools.compress(self.keys, self.places == 0))
+        return list(itertools.compress(self.keys, self.places == 0)) if self.judged else []
 
 
 def matches_of(samples: Iterable[Sample], by: str) -> list[Match]:

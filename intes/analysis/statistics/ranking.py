@@ -53,7 +53,7 @@ class Standing:
     @classmethod
     def of(cls, samples: Mapping[str, Sample], timed: Iterable[str]) -> Self:
         """`timed` names the problems that the ERT is taken over."""
-        solved = [s.success_rate for s in samples.values() if s.has_target]
+        solved = [s.success_rate for s in samples.values() if not np.isnan(s.success_rate)]
         constrained = [s for s in samples.values() if s.problem.constrained]
         feasible = [1 - sample.infeasible / len(sample.runs) for sample in constrained]
         aimed = [samples[problem] for problem in timed if samples[problem].has_target]

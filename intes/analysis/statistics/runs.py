@@ -6,13 +6,14 @@ Whole traces of a large campaign take gigabytes, so each is read once and droppe
 import functools
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
 from intes.analysis.statistics.rounding import ROUNDING, alike, without_residues
 from intes.arrays import Floats, Ints
+from intes.engine.trace import Estimate
 from intes.experiment.records import RunRecord
 from intes.moved import fills_new_fields
 
@@ -62,11 +63,21 @@ class Run:
     gaps_from: str
     failed_evaluations: int = 0  # in the whole run, whatever budget it is seen at
     instance: int | None = None
+    # The rest is for noisy problems. With an `estimate`, `costs` is its cost throughout.
+    observed: Floats | None = None  # the best observed cost so far, on the grid
+    estimate: Estimate | None = None
+    confirmation: Estimate | None = None
+    mean_reaches_target: bool | None = None  # None without a target
 
     @property
-    def merit(self) -> tuple[float, float, int]:
+    def solved(self) -> bool:
+        return bool(self.mean_reaches_target) or math.isfinite(self.hitting_time)
+
+    @property
+    def merit(self) -> tuple[float, float, int, bool]:
         """A sort key that puts the best run first."""
-        return self.costs[-1], np.inf if np.isnan(self.violation) else self.violation, self.best_at
+        violation = np.inf if np.isnan(self.violation) else self.violation
+        return self.costs[-1], violation, self.best_at, not self.confirmation
 
     @classmethod
     def of(
@@ -78,6 +89,8 @@ class Run:
         gaps: Sequence[float],
     ) -> Self:
         """`best_found`, a cost, stands in for a target or a floor that the run lacks."""
+        if record.problem.noisy:
+            return cls._under_noise(record, budget, target, best_found, gaps)
         trace, sign, points = record.trace, record.problem.sign, grid(budget)
         at = trace.improved_at[: trace.improved_at.searchsorted(budget, "right")]
         costs = sign * trace.best_values[: len(at)]
@@ -121,6 +134,41 @@ class Run:
             gaps_from=gaps_from,
             failed_evaluations=trace.failed_evaluations,
             instance=record.instance,
+        )
+
+    @classmethod
+    def _under_noise(
+        cls,
+        record: RunRecord,
+        budget: int,
+        target: float | None,
+        best_found: float,
+        gaps: Sequence[float],
+    ) -> Self:
+        """Observed values are lucky draws, so they time no target. The estimate is the result."""
+        sign, estimate = record.problem.sign, record.estimate
+        plain = replace(
+            record.problem, replications=0, undeclared_noise=None, target=None, floor=None
+        )
+        run = cls.of(replace(record, problem=plain), budget, None, best_found, gaps)
+        untimed = np.full(len(gaps), np.nan)
+        run = replace(
+            run, observed=run.costs, aocc=np.nan, aocc_to_target=np.nan, gap_times=untimed
+        )
+        if estimate is None or budget < record.trace.evaluations:
+            return run
+        cost, goal = estimate.cost(sign), record.target if target is None else target
+        return replace(
+            run,
+            costs=np.full(len(run.costs), cost),
+            best_at=run.evaluations,
+            settled_at=run.evaluations,
+            violation=estimate.violation,
+            gap=cost - (best_found if goal is None else sign * goal),
+            gap_to=BEST_FOUND if goal is None else TARGET,
+            estimate=estimate,
+            confirmation=record.confirmation,
+            mean_reaches_target=None if goal is None else cost <= sign * goal,
         )
 
 

@@ -66,12 +66,39 @@ class Sample:
         known = trace.best_at <= budget if found else runs[best].violation > 0
         targets = {record.target if target is None else target for record in records}
         shared = targets.pop() if len(targets) == 1 else None
-        point = trace.best_point[: None if known else 0]
+        estimate = runs[best].estimate
+        point = estimate.point if estimate else trace.best_point[: None if known else 0]
         return cls(records[0].strategy, problem, runs, budget, shared, point, gaps)
 
     @property
     def best_run(self) -> Run:
         return self.runs[_best_place(self.runs)]
+
+    @property
+    def best_result(self) -> tuple[float, float, float]:
+        """The best run's value, the standard error of that, and its violation.
+
+        The best of many means is a lucky one, so these come from its second replication.
+        """
+        run, sign = self.best_run, self.problem.sign
+        if again := run.confirmation:
+            error = np.nan if again.violation else again.standard_error
+            return sign * again.cost(sign) + 0.0, error, again.violation
+        lucky = run.estimate and run.costs[-1] < np.inf
+        return np.nan if lucky else sign * float(run.costs[-1]) + 0.0, np.nan, run.violation
+
+    @cached_property
+    def judged(self) -> bool:
+        """Whether its final values can be trusted, which under noise takes replications."""
+        return not self.problem.noisy or all(run.estimate for run in self.runs)
+
+    @cached_property
+    def standard_error(self) -> float:
+        """Of `mean_value`, if that comes from replications. It covers the spread between runs."""
+        if not (first := self.runs[0].estimate) or not np.isfinite(self.mean_value):
+            return np.nan
+        count = len(self.runs)
+        return self.spread / count**0.5 if count > 1 else first.standard_error
 
     @property
     def best_values(self) -> dict[str, Value]:
@@ -94,6 +121,7 @@ class Sample:
 
     @cached_property
     def has_target(self) -> bool:
+        """Whether its runs are timed to a target, which on a noisy problem they never are."""
         return not np.isnan(self.targets).all()
 
     @cached_property
@@ -125,6 +153,8 @@ class Sample:
     @cached_property
     def success_rate(self) -> float:
         """The share of solved runs among those that have a target."""
+        if self.runs[0].mean_reaches_target is not None:
+            return float(np.mean([run.solved for run in self.runs]))
         times = self.hitting_times[~np.isnan(self.targets)]
         return float(np.isfinite(times).mean()) if len(times) else np.nan
 
@@ -174,7 +204,7 @@ class Sample:
 
     @cached_property
     def ert_interval(self) -> tuple[float, float]:
-        if not self.success_rate > 0:
+        if not (self.has_target and self.success_rate > 0):
             return self.ert, self.ert
         return interval(self.resampled(self._ert))
 
@@ -252,6 +282,8 @@ def _best_place(runs: list[Run]) -> int:
 
 def _could_have_improved(record: RunRecord) -> bool:
     """Whether it stopped at a target that is not known to be the optimum."""
+    if record.problem.noisy:  # no time is measured there
+        return False
     if record.target is None or record.problem.sign * (record.trace.best_value - record.target) > 0:
         return False
     return not record.proven

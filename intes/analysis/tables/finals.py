@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from intes.analysis.prose import wording
-from intes.analysis.prose.captions import relative_values
+from intes.analysis.prose.captions import noisy_values, relative_values
 from intes.analysis.statistics.rank_sums import holm, least_p_value
 from intes.analysis.statistics.ranking import ALPHA, Comparison
 from intes.analysis.statistics.samples import Sample
@@ -70,6 +70,7 @@ class Finals:
         marks, samples = {cell.mark for cell in cells}, [cell.sample for cell in cells]
         sentences = [
             "The mean and standard deviation of each run's best f.",
+            *noisy_values(samples),
             *relative_values(samples),
             "All that tie for the best mean are bold; runs that reach the target count as equal.",
         ]
@@ -114,7 +115,7 @@ class Finals:
         """Each rival's mark on one problem, corrected for the comparisons with the reference."""
         (match,) = comparison.matches
         runs = {sample.strategy: len(sample.runs) for sample in match.samples}
-        if self.reference not in runs:
+        if self.reference not in runs or not match.judged:
             return {}
         rivals = [name for name in runs if name != self.reference]
         p_values = holm(

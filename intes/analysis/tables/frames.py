@@ -16,14 +16,14 @@ from intes.inputs.variables import Value, as_cell
 _RUNS = (
     "strategy problem function_id hessian condition dimension run seed "
     "evaluations best_f best_at solved seconds feasible gap gap_to beats_target violation reals "
-    "failed_evaluations instance"
+    "failed_evaluations instance best_f_se"
 )
 _SUMMARY = (
     "strategy problem function_id dimension runs "
     "mean_f median_f std_f success_rate ert aocc ert_low ert_high "
-    "feasible_runs mean_gap gap_to aocc_best_found budget violation"
+    "feasible_runs mean_gap gap_to aocc_best_found budget violation mean_f_se"
 )
-_BEST = "problem dimension best_f strategy run x violation"
+_BEST = "problem dimension best_f strategy run x violation best_f_se"
 _TARGETS = "strategy problem dimension gap success_rate ert successes runs gap_to"
 _PAIRWISE = "subset dimension strategy opponent fraction p_corrected supported p_value"
 
@@ -80,8 +80,8 @@ def best_table(samples: list[Sample]) -> pd.DataFrame:
         if sample.best_values:
             x = json.dumps(sample.best_values, ensure_ascii=False)
         finder = (sample.strategy, run.number) if x or run.costs[-1] < np.inf else (None, None)
-        value = problem.sign * run.costs[-1] + 0.0
-        rows.append((problem.name, problem.dimension, value, *finder, x or None, run.violation))
+        value, error, violation = sample.best_result
+        rows.append((problem.name, problem.dimension, value, *finder, x or None, violation, error))
     table = pd.DataFrame(rows, columns=_BEST.split()).astype({"run": "Int64"})
     return pd.concat([table, _variable_columns([sample.best_values for sample in best])], axis=1)
 
@@ -152,12 +152,13 @@ def _run_rows(sample: Sample) -> Iterator[tuple[object, ...]]:
             *(problem.condition, problem.dimension, run.number, run.seed, run.evaluations),
             problem.sign * cost,
             run.best_at,
-            np.isfinite(run.hitting_time),
+            run.solved,
             run.seconds,
             not (problem.constrained and cost == np.inf),
             *(run.gap, run.gap_to, run.beats_target, run.violation, problem.reals),
             run.failed_evaluations,
             run.instance,
+            run.estimate.standard_error if run.estimate and cost < np.inf else np.nan,
         )
 
 
@@ -179,4 +180,5 @@ def _summary_row(sample: Sample) -> tuple[object, ...]:
         np.nan if sample.has_floor else aocc,
         sample.budget,
         sample.violation,
+        sample.standard_error,
     )

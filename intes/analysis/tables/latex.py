@@ -30,7 +30,9 @@ def latex_tables(contents: ReportContents) -> Iterator[tuple[str, str]]:
         yield f"ert_d{n}.tex", _ert(table)
     for n, finals in contents.finals.items():
         yield f"final_d{n}.tex", _finals(finals)
-        yield f"targets_d{n}.tex", _targets([c.matches[0].samples for c in finals.comparisons])
+        matches = [comparison.matches[0] for comparison in finals.comparisons]
+        if timed := [match.samples for match in matches if not match.problem.noisy]:
+            yield f"targets_d{n}.tex", _targets(timed)
     if paragraph := methods(contents.results):
         comment = "% A paragraph that states the experiment. It needs no package."
         yield "methods.tex", "\n".join([comment, *map(escaped, paragraph), ""])

@@ -35,7 +35,7 @@ def continued(
                 _check_older(label, older, experiment)
                 notes.append(
                     f"{label} goes on as revision {older.revision}, which made its stored runs. "
-                    f"For the current one, add --redo {_quoted(label)}"
+                    f"For the current one, add --redo {quoted(label)}"
                 )
     settings = [_continued(setting, stored, problems) for setting in experiment.settings]
     caveats = list(dict.fromkeys(filter(None, (setting.problem.caveat for setting in settings))))
@@ -73,7 +73,7 @@ def _check_older(label: str, older: BuiltinStrategy, experiment: Experiment) -> 
             raise InputError(
                 f"{label} would go on as revision {older.revision}, which made its stored runs, "
                 f"but {error} (on {setting.info.name}). To replace those runs, add --redo "
-                f"{_quoted(label)}. To keep them, give it a new label, or choose another "
+                f"{quoted(label)}. To keep them, give it a new label, or choose another "
                 "folder with -o"
             ) from None
 
@@ -107,7 +107,7 @@ def refusal(folder: Path, conflict: ConflictError, spared: set[Cell]) -> InputEr
             "{} on {} at n = {}. Add them to the spec, or give what changed a new label or name"
         ).format(*lost[0])
     elif conflict.names:
-        flags = " ".join(f"--redo {_quoted(name)}" for name in conflict.names[:4])
+        flags = " ".join(f"--redo {quoted(name)}" for name in conflict.names[:4])
         advice = (
             f"To replace just those runs, add {flags}{' ...' * (len(conflict.names) > 4)}. To keep "
             "them, give what changed a new label or name, or choose another folder with -o"
@@ -117,7 +117,7 @@ def refusal(folder: Path, conflict: ConflictError, spared: set[Cell]) -> InputEr
     )
 
 
-def _quoted(word: str) -> str:
+def quoted(word: str) -> str:
     """The word as the user's shell takes it. cmd.exe would keep single quotes as part of it."""
-    quoted = shlex.quote(word)
-    return f'"{word}"' if sys.platform == "win32" and quoted != word else quoted
+    escaped = shlex.quote(word)
+    return f'"{word}"' if sys.platform == "win32" and escaped != word else escaped

@@ -37,12 +37,13 @@ def execute(task: Task) -> Outcome:
     """Carry out one task. An exception in the user's code fails this task and no other."""
     try:
         with threadpool_limits(1):  # runs fill the cores, and threads would change sums
-            return _revisit(task, task.revisited) if task.revisited else _run(task)
+            return _revisit(task, task.revisited) if task.revisited else run_task(task)
     except (Exception, SystemExit):
         return Failure(task.key, traceback.format_exc().encode(errors="replace").decode())
 
 
-def _run(task: Task) -> RunRecord:
+def run_task(task: Task) -> RunRecord:
+    """One search and, on a noisy problem, the replications of its result."""
     info, space, seed = task.setting.info, task.setting.space, task.seeds()[1]
     if task.codes:  # which may draw from the global generators
         seed_global_generators(seed)

@@ -1,0 +1,65 @@
+"""What a reader must know about noisy problems: how their runs are judged, or why they are not."""
+
+from collections.abc import Iterator
+
+from intes.analysis.prose.remarks import named
+from intes.analysis.prose.wording import counted
+from intes.analysis.statistics.samples import Sample, grouped
+from intes.analysis.tables.frames import best_samples
+from intes.experiment.store.continuation import quoted
+
+
+def noise_caveats(samples: list[Sample]) -> Iterator[str]:
+    undeclared = [sample for sample in samples if sample.problem.undeclared_noise]
+    for name, own in grouped(undeclared, lambda sample: sample.problem.name).items():
+        yield (
+            f"{named(sample.problem for sample in own)} is noisy: {own[0].problem.undeclared_noise}"
+            ". Its best values are lucky draws, so it counts as a tie, and no run as solved. To "
+            f"judge it, add `noisy: true` beside its `callable`, and run with --redo {quoted(name)}"
+        )
+    declared = [sample for sample in samples if sample.problem.replications]
+    if unjudged := [sample.problem for sample in declared if not sample.judged]:
+        yield (
+            f"Some runs on the noisy {named(unjudged)} have no replications at this budget. Their "
+            "best values are lucky draws, so all strategies tie there."
+        )
+    yield from _on_judged([sample for sample in declared if sample.judged])
+
+
+def how_judged(sample: Sample) -> str:
+    """The sentences of the methods on a noisy problem."""
+    if not sample.judged:
+        return "It is noisy, and only observed values are known, so it counted as a tie."
+    text = (
+        "It is noisy, so a run's result was the point that its strategy recommended, or else its "
+        f"best observed one, valued by the mean of {sample.problem.replications:,} fresh "
+        "evaluations outside the budget. For these, the global generators had the same seed in the "
+        "k-th run of every strategy."
+    )
+    return text + " Feasibility was judged by each constraint's mean." * sample.problem.constrained
+
+
+def _on_judged(samples: list[Sample]) -> Iterator[str]:
+    for count, own in grouped(samples, lambda sample: sample.problem.replications).items():
+        yield (
+            f"Noisy: {named(sample.problem for sample in own)}. A run's value there is the mean of "
+            f"{count:,} fresh evaluations of its recommended point, and every criterion ranks by "
+            "it. There is no ERT or AOCC. Curves and logs show observed values, which flatter."
+        )
+    if constrained := [sample.problem for sample in samples if sample.problem.constrained]:
+        yield (
+            f"On {named(constrained)}, a run is feasible if the mean of each constraint meets its "
+            "limit at the recommended point. Single draws may break it."
+        )
+    undefined = {s: sum(run.estimate.undefined for run in s.runs if run.estimate) for s in samples}
+    if total := sum(undefined.values()):
+        yield (
+            f"The means on {named(s.problem for s in samples if undefined[s])} leave out "
+            f"{counted(total, 'undefined replication')}. A run in which those were the majority "
+            "has the worst value."
+        )
+    if lacking := [s.problem for s in best_samples(samples) if not s.best_run.confirmation]:
+        yield (
+            f"No best value is given for {named(lacking)}: the best of many means is a lucky one, "
+            "and that run has not been replicated a second time."
+        )
