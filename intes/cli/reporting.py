@@ -69,20 +69,46 @@ def report(folders: tuple[Path, ...], **arguments: Any) -> None:
 @click.command()
 @click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
 @click.option(
+    "--format",
+    "log_format",
+    type=click.Choice(["ioh", "coco"], case_sensitive=False),
+    default="ioh",
+    show_default=True,
+    help="ioh: the zip archive that IOHanalyzer's upload takes. coco: the runs on mixint, as a "
+    "folder for each strategy, which cocopp reads.",
+)
+@click.option(
     "-o",
     "--output",
-    type=click.Path(path_type=Path, dir_okay=False),
-    metavar="FILE.zip",
-    help="The archive.  [default: DIR's name with .zip, in the current folder]",
+    type=click.Path(path_type=Path),
+    metavar="PATH",
+    help="The archive, or the folder.  [default: DIR's name with .zip or -coco, in the current "
+    "folder]",
 )
-def export(folder: Path, output: Path | None) -> None:
-    """Write the zip archive that IOHanalyzer's upload takes."""
+def export(folder: Path, log_format: str, output: Path | None) -> None:
+    """Write a result folder's runs for IOHanalyzer or for cocopp."""
+    name = folder.resolve().name
+    if log_format == "coco":
+        _export_coco(folder, output or Path(f"{name}-coco"))
+    else:
+        _export_ioh(folder, output or Path(f"{name}.zip"))
+
+
+def _export_ioh(folder: Path, archive: Path) -> None:
     from intes.experiment.store.folder import LOGS
     from intes.experiment.store.ioh_logs import export_zip
 
-    archive = output or Path(f"{folder.resolve().name}.zip")
     if archive.exists():
         names = zipfile.Path(archive).iterdir() if zipfile.is_zipfile(archive) else []
         if [entry.name for entry in names] != [LOGS]:
             raise InputError(f"{archive} exists and is not an export; choose another name with -o")
     click.echo(f"Wrote {export_zip(folder, archive):,} runs to {archive}")
+
+
+def _export_coco(folder: Path, output: Path) -> None:
+    from intes.experiment.store.coco_logs import export_coco
+
+    runs, paths = export_coco(folder, output)
+    click.echo(f"Wrote {runs:,} runs to {output}. Give these folders to `python -m cocopp`:")
+    for label, path in paths.items():
+        click.echo(f"  {path}" + f"  (for {label})" * (path.name != label))

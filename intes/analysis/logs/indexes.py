@@ -121,7 +121,7 @@ def _info(text: str) -> Iterator[IndexEntry]:
                 maximize=_truth(fields.get("maximization", fields.get("Maximization"))),
                 data_files=(path.strip(),),
                 runs=[
-                    _old_run(fields, length, value)._replace(instance=_instance(instance))
+                    _old_run(fields, length, value)._replace(instance=_instance(instance) or None)
                     for instance, length, value in _OLD_RUN.findall(runs)
                     if length != "0"
                 ],
