@@ -10,11 +10,11 @@ import numpy as np
 
 from benchmarks.markdown import table
 from intes.analysis.statistics.ranking import comparisons_of, main_of
-from intes.analysis.statistics.samples import Sample
+from intes.analysis.statistics.samples import Sample, grouped
 from intes.experiment.spec.resolve import load_experiment
 from intes.experiment.workers.execute import run_task
 
-BUDGET, CAMPAIGNS, RUNS = 200, 1000, (5, 20)
+BUDGET, CAMPAIGNS, RUNS = 200, 1000, (5, 15)
 _OWN = np.random.default_rng(0)
 
 # The noise at a batch of points x. Its mean is the same at -1 and 1.
@@ -40,7 +40,8 @@ def explores(problem):
 
 
 def winner_rates(noise, runs, campaigns, lead=0.0):
-    """The share of campaigns with a winner: by the fresh means, and by the observed values.
+    """The share of campaigns with a winner, for each number of `runs`: by the fresh means, and
+    then by the observed values.
 
     With a `lead`, the point of `explores` is that much better, and only that winner counts.
     """
@@ -54,21 +55,22 @@ def winner_rates(noise, runs, campaigns, lead=0.0):
             {"algorithm": solve, "label": solve.__name__} for solve in (repeats, explores)
         ],
         "dimension": 1,
-        "runs": runs,
+        "runs": max(runs),
         "budget": BUDGET,
     }
-    experiment, named = load_experiment(spec), np.zeros(2)
+    experiment, named = load_experiment(spec), np.zeros(2 * len(runs))
     for seed in range(campaigns):
         records = list(map(run_task, replace(experiment, seed=seed).tasks()))
         as_exact = replace(records[0].problem, replications=0)
         observed = [replace(record, problem=as_exact, estimate=None) for record in records]
-        winners = [_winner(own, runs) for own in (records, observed)]
+        winners = [_winner(own, count) for own in (records, observed) for count in runs]
         named += [winner == "explores" if lead else winner is not None for winner in winners]
     return named / campaigns
 
 
 def _winner(records, runs):
-    return main_of(comparisons_of([Sample.of(records[:runs]), Sample.of(records[runs:])])).winner
+    cells = grouped(records, lambda record: record.strategy).values()
+    return main_of(comparisons_of([Sample.of(cell[:runs]) for cell in cells])).winner
 
 
 def main(arguments):
@@ -76,8 +78,8 @@ def main(arguments):
     (campaigns,) = map(int, arguments or [CAMPAIGNS])
     rows = []
     for noise, lead in [*((noise, 0.0) for noise in NOISES), ("normal", 0.2)]:
-        rates = np.array([winner_rates(noise, runs, campaigns, lead) for runs in RUNS])
-        rows.append([noise, lead, *(f"{rate:.1%}" for rate in rates.T.ravel())])
+        rates = winner_rates(noise, RUNS, campaigns, lead)
+        rows.append([noise, lead, *(f"{rate:.1%}" for rate in rates)])
     columns = [f"{by}, {runs} runs" for by in ("fresh means", "observed") for runs in RUNS]
     print(table(["noise", "lead", *columns], rows))
 

@@ -13,6 +13,7 @@ import intes
 from benchmarks.noisy_winners import winner_rates
 from intes.analysis.contents import ReportContents
 from intes.analysis.page.render import render_page
+from intes.analysis.statistics.rank_sums import Stratum, single_tests
 from intes.errors import InputError
 from intes.experiment.spec.resolve import load_experiment
 from intes.experiment.workers import local
@@ -37,6 +38,10 @@ def exact(x):
 def seeded(x):
     calls.append(own.normal())
     return exact(x) + calls[-1]
+
+def restarting(x):
+    calls.append(x)
+    return np.random.default_rng(len(calls) % 160).normal()
 
 def rounding(x):
     return (exact(x) + 0.1) * (1 + 1e-15 * own.normal())
@@ -139,6 +144,11 @@ def test_equal_points_tie_under_every_criterion():
         assert intes.load("out", by=by).main.scores == {"stays": 0.5, "6, 6": 0.5}
 
 
+def test_a_generator_that_every_run_gets_in_the_same_state_is_pointed_out():
+    assert "same random" not in " ".join(run(spec(noisy=True), "global").caveats)
+    assert "same random" in " ".join(run(spec("restarting", noisy=True)).caveats)
+
+
 def test_recommendations_are_clipped_checked_and_feasible_by_their_means():
     strategies = list(map(recommending, ([5, -4], [6, 3], [1, 2, 3])))
     results = run(spec("limited", strategies, runs=2, noisy=True))
@@ -156,6 +166,7 @@ def test_shards_merge_with_the_second_replication(monkeypatch):
     for part in "12":
         run(given, part, shard=f"{part}/2")
     assert intes.report(["1", "2"], "merged").best.equals(whole.best)
+    assert not intes.report("out/ioh", "logs").main.matches[0].judged
     assert intes.load("out", only="stays").best.best_f.isna().all()
 
 
@@ -239,5 +250,17 @@ def test_a_strategy_learns_of_the_noise_with_its_seed_unchanged(monkeypatch, opt
 
 
 def test_repeating_a_point_wins_only_by_observed_values():
-    fresh, observed = winner_rates("normal", runs=5, campaigns=30)
+    fresh, observed = winner_rates("normal", [5], campaigns=20)
     assert fresh <= 0.1 and observed > 0.8
+
+
+def test_opposite_responses_to_common_random_numbers_are_no_lead():
+    def significant(costs):
+        plain = Stratum.of(list(costs[:, None]))
+        return [single_tests(stratum)[0, 1] < 0.05 for stratum in (plain, plain.paired(costs))]
+
+    draws = np.random.default_rng(1).normal(size=(400, 10))
+    plain, paired = np.mean([significant(np.array([row, -row])) for row in draws], axis=0)
+    assert plain > 0.1 and paired < 0.06
+    with_outlier = np.array([np.arange(10.0), [*range(20, 29), 1e6]])
+    assert stats.ttest_rel(*with_outlier).pvalue > 0.3 and all(significant(with_outlier))

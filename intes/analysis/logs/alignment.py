@@ -111,6 +111,8 @@ def _model(log: LoggedCell, models: dict[_Problem, RunRecord]) -> RunRecord:
             info = replace(
                 info, target=gap, floor=0.0, proven=True, precision=gap, suite=LOGGED_BY_COCO
             )
+        if log.noisy:
+            info = replace(info, undeclared_noise="its logs say so")
         models[name, n] = RunRecord("", info, 0, NO_SEED, 0, np.nan, _trace(log.runs[0]))
     return models[name, n]
 

@@ -18,6 +18,7 @@ from intes.analysis.logs.indexes import IndexEntry, Listed, entries, warn
 from intes.arrays import Floats
 from intes.errors import InputError
 from intes.experiment.store.database import STORE
+from intes.experiment.store.ioh_logs import NOISY_INFO
 
 # The columns that hold the objective's own value, by preference.
 _VALUES = ("raw_y", "raw_y_best", "best-so-far f(x)", "current f(x)", "transformed_y")
@@ -49,6 +50,7 @@ class LoggedCell:
     runs: list[LoggedRun]
     precision: float | None = None  # if its values are gaps: the one that counts as solved
     location: str = ""  # the source's whole path; older copies lack it, and their runs' origins
+    noisy: bool = False  # intes wrote it, and noted that its values are lucky draws
 
     @property
     def key(self) -> tuple[str, str, int, bool]:
@@ -123,7 +125,8 @@ def _cell(files: Files, entry: IndexEntry, title: str) -> LoggedCell:
         raise files.error(data_file, str(error)) from None
     problem = entry.name, entry.function_id, entry.dimension, maximize
     six_digits, location = not entry.runs[0].best_at, files.source.resolve().as_posix()
-    return LoggedCell(title, entry.algorithm, *problem, six_digits, runs, entry.precision, location)
+    cell = LoggedCell(title, entry.algorithm, *problem, six_digits, runs, entry.precision, location)
+    return replace(cell, noisy=entry.info == NOISY_INFO)
 
 
 def _rows_of_runs(files: Files, entry: IndexEntry) -> list[Floats]:

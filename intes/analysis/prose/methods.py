@@ -183,6 +183,11 @@ def _tests(results: Results) -> Iterator[str]:
         f"test at the {ALPHA:.0%} level. A winner had to pass it against every rival, and any "
         "other order had to pass Holm's correction for all pairs."
     )
+    if any(sample.problem.noisy and sample.judged for sample in results.samples):
+        yield (
+            "On noisy problems the test's variance was raised, at most threefold, until a lead was "
+            "no more significant than by a paired t-test."
+        )
     assert results.main
     yield (
         "In the tables of final values, each strategy was tested against "

@@ -1,5 +1,6 @@
 """What a reader must know about noisy problems: how their runs are judged, or why they are not."""
 
+import math
 from collections.abc import Iterator
 
 from intes.analysis.prose.remarks import named
@@ -34,9 +35,16 @@ def how_judged(sample: Sample) -> str:
         "It is noisy, so a run's result was the point that its strategy recommended, or else its "
         f"best observed one, valued by the mean of {sample.problem.replications:,} fresh "
         "evaluations outside the budget. For these, the global generators had the same seed in the "
-        "k-th run of every strategy."
+        "k-th run of every strategy. This result stands for the run's best value in all "
+        "comparisons. A strategy with the option noisy had it set, unless stated otherwise."
     )
     return text + " Feasibility was judged by each constraint's mean." * sample.problem.constrained
+
+
+def _repeats_its_noise(sample: Sample) -> bool:
+    """Each run gets a fresh copy of a function, and so of any seeded generator that it holds."""
+    errors = [run.estimate.standard_error for run in sample.runs if run.estimate]
+    return len(errors) > 3 and errors[0] > 0 and all(math.isclose(e, errors[0]) for e in errors)
 
 
 def _on_judged(samples: list[Sample]) -> Iterator[str]:
@@ -57,6 +65,12 @@ def _on_judged(samples: list[Sample]) -> Iterator[str]:
             f"The means on {named(s.problem for s in samples if undefined[s])} leave out "
             f"{counted(total, 'undefined replication')}. A run in which those were the majority "
             "has the worst value."
+        )
+    if repeating := [sample.problem for sample in samples if _repeats_its_noise(sample)]:
+        yield (
+            f"All runs of a strategy on {named(repeating)} seem to have drawn the same random "
+            "numbers, so the tests overstate the evidence. Give the function's generator no seed, "
+            "or draw from np.random itself."
         )
     if lacking := [s.problem for s in best_samples(samples) if not s.best_run.confirmation]:
         yield (

@@ -1,7 +1,7 @@
 """The strategies on one problem, compared by one criterion."""
 
 import itertools
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -44,6 +44,18 @@ class Match:
         parts = np.split(telling if len(telling) else rows[:1], ends[:-1], axis=1)
         return {sample.strategy: part for sample, part in zip(self.samples, parts, strict=True)}
 
+    def stratum(self, strategies: Sequence[str]) -> Stratum:
+        """What the tests need of these strategies, some of which may have no runs here."""
+        absent = next(iter(self.keys.values()))[:, :0]
+        stratum = Stratum.of([self.keys.get(name, absent) for name in strategies])
+        if not (self.problem.noisy and self.judged):
+            return stratum
+        numbers = {sample.strategy: [run.number for run in sample.runs] for sample in self.samples}
+        costs = np.full((len(strategies), 1 + max(map(max, numbers.values()))), np.nan)
+        for sample in self.samples:
+            costs[strategies.index(sample.strategy), numbers[sample.strategy]] = sample.final_costs
+        return stratum.paired(costs)
+
     @cached_property
     def places(self) -> NDArray[np.int16]:
         """For each strategy, how many others have better means."""
@@ -75,7 +87,7 @@ def rank_tests_table(matches: list[Match]) -> pd.DataFrame:
     """Every pair on every problem. Holm's correction is over the pairs on one problem."""
     rows: list[tuple[object, ...]] = []
     for match in matches:
-        names, stratum = list(match.keys), Stratum.of(list(match.keys.values()))
+        names, stratum = list(match.keys), match.stratum(list(match.keys))
         p_values, runs = single_tests(stratum), stratum.counts.sum(axis=1)
         pairs = list(itertools.combinations(range(len(names)), 2))
         adjusted = holm(np.array([p_values[pair] for pair in pairs]))

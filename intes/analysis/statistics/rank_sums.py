@@ -4,15 +4,16 @@ import functools
 import itertools
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
-from scipy.special import erfc
+from scipy.special import erfc, ndtri, stdtr
 
 from intes.arrays import Floats
 
 _EXACT_RUNS = 80  # of a pair, on the problems where not all of them tie
+_MOST_INFLATION = 3  # of a variance; opposite responses to the same random numbers double it
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,7 @@ class Stratum:
     totals: Floats  # the runs of both
     excess: Floats  # the pairs of runs that the strategy wins, above half; a tie counts half
     variance: Floats  # of that excess, if the strategies are equal
+    inflation: Floats | float = 1.0  # of that variance: see `paired`
 
     @classmethod
     def of(cls, keys: Sequence[Floats]) -> Self:
@@ -40,6 +42,23 @@ class Stratum:
         variance = products * untied / (12 * totals * (totals - 1)).clip(1)
         wins = (counts.cumsum(axis=1) - counts / 2) @ counts.T
         return cls(counts, totals, wins - products / 2, variance)
+
+    def paired(self, costs: Floats) -> Self:
+        """Allow for runs that share their random numbers. `costs` is [strategy, run], or NaN.
+
+        The rank-sum test takes runs to be independent and equally spread. It overstates a lead if
+        two points respond to the same numbers in opposite ways, or with noise of different sizes.
+        A paired t-test does not, so the variance is raised until the lead is no surer than by that
+        test. The rise is limited, since a single outlier can blind a t-test.
+        """
+        inflation = np.ones_like(self.variance)
+        for a, b in np.argwhere(np.triu(self.excess != 0, 1)):
+            both = costs[[a, b]][:, ~np.isnan(costs[[a, b]]).any(axis=0)]
+            if both.shape[1] > 1 and np.isfinite(both).all():
+                z = _paired_z(np.sign(self.excess[a, b]) * (both[1] / 2 - both[0] / 2))
+                needed = (self.excess[a, b] / max(z, 1e-9)) ** 2 / self.variance[a, b]
+                inflation[a, b] = inflation[b, a] = np.clip(needed, 1, _MOST_INFLATION)
+        return replace(self, inflation=inflation)
 
     def distribution(self, first: int, second: int) -> Floats:
         """The exact distribution of twice the pair's wins, if the strategies are equal."""
@@ -62,7 +81,7 @@ def stratified_tests(strata: Sequence[Stratum]) -> tuple[Floats, Floats]:
     for a, b in np.argwhere(np.triu(exact, 1)):
         chosen = list(itertools.compress(strata, telling[:, a, b]))
         p_values[a, b] = p_values[b, a] = _exact_p(chosen, a, b)
-    return p_values, directions
+    return _with_inflation(p_values, strata), directions
 
 
 def single_tests(stratum: Stratum) -> Floats:
@@ -71,7 +90,7 @@ def single_tests(stratum: Stratum) -> Floats:
     for a, b in itertools.combinations(range(len(runs)), 2):
         if min(runs[a], runs[b]) <= 8 and (stratum.counts[a] + stratum.counts[b]).max() == 1:
             p_values[a, b] = p_values[b, a] = _exact_p([stratum], a, b)
-    return p_values
+    return _with_inflation(p_values, [stratum])
 
 
 def least_p_value(runs: int, other_runs: int) -> float:
@@ -84,6 +103,22 @@ def holm(p_values: Floats) -> Floats:
     adjusted = np.empty(len(order))
     adjusted[order] = np.maximum.accumulate(p_values[order] * np.arange(len(order), 0, -1))
     return adjusted.clip(max=1.0)
+
+
+def _paired_z(differences: Floats) -> float:
+    """The normal deviate with the one-sided p-value of a t-test that their mean is positive."""
+    scaled, count = differences / (abs(differences).max() or 1), len(differences)
+    t = scaled.mean() * math.sqrt(count) / max(scaled.std(ddof=1), 1e-12)
+    return float(-ndtri(stdtr(count - 1, -t)))
+
+
+def _with_inflation(p_values: Floats, strata: Sequence[Stratum]) -> Floats:
+    """The p-values, raised for the pairs whose variance is inflated on any problem."""
+    affected = functools.reduce(np.logical_or, (stratum.inflation > 1 for stratum in strata))
+    if not np.any(affected):
+        return p_values
+    inflated = [replace(own, variance=own.variance * own.inflation) for own in strata]
+    return np.maximum(p_values, affected * _normal_tests(inflated)[0])
 
 
 def _normal_tests(strata: Sequence[Stratum]) -> tuple[Floats, Floats]:

@@ -12,7 +12,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from intes.analysis.statistics.matches import Match, matches_of
-from intes.analysis.statistics.rank_sums import Stratum, holm, stratified_tests
+from intes.analysis.statistics.rank_sums import holm, stratified_tests
 from intes.analysis.statistics.samples import Sample
 from intes.arrays import Floats
 
@@ -229,10 +229,7 @@ class Comparison:
     @cached_property
     def _tests(self) -> tuple[Floats, Floats, Floats, Floats]:
         """The fields of `Lead` after the first, as matrices."""
-        strata = []
-        for match in self.matches:
-            absent = next(iter(match.keys.values()))[:, :0]
-            strata.append(Stratum.of([match.keys.get(name, absent) for name in self.samples]))
+        strata = [match.stratum(list(self.samples)) for match in self.matches]
         p_values, directions = stratified_tests(strata)
         variances = np.sum([stratum.variance for stratum in strata], axis=0)
         tested = np.triu(variances, 1) > 0  # only these could err

@@ -25,7 +25,7 @@ from intes.experiment.store.folder import LOGS, replacing
 from intes.inputs.labels import folder_name
 
 _DRAFTS = ".ioh-drafts"  # beside the logs: readers must never see half a cell
-_OBSERVED = "intes; the problem is noisy, and these are observed values, not true ones"
+NOISY_INFO = "intes; the problem is noisy, and these are observed values, not true ones"
 _LARGEST = sys.float_info.max  # stands for infinity, which JSON cannot hold
 
 
@@ -145,7 +145,7 @@ def _replay(records: list[RunRecord], path: Path) -> int:
         root=str(path.parent),
         folder_name=path.name,
         algorithm_name=records[0].strategy,
-        algorithm_info=_OBSERVED if info.noisy else "intes",
+        algorithm_info=NOISY_INFO if info.noisy else "intes",
     )
     logger.full_precision = True
     logger.add_run_attribute("seed", 0.0)
