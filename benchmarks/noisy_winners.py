@@ -14,7 +14,7 @@ from intes.analysis.statistics.samples import Sample, grouped
 from intes.experiment.spec.resolve import load_experiment
 from intes.experiment.workers.execute import run_task
 
-BUDGET, CAMPAIGNS, RUNS = 200, 1000, (5, 15)
+BUDGET, CAMPAIGNS, RUNS = 200, 1000, (5, 10)
 _OWN = np.random.default_rng(0)
 
 # The noise at a batch of points x. Its mean is the same at -1 and 1.
