@@ -16,7 +16,14 @@ from intes.experiment.spec.resolve import load_experiment
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 SMALL = ["--set", "budget=1000", "--set", "runs=1"]
-NEED_A_CLUSTER_OR_THE_NETWORK = ("ADDRESS=", "dask ", "srun ", "pip ", "source ")
+NEED_A_CLUSTER_OR_THE_NETWORK = (
+    "ADDRESS=",
+    "dask ",
+    "srun ",
+    "pip ",
+    "source ",
+    "python -m cocopp ",
+)
 
 
 def run_command(project, line, reports=False):
