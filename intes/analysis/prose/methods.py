@@ -22,10 +22,8 @@ from intes.analysis.statistics.runs import NO_SEED
 from intes.analysis.statistics.samples import Sample, grouped
 from intes.problems.kinds.selection import as_ranges
 
-_SUITES = {
-    "mixint": "COCO's suite bbob-mixint",
-    "bbob": "BBOB, on the integer grid of intes",
-}
+_NUMBERED_SUITES = {"mixint": "COCO's suite bbob-mixint", "bbob": "BBOB on an integer grid"}
+_NAMED_SUITES = {"nk": " (NK landscapes)", "ioh": " of the ioh package"}
 _LONGEST_VALUE = 80  # characters; a longer one, such as a vector, is only referred to
 _DIGEST = re.compile(r"\b[0-9a-f]{16,}\b")
 # Keys of a problem's definition that its name or another sentence already states.
@@ -62,17 +60,17 @@ def _problems(results: Results) -> Iterator[str]:
     ordered = sorted(results.samples, key=lambda sample: sample.problem.order[1:])
     by_name = grouped(ordered, lambda sample: sample.problem.name)
 
-    def description(name: str) -> tuple[str | None, str]:
+    def description(name: str) -> tuple[str, str]:
         suite, definition = by_name[name][0].problem.suite, definitions.get(name, {})
-        return suite if suite in _SUITES else None, _how_run(by_name[name], definition)
+        return suite or "", _how_run(by_name[name], definition)
 
     for (suite, how), names in grouped(by_name, description).items():
-        if suite:
+        if suite in _NUMBERED_SUITES:
             numbers: list[Any] = [definitions[name][suite] for name in names]
             plural = "s" * (len(set(numbers)) > 1)
-            subject = f"function{plural} {_ranges(numbers)} of {_SUITES[suite]}"
+            subject = f"function{plural} {_ranges(numbers)} of {_NUMBERED_SUITES[suite]}"
         else:
-            subject = _all_of(names)
+            subject = _all_of(names) + _NAMED_SUITES.get(suite, "")
         yield f"We used {subject}{how}"
 
 
@@ -101,7 +99,17 @@ def _problem_settings(definition: Mapping[str, object]) -> str:
     }
     if "variables" in own:  # they state the bounds and the kinds
         own = {key: own[key] for key in own if key not in ("start", "bounds", "integrality")}
+    for key in own.keys() & {"start", "bounds"}:
+        own[key] = _box(own[key])
     return _settings({"start box" if key == "start" else key: own[key] for key in own})
+
+
+def _box(stored: Any) -> str:
+    """A box is stored as its two sides, and with real variables as one box for each kind."""
+    if isinstance(stored, dict):
+        return " and ".join(f"{_box(box)} for the {kind}" for kind, box in stored.items())
+    low, high = (json.dumps(side) for side in stored)
+    return f"{low.replace('null', '−∞')} to {high.replace('null', '∞')}"
 
 
 def _runs(samples: list[Sample]) -> str:
