@@ -5,6 +5,7 @@ docs/lattice.md explains the idea and lists the sources. Read the files in this 
     strategy.py       the options, and the ask/tell interface
     schedules.py      which schedule a problem gets, and how each divides its evaluations
     portfolio.py      the usual schedule: restarts of the CMA-ES, each in rounds of phases
+    noisy.py          the schedule for noisy problems: one CMA-ES whose population grows
     tuning.py         the tuned constants, each with its reason
 
 These are the searches that the schedules are made of:
@@ -23,6 +24,8 @@ And these are what the searches are built on:
     distribution.py   its normal distribution, with the basis reduction and the rounding
     lagrangian.py     how it ranks points under black-box constraints
     rank_fit.py       the surrogate's mathematics
+    recommendation.py which point the noisy search recommends
+    regression.py     the least-squares fits behind that recommendation
 
 old_revisions.py holds what only earlier revisions need. The inner loops are compiled, and lie in
 `intes.kernels.lattice` and `intes.kernels.walks`.

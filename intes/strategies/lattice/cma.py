@@ -167,11 +167,15 @@ class CmaEs:
         points = self._offspring = gaussian.points(self._coordinates)
         due = self._rounding_matters and self.generation % tuning.EVALUATE_MEAN_EVERY == 0
         if due or self.generation == 0:
-            mean = gaussian.points(self._sampler.rounded_mean(gaussian))
+            mean = self.rounded_mean()
             if mean.tobytes() != self._last_rounded_mean:
                 self._last_rounded_mean = mean.tobytes()
                 points = np.concatenate([mean, points])
         return points
+
+    def rounded_mean(self) -> Points:
+        """The point nearest to the averaged mean, as one row."""
+        return self.gaussian.points(self._sampler.rounded_mean(self.gaussian))
 
     def sample_widely(self, count: int) -> Points:
         """Points that lie a little farther out than a generation's."""

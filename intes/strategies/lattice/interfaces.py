@@ -39,6 +39,10 @@ class Schedule(ABC):
         """The standard deviation of a step in each free variable, for the log of step sizes."""
         return self.cma.gaussian.deviations
 
+    def recommend(self) -> Points | None:
+        """The point that it believes to be best, or None for the best one observed."""
+        return None
+
     def run_compiled(self, run: CompiledRun) -> bool:
         """Make some evaluations of a quadratic in compiled code, or return False if it cannot."""
         return False

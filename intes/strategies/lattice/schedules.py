@@ -2,6 +2,9 @@
 
 `choose_schedule` takes the first of these that applies. The numbers are those of tuning.py.
 
+0. If the problem is noisy, `NoisySearch`, in noisy.py. It is one CMA-ES whose population grows.
+   The other schedules are not used at all, since they trust single values.
+
 1. With 500 or more variables that are all binary or ternary, `LocalSearchAlone`. It runs the local
    search of schedule 2 or 3, and neither a CMA-ES nor a surrogate.
 
@@ -48,6 +51,7 @@ from intes.strategies.lattice.binary import SweepSearch, is_large_and_binary
 from intes.strategies.lattice.cma import CmaEs, CmaSettings, restart_population
 from intes.strategies.lattice.cma_phases import CmaWithFloor, CmaWithoutFloor
 from intes.strategies.lattice.interfaces import Schedule
+from intes.strategies.lattice.noisy import NoisySearch
 from intes.strategies.lattice.portfolio import Portfolio
 from intes.strategies.lattice.variables import FreeVariables
 from intes.strategies.lattice.walks import BinaryLocalSearch, ThresholdAccepting
@@ -56,7 +60,11 @@ from intes.strategies.linear_constraints.repaired import RepairedSearch
 from intes.strategies.restarts import is_much_wider
 
 
-def choose_schedule(space: Space, settings: CmaSettings, rng: np.random.Generator) -> Schedule:
+def choose_schedule(
+    space: Space, settings: CmaSettings, rng: np.random.Generator, noisy: bool = False
+) -> Schedule:
+    if noisy:
+        return NoisySearch(space, settings, rng)
     # Without a region, no feasible point was found, and the search must look for one.
     region, alone = Region.of(space, rng), settings.sweeps and is_large_and_binary(space)
     if region and alone:

@@ -90,7 +90,7 @@ class Lattice(Strategy[LatticeOptions]):
             least = np.where(space.integer, 1, finest)
             space = replace(space, given_widths=np.maximum(STEPS_PER_WIDTH * steps, least))
         if options.revision == NEWEST_REVISION:
-            self.schedule = choose_schedule(space, settings, self.rng)
+            self.schedule = choose_schedule(space, settings, self.rng, bool(options.noisy))
         else:
             self.schedule = old_revisions.schedule(options.revision, space, settings, self.rng)
 
@@ -101,7 +101,7 @@ class Lattice(Strategy[LatticeOptions]):
                 f"lattice keeps n×n matrices and takes at most {MAX_DIMENSION} dimensions, "
                 f"got {space.dimension}; anneal and uncorrelatedDG have no such limit, and nor has "
                 "lattice from revision 4 on, if all variables are binary or ternary, and at "
-                f"least {LARGE} of them are not fixed"
+                f"least {LARGE} of them are not fixed, unless it searches with noisy"
             )
         steps, n = options.initial_step, space.dimension
         if isinstance(steps, list) and len(steps) not in (1, n):
@@ -110,7 +110,7 @@ class Lattice(Strategy[LatticeOptions]):
 
     @classmethod
     def is_linear_on(cls, space: Space, options: LatticeOptions) -> bool:
-        return options.revision >= 4 and is_large_and_binary(space)
+        return options.revision >= 4 and not options.noisy and is_large_and_binary(space)
 
     @classmethod
     def uses_rows(cls, options: LatticeOptions) -> bool:
@@ -128,6 +128,9 @@ class Lattice(Strategy[LatticeOptions]):
 
     def run_compiled(self, run: CompiledRun) -> bool:
         return self._asked is None and self.schedule.run_compiled(run)
+
+    def recommend(self) -> Points | None:
+        return self.schedule.recommend()
 
     def _propose(self) -> Points:
         return self.schedule.propose()

@@ -14,6 +14,7 @@ from intes.space import Space
 from intes.strategies.base import CompiledRun, Strategy
 from intes.strategies.lattice.strategy import (
     MAX_DIMENSION,
+    NEWEST_REVISION,
     InitialStep,
     Lattice,
     LatticeOptions,
@@ -54,7 +55,8 @@ class Model(Strategy[ModelOptions]):
         least = np.where(space.integer, 0, _FEWEST_FLOATS * np.spacing(np.abs(low)))
         free = self._free = np.flatnonzero(high - low > least)
         self._interpolation: QuadraticInterpolation | None = None
-        if len(free):
+        # Interpolation needs exact values. With noise, lattice fits a quadratic by least squares.
+        if len(free) and not (options.noisy and options.successor.revision == NEWEST_REVISION):
             base, lengths = space.sample_start(self.rng, 1)[0, free], space.widths[free] / 2
             bounds = low[free], high[free]
             self._interpolation = QuadraticInterpolation(
@@ -94,6 +96,9 @@ class Model(Strategy[ModelOptions]):
 
     def run_compiled(self, run: CompiledRun) -> bool:
         return self.handed_over and self._asked is None and self._lattice.run_compiled(run)
+
+    def recommend(self) -> Points | None:
+        return self._lattice.recommend()
 
     def _next_probes(self) -> Points | None:
         """The next points to measure, or None if it is over or one is linearly infeasible."""
