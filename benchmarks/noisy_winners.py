@@ -14,14 +14,13 @@ from intes.analysis.statistics.samples import Sample, grouped
 from intes.experiment.spec.resolve import load_experiment
 from intes.experiment.workers.execute import run_task
 
-BUDGET, CAMPAIGNS, RUNS = 200, 1000, (5, 10)
+BUDGET, CAMPAIGNS, RUNS = 200, 400, (5, 10)
 _OWN = np.random.default_rng(0)
 
 # The noise at a batch of points x. Its mean is the same at -1 and 1.
 NOISES = {
     "normal, common": lambda x: np.random.normal(size=len(x)),  # noqa: NPY002
     "normal": lambda x: _OWN.normal(size=len(x)),
-    "log-normal": lambda x: _OWN.lognormal(size=len(x)),
     "0 or -1": lambda x: -1.0 * (_OWN.random(len(x)) < 0.05),
     "three times as wide at one point": lambda x: (2 + np.sign(x)) * _OWN.normal(size=len(x)),
     "common, with opposite signs": lambda x: np.sign(x) * np.random.normal(size=len(x)),  # noqa: NPY002
@@ -80,6 +79,7 @@ def main(arguments):
     for noise, lead in [*((noise, 0.0) for noise in NOISES), ("normal", 0.2)]:
         rates = winner_rates(noise, RUNS, campaigns, lead)
         rows.append([noise, lead, *(f"{rate:.1%}" for rate in rates)])
+        print(*rows[-1], file=sys.stderr)
     columns = [f"{by}, {runs} runs" for by in ("fresh means", "observed") for runs in RUNS]
     print(table(["noise", "lead", *columns], rows))
 
