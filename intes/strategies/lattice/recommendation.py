@@ -148,7 +148,7 @@ class Archive:
         risks = np.maximum(limits, 0) / np.where(fit.residual > 0, fit.residual, 1)
         known_misses = np.maximum(constraints[:, is_exact], 0).sum(axis=1)
         order = np.lexsort([_lengths(offsets, offsets), risks.sum(axis=1)])
-        return offsets[order[known_misses[order] == 0][:LATEST_POINTS]]
+        return np.asarray(offsets[order[known_misses[order] == 0][:LATEST_POINTS]])
 
     def _fit_constraints(
         self, offsets: Floats, constraints: Floats, quadratic: bool
