@@ -113,7 +113,7 @@ def test_waiting_is_announced_threads_change_no_run_and_large_data_travel_once(c
 def test_a_worker_with_another_version_is_refused(client, monkeypatch):
     client.cluster.scale(1)
     tasks, installed = tasks_of({"ioh": "OneMax"}, 1, strategy="cma-ih"), on_dask.installed
-    assert ("cma", "cma") in installed(on_dask._libraries(tasks[0]))
+    assert ("cma", "cma") in installed(tasks[0].libraries)
     monkeypatch.setattr(on_dask, "installed", lambda names: {("numpy", "numpy"): "1.0"})
     with pytest.raises(intes.InputError, match=f"has numpy {np.__version__}, not 1.0"):
         outcomes_of(tasks, client)
