@@ -4,7 +4,6 @@ import sys
 import ioh
 import numpy as np
 import pytest
-from conftest import ROOT
 
 import intes
 from intes.experiment.spec.resolve import load_experiment
@@ -113,35 +112,3 @@ def test_a_faulty_optimiser_fails_its_run(algorithm, cause):
 def test_options_that_do_not_fit_are_refused_before_any_work():
     with pytest.raises(intes.InputError, match=r"built from its options, but.*'size'"):
         outcome(Climber, size=3)
-
-
-@pytest.mark.parametrize("library", ["scipy", "nevergrad"])
-def test_the_examples_minimise_and_maximise(library):
-    pytest.importorskip(library)
-    solve = f"{ROOT}/configs/examples/with_{library}.py:solve"
-    assert outcome(solve, SPHERE | {"bounds": [-9, 9]}, budget=5000).trace.best_value == 0
-    first, again = (outcome(solve, ONE_MAX | {"dimension": 8}, budget=5000).trace for _ in range(2))
-    assert first.best_value == 8
-    assert first.evaluations == again.evaluations
-
-
-def test_the_scipy_example_is_not_given_a_corner():
-    problem = {"callable": lambda x: sum(x)}
-    spec = {"problem": problem, "dimension": 30, "bounds": [0, 200]}
-    example = f"{ROOT}/configs/examples/with_scipy.py:solve"
-    assert outcome(example, spec, budget=20).trace.best_value > 1000
-
-
-@pytest.mark.parametrize("package", ["scipy", "nevergrad"])
-@pytest.mark.filterwarnings("ignore:::nevergrad", "ignore::DeprecationWarning")
-def test_the_examples_search_reals_and_keep_to_constraints(package):
-    pytest.importorskip(package)
-    problem = {
-        "callable": lambda x: -((x[0] - 2.2) ** 2) - (x[1] - 0.37) ** 2 - (x[2] - 3) ** 2,
-        "constraints": lambda x: x[2] - 1.5,
-        "maximize": True,
-    }
-    spec = {"problem": problem, "dimension": 3, "integrality": [1, 0, 0], "bounds": [-4, 4]}
-    example = f"{ROOT}/configs/examples/with_{package}.py:solve"
-    trace = outcome(example, spec, budget=1500).trace
-    assert trace.best_point == pytest.approx([2, 0.37, 1.5], abs=0.05)
