@@ -3,6 +3,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import forked_workers
 import pytest
 import yaml
 from click.testing import CliRunner
@@ -74,6 +75,12 @@ class Project:
         files = {p.relative_to(root): p.read_bytes() for p in root.rglob("*") if p.is_file()}
         assert files
         return files
+
+
+@pytest.fixture(autouse=True)
+def _fork_workers(request, monkeypatch):
+    if forked_workers.AVAILABLE and not request.node.get_closest_marker("unforked"):
+        monkeypatch.setattr("loky.ProcessPoolExecutor", forked_workers.pool)
 
 
 @pytest.fixture

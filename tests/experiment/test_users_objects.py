@@ -132,6 +132,7 @@ def cost(x):
 """
 
 
+@pytest.mark.unforked
 def test_objects_and_objectives_with_pools_of_their_own_run_on_workers(project):
     project.write("pools.py", POOLS)
     project.write("pool_helper.py", "def one(): return 1")
