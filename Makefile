@@ -3,11 +3,13 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint bench reproduce publish
+.PHONY: run install test lint bench reproduce publish
 .DELETE_ON_ERROR:
 
 run: $(VENV)/.core
 	$(BIN)/intes run configs/quickstart.yaml
+
+install: $(VENV)/.core
 
 test: $(VENV)/.dev
 	$(BIN)/pytest -q -n auto --maxprocesses 4
