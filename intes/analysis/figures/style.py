@@ -53,3 +53,4 @@ def save(
     for kind in formats:
         with replacing(folder / f"{stem}.{kind}") as draft:
             figure.savefig(draft, format=kind, dpi=dpi, **FORMATS[kind])
+        figure.set_layout_engine(None)  # the next format keeps this layout, which is slow to find
