@@ -88,7 +88,7 @@ def fit_p_value(sample, cdf, s):
             below = mass
     if not edges:
         return float(not sample.any())
-    observed = np.bincount(np.searchsorted(edges, sample), minlength=len(edges) + 1)
+    observed = np.diff(np.r_[0, np.sort(sample).searchsorted(edges, side="right"), len(sample)])
     return stats.chisquare(
         observed, np.diff(np.r_[0, cdf(np.array(edges)), 1]) * len(sample)
     ).pvalue

@@ -85,7 +85,7 @@ def tiers(rng, shift, runs, problems):
         for name, mean in (("a", 0), ("b", shift))
         for number in range(problems)
     ]
-    return comparisons_of(samples)[0].table.set_index("strategy")["tier"].to_dict()
+    return comparisons_of(samples)[0].tiers
 
 
 @pytest.mark.parametrize(("runs", "problems"), [(1, 1), (3, 1), (1, 12), (10, 6)])

@@ -83,7 +83,9 @@ def test_a_killed_worker_is_replaced(project):
 def test_continues_after_the_disk_was_full(project):
     import resource
 
-    project.run("--dry-run", runs=40)  # leaves no kernel to be cached under the limit
+    # These runs need no kernel. One would be compiled anew, as its files are above the limit.
+    keys = {"problem": [{"ioh": "OneMax"}, {"ioh": "LeadingOnes"}], "strategy": "random-search"}
+    project.spec(**keys, hessian=None, condition=None, dimension=30, runs=80, budget=50)
 
     def limit_files():
         resource.setrlimit(resource.RLIMIT_FSIZE, (70_000, 70_000))
@@ -94,7 +96,7 @@ def test_continues_after_the_disk_was_full(project):
     assert "Finished runs are kept" in errors
     assert "Traceback" not in errors
     assert 0 < len(intes.load("out").runs) < 160
-    project.run(runs=40)
+    project.cli("run", "spec.yaml", "-o", "out", "--no-report")
     assert_same_as_undisturbed(project)
 
 

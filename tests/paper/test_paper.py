@@ -83,7 +83,9 @@ def test_the_effects_of_the_misprints():
     assert total == pytest.approx(17.7, abs=0.05)
 
 
-def test_all_studies(project):
+def test_all_studies(project, monkeypatch):
+    # The study of norms alone would draw 2e8 steps. Nothing below depends on a sample of steps.
+    monkeypatch.setattr("intes.paper.studies.step_lengths.POPULATION", 500)
     output = project.cli("study", "all", "-o", "out").stdout
     expected = {f"{name}.{kind}" for name in STUDIES for kind in ("csv", "png", "pdf")}
     assert {path.name for path in Path("out").iterdir()} == expected
