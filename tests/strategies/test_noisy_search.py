@@ -51,6 +51,17 @@ def test_the_population_grows_only_with_noise():
     assert len(searched(noisy(ellipse, 1e-9), 500).ask()) <= 10
 
 
+@pytest.mark.parametrize("initial_step", [0.1, [10, 10, 10, 0.1]])
+def test_steps_that_are_too_short_to_show_a_slope_widen(initial_step):
+    strategy = searched(noisy(ellipse), 3000, integrality=0, start=(0, 0), initial_step=initial_step)
+    assert ellipse(strategy.recommend()) < 2
+
+
+def test_many_variables_narrow_their_steps_at_a_lopsided_minimum():
+    f = noisy(lambda x: np.maximum(x - 9, 4 * (9 - x)).sum(axis=1), 10)
+    assert np.abs(searched(f, 2000, n=6).recommend() - 9).max() <= 2
+
+
 def test_without_noise_it_stands_by_the_best_observed_point():
     assert searched(ellipse, 300).recommend() is None
 
@@ -112,8 +123,6 @@ def test_keeps_to_linear_constraints(low, integrality):
     x = searched(noisy(ellipse), 4000, constraints=limit, integrality=integrality).recommend()
     least = CENTRE.sum() ** 2 / np.linalg.inv(HESSIAN).sum()
     assert low - 1e-9 <= x.sum() <= 1e-9
-    if low < 0 and not integrality and ellipse(x) >= least + 40:
-        pytest.xfail("with reals, the search can stall along an inequality")
     assert ellipse(x) < least + 40
 
 

@@ -40,7 +40,7 @@ def restart_population(population: int, n: int) -> int:
 
 @dataclass(frozen=True)
 class CmaSettings:
-    """What all restarts share: the user's five options, and what only old_revisions.py changes."""
+    """What all restarts share: the user's five options, and what old revisions or noise change."""
 
     population: int | None
     double_geometric: bool
@@ -54,6 +54,7 @@ class CmaSettings:
     sweeps: bool = True  # whether binary and ternary variables get the search of binary.py
     limits_slack: bool = True  # whether the Lagrangian guards against a huge M, on mixed problems
     polishes_every_gain: bool = True  # or only the points that a CMA-ES has found
+    equal_lengths: bool = True  # whether all steps get one length, if there are enough variables
 
     def restart_space(self, space: Space) -> Space:
         return space.for_restarts() if self.wide_restarts else space
@@ -162,8 +163,9 @@ class CmaEs:
 
     def propose(self) -> Points:
         """A generation. At times the rounded mean goes before it, if that is a new point."""
-        gaussian = self.gaussian
-        self._normals, self._coordinates = self._sampler.draw(gaussian, self.parameters.population)
+        gaussian, count = self.gaussian, self.parameters.population
+        drawn = self._sampler.draw(gaussian, count, self.settings.equal_lengths)
+        self._normals, self._coordinates = drawn
         points = self._offspring = gaussian.points(self._coordinates)
         due = self._rounding_matters and self.generation % tuning.EVALUATE_MEAN_EVERY == 0
         if due or self.generation == 0:

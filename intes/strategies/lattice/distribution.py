@@ -236,11 +236,13 @@ class OffspringSampler:
         # CMA-ES with margin (Hamano et al. 2022) has the same aim.
         self._margin = math.sqrt(chance) if geometric else -0.5 / float(ndtri(chance / 2))
 
-    def draw(self, gaussian: LatticeGaussian, count: int) -> tuple[Floats, Floats]:
+    def draw(
+        self, gaussian: LatticeGaussian, count: int, equal_lengths: bool = True
+    ) -> tuple[Floats, Floats]:
         """Standard normal vectors, and the rounded coordinates that they lead to."""
         n, reals = len(gaussian.factor), gaussian.reals
         normals = self._rng.standard_normal((count, n))
-        if n >= tuning.EQUAL_LENGTHS_FROM:
+        if equal_lengths and n >= tuning.EQUAL_LENGTHS_FROM:
             equalise_lengths(normals)
         if self._geometric:
             steps = double_geometric_steps(normals, np.maximum(gaussian.spreads, self._margin))

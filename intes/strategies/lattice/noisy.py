@@ -4,10 +4,12 @@
    if the values of one point agree, and 1 if they differ as much as those of two points do.
 2. At first this is the usual CMA-ES. Whenever the share is high, the population grows in proportion
    to the evaluations, so that it suits whatever the budget turns out to be. The higher the share,
-   the more slowly the steps adapt, since noise alone would make them shrink. The mean is averaged.
-3. Noisy constraints are replaced by linear fits to their recent values, so that the search follows
+   the more slowly the steps adapt, since noise alone would make them drift. The mean is averaged.
+3. Steps that show nothing but noise are widened. The CMA-ES narrows them again wherever long steps
+   do worse than short ones, so in each direction they settle where the objective just shows.
+4. Noisy constraints are replaced by linear fits to their recent values, so that the search follows
    their means.
-4. It restarts only if it stagnates before noise has ever mattered, or if its steps have vanished.
+5. It restarts only if it stagnates before noise has ever mattered, or if its steps have vanished.
 
 The search itself only compares the objective's values. What it recommends is worked out in
 recommendation.py, from its averaged mean and its evaluations, and never steers the search.
@@ -48,7 +50,11 @@ GROWTH_DELAY = 20
 # In pure noise, the covariance and the step size learn this many times more slowly. At their usual
 # rates both drift, until the steps are too short to show any slope. A lower share slows them far
 # less, since steps that stay too long mislead wherever a minimum is lopsided.
-SHAPE_SLOWING, STEP_SLOWING = 20.0, 10.0
+SHAPE_SLOWING, STEP_SLOWING = 5.0, 10.0
+# In pure noise, log σ rises by this much in the first 20 + n generations. The rate falls with the
+# root of the population, since a larger one can see a fainter slope. Without this, a direction
+# that became narrow by chance stays so, and the mean creeps along it.
+WIDENING = 3.0
 # In the average of the means, the weight of a mean rises with its time to this power less one.
 # With 3, the second half of the run has seven eighths of the weight, and the start is forgotten.
 AVERAGING = 3.0
@@ -61,7 +67,9 @@ class NoisySearch(Schedule):
     """Runs the CMA-ES with a growing population. Its points are repaired as in other schedules."""
 
     def __init__(self, space: Space, settings: CmaSettings, rng: np.random.Generator) -> None:
-        self._settings, self._region = settings, Region.of(space, rng)
+        # Only steps of different lengths can show that shorter ones would do better.
+        self._settings = replace(settings, equal_lengths=False)
+        self._region = Region.of(space, rng)
         self._space = space = self._region.space if self._region else space
         restart_space = settings.restart_space(space)
         variables = FreeVariables(space, rng, restart_space)
@@ -179,7 +187,7 @@ class NoisySearch(Schedule):
         return np.where(noisy & np.isfinite(constraints), fitted, constraints)
 
     def _adapt(self) -> None:
-        """Restart, or grow the population, if either is due."""
+        """Restart if that is due. Else suit the population and the steps to the noise."""
         search, n = self._cma, self._cma.n
         stagnant = search.has_stagnated(self._medians, tuning.PATIENCE)
         if search.broken or (stagnant and not self._noisy_evaluations):
@@ -191,6 +199,9 @@ class NoisySearch(Schedule):
             population = self._first_population + self._noisy_evaluations // (GROWTH_DELAY + n)
             usual = Parameters.create(n, min(population, MAX_POPULATION))
             search.parameters = _slowed(usual, self._noise.largest)
+            rate = WIDENING / (GROWTH_DELAY + n) * math.sqrt(self._first_population / population)
+            # The high power spares steps that already show something of the objective.
+            search.gaussian.sigma *= math.exp(rate * min(self._noise.shares[0], 1.0) ** 4)
 
     def _restart(self) -> None:
         if not self._noisy_evaluations:
@@ -215,9 +226,8 @@ class NoiseShare:
 
     def note(self, points: Points, table: Floats, gaps: Floats) -> None:
         """Take in a generation with its values and constraints, and the gaps of its repeats."""
-        if (
-            table.shape[1] != self._chances.shape[1]
-        ):  # it starts from the belief that there is no noise
+        if table.shape[1] != self._chances.shape[1]:
+            # It starts from the belief that there is no noise.
             self.shares = np.zeros(table.shape[1])
             self._chances = np.array([self.shares, 1 - self.shares])
         differ = (points != np.roll(points, 1, axis=0)).any(axis=1)
