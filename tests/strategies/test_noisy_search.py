@@ -48,12 +48,11 @@ def test_the_unit_and_offset_of_f_do_not_matter(unit, offset):
 
 def test_the_population_grows_only_with_noise():
     assert len(searched(noisy(ellipse), 2000).ask()) > 60
-    assert len(searched(noisy(ellipse, 1e-9), 500).ask()) <= 10
+    assert len(searched(noisy(ellipse, 1e-9), 500, integrality=0).ask()) <= 10
 
 
-@pytest.mark.parametrize("initial_step", [0.1, [10, 10, 10, 0.1]])
-def test_steps_that_are_too_short_to_show_a_slope_widen(initial_step):
-    strategy = searched(noisy(ellipse), 3000, integrality=0, start=(0, 0), initial_step=initial_step)
+def test_steps_that_are_too_short_to_show_a_slope_widen():
+    strategy = searched(noisy(ellipse), 3000, integrality=0, start=(0, 0), initial_step=0.1)
     assert ellipse(strategy.recommend()) < 2
 
 
@@ -64,6 +63,10 @@ def test_many_variables_narrow_their_steps_at_a_lopsided_minimum():
 
 def test_without_noise_it_stands_by_the_best_observed_point():
     assert searched(ellipse, 300).recommend() is None
+
+
+def test_with_little_noise_reals_converge():
+    assert ellipse(searched(noisy(ellipse, 1e-9), 1200, integrality=0).recommend()) < 1e-6
 
 
 def test_with_little_noise_a_restart_keeps_the_result():

@@ -50,7 +50,7 @@ GROWTH_DELAY = 20
 # In pure noise, the covariance and the step size learn this many times more slowly. At their usual
 # rates both drift, until the steps are too short to show any slope. A lower share slows them far
 # less, since steps that stay too long mislead wherever a minimum is lopsided.
-SHAPE_SLOWING, STEP_SLOWING = 5.0, 10.0
+SLOWING = 5.0
 # In pure noise, log σ rises by this much in the first 20 + n generations. The rate falls with the
 # root of the population, since a larger one can see a fainter slope. Without this, a direction
 # that became narrow by chance stays so, and the mean creeps along it.
@@ -117,7 +117,9 @@ class NoisySearch(Schedule):
         if constraints is not None:
             self._cma.rank_by_lagrangian(values, constraints)
             values = ranked_last(values, constraints)
-        floor = self._settings.floor
+        # On reals alone, or while the noise is small, a floor would only keep it from converging.
+        needs_floor = self._variables.integers > 0 and self._noisy_evaluations > 0
+        floor = self._settings.floor and needs_floor
         _, median = self._cma.learn(values, self._averaging, may_widen=True, floor=floor)
         self._medians.note(median)
         self._adapt()
@@ -189,7 +191,9 @@ class NoisySearch(Schedule):
     def _adapt(self) -> None:
         """Restart if that is due. Else suit the population and the steps to the noise."""
         search, n = self._cma, self._cma.n
+        settled = not search.gaussian.reals and search.gaussian.mean_spread < tuning.SETTLED_SPREAD
         stagnant = search.has_stagnated(self._medians, tuning.PATIENCE)
+        stagnant = stagnant or settled or search.on_plateau
         if search.broken or (stagnant and not self._noisy_evaluations):
             self._restart()
             return
@@ -241,14 +245,13 @@ class NoiseShare:
 
 
 def _slowed(parameters: Parameters, noise_share: float) -> Parameters:
-    weight, rates = min(noise_share, 1.0) ** 2, parameters.rates
-    shape = SHAPE_SLOWING**weight
+    slowing, rates = SLOWING ** (min(noise_share, 1.0) ** 2), parameters.rates
     slowed = rates._replace(
-        step_damping=rates.step_damping * STEP_SLOWING**weight,
-        full_rank_one=rates.full_rank_one / shape,
-        full_rank_mu=rates.full_rank_mu / shape,
-        diagonal_rank_one=rates.diagonal_rank_one / shape,
-        diagonal_rank_mu=rates.diagonal_rank_mu / shape,
+        step_damping=rates.step_damping * slowing,
+        full_rank_one=rates.full_rank_one / slowing,
+        full_rank_mu=rates.full_rank_mu / slowing,
+        diagonal_rank_one=rates.diagonal_rank_one / slowing,
+        diagonal_rank_mu=rates.diagonal_rank_mu / slowing,
     )
     return replace(parameters, rates=slowed)
 
