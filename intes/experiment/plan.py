@@ -10,6 +10,7 @@ from typing import Any, Self
 import numpy as np
 
 from intes.experiment.records import (
+    OWN_BOUNDS,
     Cell,
     Grid,
     InstanceKey,
@@ -62,7 +63,7 @@ def _described(box: Box, problem: Problem, space: Space) -> object:
     if not space.mixed:
         return compact(box)
     if (own := problem.own_bounds(space.dimension)) and np.array_equal(box, own):
-        return "its own bounds"
+        return OWN_BOUNDS
     kinds = {"integers": space.integer, "reals": ~space.integer}
     return {kind: compact((box[0][of], box[1][of])) for kind, of in kinds.items() if of.any()}
 

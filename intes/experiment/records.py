@@ -13,6 +13,7 @@ from intes.inputs.variables import Value, Variables
 from intes.moved import fills_new_fields
 
 LOGGED_BY_COCO = "coco"  # the suite of a problem that is known only from COCO's logs
+OWN_BOUNDS = "its own bounds"  # in a definition, for a box that equals the problem's own bounds
 
 
 def suite_of(definition: Mapping[str, object]) -> str | None:

@@ -82,22 +82,28 @@ def test_runs_that_cocopp_would_drop_or_weight_get_instance_0(project, instances
     assert "instance 0" in export(project).stderr
     index = Path("coco/random-search/bbobexp_f1.info").read_text()
     assert re.findall(r" (\d+):30\|", index) == ["0"] * 3
-    assert f"instances {true}\n" in index
+    (cell,) = read_logs(Path("coco"))
+    assert " ".join(str(run.instance) for run in cell.runs) == true
 
 
-def test_what_is_left_out_pooled_or_cut_short_is_said(project):
+def test_what_is_left_out_or_cut_short_is_said(project):
     problems = [
         {"mixint": 1, "target": 1e4},
         {"mixint": 2},
-        {"mixint": 2, "instances": "3-5", "name": "again"},
         {"mixint": 3, "bounds": [0, 1]},
         {"nk": 1},
     ]
     run(project, problems)
     result = export(project)
-    assert "Wrote 8 runs" in result.stdout  # instance 3 of f2 counts once
-    for fact in ("bbob-mixint_f3, nk_K1", "pooled", "targets of 10000 or more"):
+    assert "Wrote 6 runs" in result.stdout
+    for fact in ("bbob-mixint_f3, nk_K1", "targets of 10000 or more"):
         assert fact in result.stderr
+
+
+def test_a_function_under_two_names_is_refused(project):
+    run(project, [{"mixint": 1, "target": 20, "name": "a-coarse"}, {"mixint": 1}], runs=1)
+    assert "both a-coarse and bbob-mixint_f1" in export(project, code=2).stderr
+    assert not Path("coco").exists()
 
 
 def test_labels_become_plain_names_and_only_an_export_is_replaced(project):

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from intes.analysis.logs.files import Files
 from intes.errors import InputWarning
+from intes.experiment.store.coco_logs import exported_instances
 
 _FIELD = re.compile(r"""(\w+)\s*=\s*(?:"(.*?)"|'(.*?)'|([^,]*?))\s*(?:,|$)""")
 _OLD_RUN = re.compile(r"(?:^|,)\s*(-?\d+)(?::(\d+)\|([^,;]*)|\s*(?=,|$))")
@@ -105,11 +106,17 @@ def _json_run(run: dict[str, Any]) -> Listed:
 def _info(text: str) -> Iterator[IndexEntry]:
     """A block is a line of fields, a comment, and a data file's name with its runs."""
     fields: dict[str, str] = {}
+    exported: list[str] = []
     for line in map(str.strip, text.splitlines()):
         if re.match(r"\w+\s*=", line):
             fields = {key: "".join(value) for key, *value in _FIELD.findall(line)}
-        elif line and not line.startswith("%"):
-            path, _, runs = line.partition(",")
+        elif line.startswith("%"):
+            exported = exported_instances(line)
+        elif line:
+            path, _, listing = line.partition(",")
+            runs = _OLD_RUN.findall(listing)
+            if len(exported) == len(runs):  # our export may list them all as instance 0
+                runs = [(true, *run[1:]) for true, run in zip(exported, runs, strict=True)]
             numbered = fields["funcId"].isdecimal()
             entry = IndexEntry(
                 algorithm=fields["algId"],
@@ -122,7 +129,7 @@ def _info(text: str) -> Iterator[IndexEntry]:
                 data_files=(path.strip(),),
                 runs=[
                     _old_run(fields, length, value)._replace(instance=_instance(instance) or None)
-                    for instance, length, value in _OLD_RUN.findall(runs)
+                    for instance, length, value in runs
                     if length != "0"
                 ],
             )

@@ -16,7 +16,7 @@ from tempfile import TemporaryDirectory
 
 import intes
 from intes.errors import CampaignError, InputError, InputWarning
-from intes.experiment.records import RunRecord
+from intes.experiment.records import OWN_BOUNDS, RunRecord
 from intes.experiment.store.database import read_campaign, read_cells
 from intes.inputs.labels import folder_name
 
@@ -58,20 +58,30 @@ def export_coco(folder: Path, output: Path) -> tuple[int, dict[str, Path]]:
     return sum(map(len, cells)), paths
 
 
+def exported_instances(comment: str) -> list[str]:
+    """The runs' true instances, if this comment of an index was written by `export_coco`."""
+    return comment.partition("; instances ")[2].split() if comment.startswith(_COMMENT) else []
+
+
 def _mixint_runs(folder: Path) -> dict[str, Runs]:
     campaign, others = read_campaign(folder), []
     strategies: dict[str, Runs] = defaultdict(dict)
+    known_as: dict[tuple[int, int], str] = {}
     for cell in read_cells(folder):
         problem = cell[0].problem
         definition = campaign.problems[problem.name]
         function = definition.get("mixint")
-        if not isinstance(function, int) or definition["bounds"] != "its own bounds":
+        if not isinstance(function, int) or definition["bounds"] != OWN_BOUNDS:
             others.append(problem.name)
             continue
-        pooled = strategies[cell[0].strategy].setdefault((function, problem.dimension), [])
-        # Two entries that list the same instance hold the same run, unless they start elsewhere.
-        known = {(record.seed, record.trace.best_values[0]) for record in pooled}
-        pooled += [r for r in cell if (r.seed, r.trace.best_values[0]) not in known]
+        key = function, problem.dimension
+        if (other := known_as.setdefault(key, problem.name)) != problem.name:
+            raise InputError(
+                f"{folder} holds function {function} at n = {problem.dimension} as both {other} "
+                f"and {problem.name}, which cocopp could not tell apart. Run the one that you "
+                "want to export in a folder of its own"
+            )
+        strategies[cell[0].strategy][key] = cell
     if not strategies:
         cause = "has no finished run on `mixint` within its own bounds"
         raise InputError(f"{folder} {cause}, and COCO's format is only for those")
@@ -116,7 +126,7 @@ def _write_strategy(runs: Runs, path: Path) -> None:
         for suffix in (".dat", ".tdat"):
             (path / data).with_suffix(suffix).write_text(text, encoding="utf-8", newline="")
         instances = [record.instance for record in records]
-        numbers = instances if _is_read_as_it_is(records) else [0] * len(records)
+        numbers = instances if _cocopp_counts_each_once(records) else [0] * len(records)
         listed = (
             f"{number}:{_length(record)}|{min(record.trace.best_value, _LARGEST):.1e}"
             for number, record in zip(numbers, records, strict=True)
@@ -151,7 +161,7 @@ def _length(record: RunRecord) -> int:
     return record.trace.evaluations if _is_solved(record) else record.budget
 
 
-def _is_read_as_it_is(records: list[RunRecord]) -> bool:
+def _cocopp_counts_each_once(records: list[RunRecord]) -> bool:
     """Whether cocopp would count each run once, if it were told the runs' instances.
 
     It drops instances that it does not know, and copies runs until all instances have equally
@@ -162,14 +172,12 @@ def _is_read_as_it_is(records: list[RunRecord]) -> bool:
 
 
 def _caveats(cells: list[list[RunRecord]]) -> Iterator[str]:
-    if not all(map(_is_read_as_it_is, cells)):
+    if not all(map(_cocopp_counts_each_once, cells)):
         yield (
             f"cocopp drops instances above {_LAST_KNOWN_INSTANCE}, and weights runs if some "
             "instances have more than others. So that it counts each run once, those runs are "
             "written as instance 0. The comments in the .info files give their true instances"
         )
-    if any(len({record.problem.name for record in cell}) > 1 for cell in cells):
-        yield "some functions are in the folder under several names, and their runs are pooled"
     solved = [record for cell in cells for record in cell if _is_solved(record)]
     if early := [r.target for r in solved if r.target and r.trace.best_value > _PRECISION]:
         yield (
