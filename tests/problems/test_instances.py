@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import intes
-from intes.errors import InputError
+from intes.errors import InputError, InputWarning
 from intes.experiment.spec.resolve import load_experiment
 from intes.problems.kinds.selection import as_ranges, parse_instances
 
@@ -52,6 +52,12 @@ def test_instances_keep_their_order_and_repeats(typed, numbers):
 def test_bad_instances_are_refused(problem, cause):
     with pytest.raises(InputError, match=f"instances: .*{cause}"):
         tasks_of(problem)
+
+
+def test_instances_that_get_no_run_are_warned_of():
+    with pytest.warns(InputWarning, match="leaves out 19-30 of the instances 16-30.*runs: 15"):
+        tasks_of({"mixint": 1, "instances": "16-30"})
+    assert len(tasks_of({"mixint": 1, "instances": [1, 2, 3, 1]})) == 3
 
 
 @pytest.mark.parametrize("kind", ["mixint", "bbob", "nk"])

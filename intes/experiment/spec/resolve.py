@@ -66,6 +66,7 @@ def _resolve(file: SpecFile) -> Experiment:
         items = _items(spec, file)
         _check_size(spec, len(settings), sum(len(item) for item in items))
         strategies = _strategies(items, settings)
+        _warn_of_unused_instances(settings, spec.runs)
         with at("budget"):
             for n in {setting.info.dimension for setting in settings}:
                 spec.budget.at(n)
@@ -220,6 +221,16 @@ def _check_used(spec: Spec, settings: list[Setting]) -> None:
     if given and mixed and not any(info.precision for info in mixed):
         message = "precision has no effect, since no problem here has an optimum as its target"
         warnings.warn(message, InputWarning, stacklevel=1)
+
+
+def _warn_of_unused_instances(settings: list[Setting], runs: int) -> None:
+    for listed in dict.fromkeys(setting.problem.instances for setting in settings):
+        if unused := sorted(set(listed) - set(listed[:runs])):
+            message = (
+                f"`runs: {runs}` leaves out {as_ranges(unused)} of the instances "
+                f"{as_ranges(listed)}; it takes `runs: {len(listed)}` to use them all"
+            )
+            warnings.warn(message, InputWarning, stacklevel=1)
 
 
 def _items(spec: Spec, file: SpecFile) -> list[Item]:
