@@ -11,6 +11,7 @@ import pkgutil
 import sys
 import threading
 import traceback
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from importlib.machinery import ModuleSpec, PathFinder
 from multiprocessing.reduction import ForkingPickler
@@ -119,15 +120,14 @@ class UserCode:
 
     @property
     def libraries(self) -> frozenset[str]:
-        """The top-level modules that it imports, itself or through the modules beside it."""
-        names = _imports(self.source) if self.source else {self.location.partition(".")[0]}
+        """The top-level modules that it imports, itself or through the code beside it."""
+        names = _imports(self.source) if self.source else _with_parents(self.location.split("."))
         unread = list(names)
         while unread:
-            with contextlib.suppress(OSError, SyntaxError, ValueError):  # no such module there
-                further = _imports(Path(self.folder, f"{unread.pop()}.py").read_bytes()) - names
-                names |= further
-                unread += further
-        return frozenset(names)
+            further = _imports_of_module(unread.pop(), self.folder) - names
+            names |= further
+            unread += further
+        return frozenset(name for name in names if "." not in name)
 
     def load(self) -> Any:
         with _LOADING:
@@ -268,14 +268,31 @@ _FOLDERS = _UsersFolders()
 _FILES: dict[str, UserCode] = {}  # by the name of the module that each became
 
 
-def _imports(source: bytes) -> set[str]:
+def _imports_of_module(name: str, folder: str) -> set[str]:
+    """What a module imports, if it is the user's own and lies in this folder."""
+    parts = name.split(".")
+    if parts[0] != "intes":  # a user's file may lie in a checkout of it
+        for *package, stem in ([*parts, "__init__"], parts):
+            with contextlib.suppress(OSError, SyntaxError, ValueError):  # no such module there
+                return _imports(Path(folder, *package, f"{stem}.py").read_bytes(), package)
+    return set()
+
+
+def _imports(source: bytes, package: Sequence[str] = ()) -> set[str]:
+    """The full names of all that may be modules among the imports of a file in this package."""
     names = []
     for node in ast.walk(ast.parse(source)):
         if isinstance(node, ast.Import):
-            names += [alias.name for alias in node.names]
-        elif isinstance(node, ast.ImportFrom) and node.module:
-            names.append(node.module)
-    return {name.partition(".")[0] for name in names}
+            names += [alias.name.split(".") for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            base = package[: len(package) + 1 - node.level] if node.level else ()
+            module = node.module.split(".") if node.module else []
+            names += [[*base, *module, alias.name] for alias in node.names]
+    return set().union(*map(_with_parents, names))
+
+
+def _with_parents(parts: list[str]) -> set[str]:
+    return {".".join(parts[: last + 1]) for last in range(len(parts))}
 
 
 def _digests(content: bytes, path: Path) -> tuple[str, str]:
