@@ -168,7 +168,7 @@ def _easy_targets(samples: list[Sample]) -> int:
     They say nothing of the strategies, and would lift all curves alike. COCO's stay, so that
     the curves are those of cocopp.
     """
-    if samples[0].problem.from_coco:
+    if samples[0].has_coco_targets:
         return 0
     return min(int((run.ecdf_times[:-1] == 1).sum()) for s in samples for run in s.runs)
 

@@ -52,7 +52,7 @@ def has_several_instances(sample: Sample) -> bool:
 
 def ecdf_targets(samples: Iterable[Sample]) -> tuple[str, ...]:
     """Which targets an ECDF over the problems of these samples counts."""
-    counts = [len(s.runs[0].ecdf_times) if s.problem.from_coco else None for s in samples]
+    counts = [len(s.runs[0].ecdf_times) if s.has_coco_targets else None for s in samples]
     sentences = []
     if any(counts):
         sentences.append(
@@ -63,8 +63,9 @@ def ecdf_targets(samples: Iterable[Sample]) -> tuple[str, ...]:
         sentences.append("Those beyond the target at which a run counts as solved are left out.")
     if None in counts:
         sentences.append(
-            "On a problem that is not COCO's, the targets are its own and two per decade from 1e8 "
-            "down to 1e-8 above its optimum, less those that every run meets with its first point."
+            "Unless COCO's are used, a problem's targets are its own and the gaps from 1e8 down to "
+            "1e-8, two per decade, to its optimum or else to that target. Those that every run "
+            "meets with its first point are left out."
         )
     return tuple(sentences)
 

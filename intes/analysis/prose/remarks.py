@@ -6,7 +6,7 @@ from collections.abc import Container, Iterable, Iterator
 import numpy as np
 
 from intes.analysis.prose.wording import counted, listed, number
-from intes.analysis.statistics.samples import Sample
+from intes.analysis.statistics.samples import Sample, grouped
 from intes.analysis.tables.frames import best_samples
 from intes.experiment.records import ProblemInfo
 from intes.experiment.store.folder import FAILURES
@@ -15,7 +15,8 @@ _BEATEN_SHOWN = 5
 
 
 def remarks(samples: list[Sample]) -> list[str]:
-    return [*_skipped(samples), *_infeasible(samples), *_beaten(samples), *_without_target(samples)]
+    kinds = (_other_instances, _skipped, _infeasible, _beaten, _without_target)
+    return [remark for kind in kinds for remark in kind(samples)]
 
 
 def linear_constraint_use(samples: list[Sample], users: Container[str]) -> Iterator[str]:
@@ -31,6 +32,22 @@ def linear_constraint_use(samples: list[Sample], users: Container[str]) -> Itera
 
 def named(problems: Iterable[ProblemInfo], most: int = 6) -> str:
     return listed(list(dict.fromkeys(f"{p.name} (n = {p.dimension})" for p in problems)), most)
+
+
+def _other_instances(samples: list[Sample]) -> Iterator[str]:
+    """Logs give a drawn instance the number of its run, so only chosen numbers are compared."""
+
+    def differ(own: list[Sample]) -> bool:
+        sets = {frozenset(run.instance for run in sample.runs) for sample in own}
+        return len({numbers for numbers in sets if None not in numbers}) > 1
+
+    chosen = (s for s in samples if s.problem.numbered or s.problem.from_coco)
+    by_problem = grouped(chosen, lambda sample: (sample.problem.name, sample.problem.dimension))
+    if unlike := [own[0].problem for own in by_problem.values() if differ(own)]:
+        yield (
+            f"The strategies did not all run on the same instances of {named(unlike)}, so a "
+            "difference there may come from the instances. runs.csv lists them."
+        )
 
 
 def _skipped(samples: list[Sample]) -> Iterator[str]:

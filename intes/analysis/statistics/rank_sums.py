@@ -93,9 +93,11 @@ def single_tests(stratum: Stratum) -> Floats:
     return _with_inflation(p_values, [stratum])
 
 
+@functools.cache
 def least_p_value(runs: int, other_runs: int) -> float:
-    """The two-sided p-value if every run of one strategy beats every run of the other."""
-    return 2 / math.comb(runs + other_runs, runs)
+    """The p-value of `stratified_tests` if every run of one strategy beats all of the other's."""
+    apart = np.hsplit(np.arange(float(runs + other_runs))[None], [runs])
+    return float(stratified_tests([Stratum.of(apart)])[0][0, 1])
 
 
 def holm(p_values: Floats) -> Floats:

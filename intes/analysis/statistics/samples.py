@@ -7,7 +7,7 @@ from typing import Self, TypeVar
 
 import numpy as np
 
-from intes.analysis.statistics.runs import COCO_GAPS, NO_SEED, Run
+from intes.analysis.statistics.runs import COCO_ECDF_GAPS, COCO_GAPS, NO_SEED, Run
 from intes.arrays import Floats, Ints, Points
 from intes.errors import InputError
 from intes.experiment.records import ProblemInfo, RunRecord
@@ -123,6 +123,11 @@ class Sample:
     def has_target(self) -> bool:
         """Whether its runs are timed to a target, which on a noisy problem they never are."""
         return not np.isnan(self.targets).all()
+
+    @property
+    def has_coco_targets(self) -> bool:
+        """Whether the ECDF counts COCO's targets, which it cannot if runs stop before the first."""
+        return self.problem.from_coco and not self.runs[0].target > COCO_ECDF_GAPS[0]
 
     @cached_property
     def gap_to(self) -> str:

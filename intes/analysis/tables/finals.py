@@ -78,15 +78,15 @@ class Finals:
             sentences.append(
                 f"{BETTER} is better than {self.reference} and {WORSE} is worse, by a rank-sum "
                 f"test at {ALPHA:.0%} with Holm's correction for the comparisons with it on that "
-                f"problem. {TIED} means that this problem's runs alone show no difference. The "
-                "last row counts the marks."
+                f"problem, where the means agree with the test. {TIED} is neither. The last row "
+                "counts the marks."
             )
         if TOO_FEW_RUNS in marks:
             rivals = max(len(comparison.samples) for comparison in self.comparisons) - 1
             sentences.append(
                 f"An entry has no mark where there are {TOO_FEW_RUNS} for any difference from "
-                f"{self.reference} on one problem to be significant. That takes at least "
-                f"{_runs_needed(rivals)} runs of each strategy."
+                f"{self.reference} on one problem to be significant. With equally many runs, that "
+                f"takes {_runs_needed(rivals)} of each strategy."
             )
         if any(sample.infeasible for sample in samples):
             sentences.append(_INFEASIBLE)
@@ -140,8 +140,8 @@ class Finals:
 
 def _tally(marks: Counter[str]) -> str:
     undecided = marks[TOO_FEW_RUNS]
-    if undecided and undecided == marks.total():
-        return TOO_FEW_RUNS
+    if undecided == marks.total():
+        return TOO_FEW_RUNS if undecided else wording.NOTHING
     rest = f" ({TOO_FEW_RUNS} on {undecided})" * bool(undecided)
     return f"{marks[BETTER]}/{marks[TIED]}/{marks[WORSE]}{rest}"
 
