@@ -1,6 +1,7 @@
 """How each strategy is drawn, in the figures and on the page."""
 
 import functools
+import itertools
 import math
 from collections import Counter
 from collections.abc import Mapping
@@ -13,6 +14,10 @@ SPARSE = (2.5, 3.0)
 DISTINCT = 15  # the least `distance` at which two curves are told apart at a glance
 # From linear sRGB to CIE XYZ, relative to white.
 _TO_XYZ = np.array([[0.4339, 0.3762, 0.1899], [0.2126, 0.7152, 0.0722], [0.0177, 0.1095, 0.8728]])
+# How linear sRGB looks with deuteranopia, a red-green colour blindness (Machado et al., 2009).
+_DEUTERANOPIA = np.array(
+    [[0.3673, 0.8606, -0.2280], [0.2801, 0.6725, 0.0474], [-0.0118, 0.0429, 0.9689]]
+)
 
 
 class LineStyle(NamedTuple):
@@ -28,30 +33,31 @@ class LineStyle(NamedTuple):
 LineStyles = dict[str, LineStyle]
 
 # Bars and boxes have no dashes, so the colours alone must differ. The paper's four strategies and
-# cma-ih have Okabe and Ito's. The others were chosen to put the closest pair of all as far apart as
-# possible: 21 by CIEDE2000. Dashes tell the families apart without colour. Other strategies take
-# the free colours in this order, so the darkest, which thin lines show least well, come last.
+# cma-ih have Okabe and Ito's. The others were searched for, so that any two are `DISTINCT`. With
+# deuteranopia that still holds for all but mies, the (1+1) strategies and those with DU or SB
+# steps. Dashes tell the families apart without colour. Other strategies take the free colours, and
+# among equally good ones the first, so those that thin lines show least well come last.
 _BUILT_IN = {
     "uncorrelatedDG": LineStyle("#0072B2", SOLID, "o"),
     "uncorrelatedTN": LineStyle("#E69F00", SOLID, "s"),
     "correlatedDG": LineStyle("#009E73", SOLID, "D"),
     "correlatedTN": LineStyle("#CC79A7", SOLID, "^"),
-    "model": LineStyle("#CC3311", SOLID, "*"),
-    "cma-margin": LineStyle("#BB00CC", DASH_DOT, "D"),
+    "model": LineStyle("#AA2277", SOLID, "*"),
+    "cma-margin": LineStyle("#005533", DASH_DOT, "D"),
     "cma-ih": LineStyle("#56B4E9", DASH_DOT, "s"),
-    "de": LineStyle("#33CC00", DASH_DOT, "h"),
-    "ines": LineStyle("#778800", DASH_DOT, "^"),
-    "nomad": LineStyle("#0022BB", DOTTED, "p"),
-    "anneal": LineStyle("#BB1155", DOTTED, "o"),
-    "random-search": LineStyle("#997755", DOTTED, "X"),
-    "mies": LineStyle("#9988FF", DASHED, "d"),
-    "(1+1)-TN": LineStyle("#FF9988", DASHED, "X"),
-    "(1+1)-DG": LineStyle("#005500", DASHED, "P"),
+    "de": LineStyle("#778800", DASH_DOT, "h"),
+    "ines": LineStyle("#774400", DASH_DOT, "^"),
+    "nomad": LineStyle("#0000FF", DOTTED, "p"),
+    "anneal": LineStyle("#224488", DOTTED, "o"),
+    "random-search": LineStyle("#AABB88", DOTTED, "X"),
+    "mies": LineStyle("#FF0022", DASHED, "d"),
+    "(1+1)-TN": LineStyle("#00CCCC", DASHED, "X"),
+    "(1+1)-DG": LineStyle("#DD00FF", DASHED, "P"),
     "lattice": LineStyle("#000000", SOLID, "v"),
-    "uncorrelatedDU": LineStyle("#661100", SOLID, "<"),
-    "uncorrelatedSB": LineStyle("#005555", SOLID, ">"),
-    "(1+1)-DU": LineStyle("#553355", DASHED, "h"),
-    "(1+1)-SB": LineStyle("#443300", DASHED, "p"),
+    "uncorrelatedDU": LineStyle("#00CC00", SOLID, "<"),
+    "uncorrelatedSB": LineStyle("#770022", SOLID, ">"),
+    "(1+1)-DU": LineStyle("#CCAAFF", DASHED, "h"),
+    "(1+1)-SB": LineStyle("#EEAA99", DASHED, "p"),
 }
 _COLOURS = [style.colour for style in _BUILT_IN.values()]
 _DASHES = (SOLID, DASHED, DOTTED, DASH_DOT, SPARSE)
@@ -82,7 +88,8 @@ def _free_style(used: list[LineStyle]) -> LineStyle:
     markers = Counter(style.marker for style in used)
 
     def crowding(colour: str) -> tuple[int, float]:
-        distances = (colour_distance(colour, other) for other in colours)
+        views = itertools.product(colours, (False, True))
+        distances = (colour_distance(colour, other, deuteranopia) for other, deuteranopia in views)
         return colours[colour], -min([2 * DISTINCT, *distances])
 
     colour = min(_COLOURS, key=crowding)
@@ -91,9 +98,9 @@ def _free_style(used: list[LineStyle]) -> LineStyle:
     return LineStyle(colour, pattern, min(_MARKERS, key=markers.__getitem__))
 
 
-def colour_distance(first: str, second: str) -> float:
+def colour_distance(first: str, second: str, deuteranopia: bool = False) -> float:
     """The colour difference CIE94, in its symmetric form. About 1 is just noticeable."""
-    (light, *ours), (other_light, *theirs) = _cielab(first), _cielab(second)
+    (light, *ours), (other_light, *theirs) = (_cielab(c, deuteranopia) for c in (first, second))
     chromas = math.hypot(*ours), math.hypot(*theirs)
     chroma, mean = chromas[0] - chromas[1], math.sqrt(math.prod(chromas))
     hue = math.sqrt(max(0, math.dist(ours, theirs) ** 2 - chroma**2))
@@ -101,8 +108,9 @@ def colour_distance(first: str, second: str) -> float:
 
 
 @functools.cache
-def _cielab(colour: str) -> tuple[float, float, float]:
+def _cielab(colour: str, deuteranopia: bool) -> tuple[float, float, float]:
     rgb = np.array(list(bytes.fromhex(colour[1:]))) / 255
-    xyz = _TO_XYZ @ np.where(rgb > 0.04045, ((rgb + 0.055) / 1.055) ** 2.4, rgb / 12.92)
+    linear = np.where(rgb > 0.04045, ((rgb + 0.055) / 1.055) ** 2.4, rgb / 12.92)
+    xyz = _TO_XYZ @ ((_DEUTERANOPIA @ linear).clip(0, 1) if deuteranopia else linear)
     x, y, z = np.where(xyz > 0.008856, np.cbrt(xyz), 7.787 * xyz + 16 / 116).tolist()
     return 116 * y - 16, 500 * (x - y), 200 * (y - z)
