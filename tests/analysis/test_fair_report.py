@@ -1,7 +1,9 @@
 """What a reviewer checks: the marks of significance, the ECDF's targets, and the stated methods."""
 
 import itertools
+import re
 import shutil
+from dataclasses import asdict, replace
 from pathlib import Path
 
 import numpy as np
@@ -16,12 +18,17 @@ from intes.analysis.figures import charts
 from intes.analysis.figures.line_styles import DISTINCT, colour_distance, line_styles_for
 from intes.analysis.page.render import render_page
 from intes.analysis.prose.methods import methods
+from intes.analysis.prose.wording import NOTHING
 from intes.analysis.results import Results
 from intes.analysis.statistics.ranking import Comparison
 from intes.analysis.tables.latex import latex_tables
 from intes.experiment.records import Campaign
+from intes.experiment.spec.resolve import load_experiment
 from intes.experiment.store.ioh_logs import export_zip
+from intes.experiment.store.manifest import Manifest
 from intes.strategies.registry import STRATEGIES
+
+OWN_CODE = "def f(x, p): ...\ndef g(x): ...\ndef corner(problem, restarts=3): ...\n"
 
 
 def contents_of(samples):
@@ -44,13 +51,31 @@ def test_too_few_runs_are_no_tie(strategies, runs, needed):
     text = dict(latex_tables(contents_of(apart(strategies, runs))))["final_d8.tex"]
     assert "approx" not in text
     assert text.count("& too few runs") == strategies - 1
-    assert f"at least {needed} runs" in text
+    assert f"equally many runs, that takes {needed} of each" in text
     assert contents_of(apart(strategies, needed)).finals[8].tallies[-1] == "0/0/1"
 
 
 def test_a_tally_keeps_problems_with_too_few_runs_apart():
     tallies = contents_of(apart(2, 3) + apart(2, 4, number=2)).finals[8].tallies
     assert tallies == ["reference", "0/0/1 (too few runs on 1)"]
+
+
+def test_too_few_runs_are_judged_by_the_test_that_gives_the_marks():
+    """Above 80 runs it is the normal approximation, by which one run against 100 cannot pass."""
+    samples = [sample("s0", 1.0 + np.arange(100)), sample("s1", [500.0])]
+    assert contents_of(samples).finals[8].tallies == ["reference", "too few runs"]
+
+
+def test_the_note_says_why_a_significant_test_can_give_no_mark():
+    samples = [sample("s0", 100.0 + np.arange(15)), sample("s1", [*range(1, 15), 1e6])]
+    finals = contents_of(samples).finals[8]
+    assert finals.tallies == ["reference", "0/1/0"]
+    assert "where the means agree with the test" in finals.note
+
+
+def test_lucky_draws_get_no_tally():
+    samples = [sample(s, [1, 2], problem={"undeclared_noise": "it varies"}) for s in ("s0", "s1")]
+    assert contents_of(samples).finals[8].tallies == ["reference", NOTHING]
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -71,6 +96,16 @@ def test_the_ecdf_on_cocos_problems_has_its_51_targets():
     assert "51" in chart.caption[0]
 
 
+@pytest.mark.parametrize(
+    "problem", [{"suite": "mixint", "target": 1e4}, {"maximize": True, "floor": None}]
+)
+def test_the_ecdfs_caption_names_the_targets_that_it_counts(problem):
+    (caption,) = charts.ecdf(
+        Comparison.among("all", 8, [sample("a", [-1], problem=problem)])
+    ).caption
+    assert "two per decade, to its optimum or else to that target" in caption
+
+
 def test_the_ecdf_leaves_out_what_every_first_point_meets():
     runs = {"a": {1: 0.5, 50: 0}, "b": {1: 5}}
     chart = charts.ecdf(Comparison.among("all", 8, [sample(s, [runs[s]]) for s in runs]))
@@ -89,6 +124,14 @@ def test_colours_alone_tell_up_to_twenty_strategies_apart():
         assert min(colour_distance(*two) for two in itertools.combinations(colours, 2)) > DISTINCT
 
 
+def test_the_common_rivals_differ_with_deuteranopia_too():
+    assert colour_distance("#CC3311", "#778800", deuteranopia=True) < 5  # a red and an olive
+    names = [name for name in STRATEGIES if not re.search(r"1\+1|DU|SB|mies", name)]
+    colours = [style.colour for style in line_styles_for({n: {"name": n} for n in names}).values()]
+    pairs = itertools.combinations(colours, 2)
+    assert min(colour_distance(*two, deuteranopia=True) for two in pairs) > DISTINCT
+
+
 def test_the_page_explains_only_what_it_shows():
     unsolved = render_page(contents_of(apart(2, 5)))
     assert "The interval is" not in unsolved and "minus the optimum" not in unsolved
@@ -98,7 +141,10 @@ def test_the_page_explains_only_what_it_shows():
 
 
 def test_methods_state_our_runs_and_imported_ones(project):
-    project.write("helper.py", "import click\n")
+    project.write("helper.py", "from kit import outer\n")
+    Path("kit").mkdir()
+    project.write("kit/outer.py", "from . import inner\n")
+    project.write("kit/inner.py", "import click\n")
     project.write("mine.py", "import helper\ndef corner(problem, tag):\n    problem([0] * 5)\n")
     keys = {"dimension": 5, "budget": "4*n", "seed": 7}
     mine = {"algorithm": "mine.py:corner", "label": "50%_{", "tag": "<b>\\end"}
@@ -114,9 +160,9 @@ def test_methods_state_our_runs_and_imported_ones(project):
     assert results.runs.instance.tolist() == [16, 17, 16] * 3 + [1, 2] * 3
     latex = Path("out/tables/methods.tex").read_text()
     for fact in (
-        "functions 1--2 and 10 of COCO's suite bbob-mixint, at n = 5",
-        r"50\%\_\{ had 3 runs, on instances 16--17",
-        "random-search had 2 runs, on instances 1--2",
+        "functions 1--2 and 10 of COCO's suite bbob-mixint, with n = 5",
+        r"50\%\_\{ had 3 runs per problem, on instances 16--17",
+        "random-search had 2 runs per problem, on instances 1--2",
         r"tag = \textless{}b\textgreater{}\textbackslash{}end",
         "random-search come from the logs logs",
         "the seed 7",
@@ -125,6 +171,48 @@ def test_methods_state_our_runs_and_imported_ones(project):
         assert fact in latex
     page = Path("out/report.html").read_text(encoding="utf-8")
     assert "tag = &lt;b&gt;" in page and "the runs are on different instances" in page
+    assert "did not all run on the same instances of bbob-mixint_f1 (n = 5)" in page
+
+
+def test_methods_say_what_the_problems_are_and_drop_no_setting(project):
+    project.write("mine.py", OWN_CODE)
+    own = {"callable": "mine.py:f", "constraints": "mine.py:g", "name": "ours"}
+    problems = [
+        own | {"args": {"p": 1 / 3}, "bounds": [-np.pi, np.pi], "integrality": 0},
+        {"nk": 3, "reals": 0.2, "name": "rugged"},
+        {"ioh": 2, "name": "easy"},
+        {"mixint": [8, 9], "name": "held-out"},
+    ]
+    strategies = [{"algorithm": "mine.py:corner", "restarts": None}, "random-search"]
+    spec = {"problem": problems, "strategy": strategies, "dimension": 5}
+    plan = Manifest.of(load_experiment(spec), "")
+    cells = itertools.product(plan.strategies, plan.problems.values())
+    samples = [sample(label, [1.0], problem=asdict(info)) for label, info in cells]
+    samples[0].runs[0] = replace(samples[0].runs[0], failed_evaluations=1)
+    campaign = Campaign("", plan.strategies, plan.definitions, 1, 0, [], "", options=plan.options)
+    text = " ".join(methods(Results(Path(), campaign, samples, None, None)))
+    for fact in (
+        "function f (called ours in the tables), with n = 5 real variables",
+        f"The bounds are −{np.pi} to {np.pi}.",
+        '{"p": 0.3333333333333333}',
+        "There are constraints",
+        "failed in 1 evaluation",
+        "K = 3 (called rugged in the tables), with n = 5 variables, 1 of them real",
+        "LeadingOnes of the package ioh (called easy",
+        "functions 8–9 of COCO's suite bbob-mixint (with the prefix held-out",
+        "For corner we used restarts = null",
+        "chosen afterwards",
+    ):
+        assert fact in text
+    assert "Runs started" not in text
+
+
+def test_methods_say_what_every_built_in_strategy_is():
+    results = contents_of([sample(name, [1.0]) for name in STRATEGIES]).results
+    results.campaign.strategies.update({name: {"name": name} for name in STRATEGIES})
+    sentences = methods(results)
+    assert all(any(text.startswith(f"{name} is ") for text in sentences) for name in STRATEGIES)
+    assert "cma-ih is the CMA-ES with integer handling of the package cma (pycma)." in sentences
 
 
 def test_methods_name_every_version_that_made_runs(project):
@@ -135,5 +223,5 @@ def test_methods_name_every_version_that_made_runs(project):
     project.cli(*again, "--set", "runs=3", "--set", "strategy=random-search")
     text = " ".join(methods(intes.load("out")))
     assert f"with intes 0.1.0 or {intes.__version__}, Python" in text
-    assert "correlatedDG and floored had 2 runs. random-search had 3 runs." in text
-    assert "step_floor = 1.0" in text
+    assert "and floored had 2 runs per problem. random-search had 3 runs per problem." in text
+    assert "For floored we used step_floor = 1.0" in text and "cmaes" not in text

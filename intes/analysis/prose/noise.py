@@ -30,13 +30,13 @@ def noise_caveats(samples: list[Sample]) -> Iterator[str]:
 def how_judged(sample: Sample) -> str:
     """The sentences of the methods on a noisy problem."""
     if not sample.judged:
-        return "It is noisy, and only observed values are known, so it counted as a tie."
+        return "The values are noisy, and only observed ones are known, so all strategies tied."
     text = (
-        "It is noisy, so a run's result was the point that its strategy recommended, or else its "
-        f"best observed one, valued by the mean of {sample.problem.replications:,} fresh "
-        "evaluations outside the budget. For these, the global generators had the same seed in the "
-        "k-th run of every strategy. This result stands for the run's best value in all "
-        "comparisons. A strategy with the option noisy had it set, unless stated otherwise."
+        "The values are noisy, so a run's result was the point that its strategy recommended, or "
+        f"else its best observed one, valued by the mean of {sample.problem.replications:,} fresh "
+        "evaluations outside the budget. For these, the global random generators had the same seed "
+        "in the k-th run of every strategy. This result stands for the run's best value in all "
+        "comparisons. Strategies that have a mode for noise used it, unless stated otherwise."
     )
     return text + " Feasibility was judged by each constraint's mean." * sample.problem.constrained
 

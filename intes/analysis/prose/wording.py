@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from intes.analysis.statistics.criteria import CRITERIA
@@ -22,6 +22,12 @@ def listed(names: Sequence[str], most: int = 6) -> str:
     if len(names) > most:
         names = [*names[: most - 1], f"{len(names) - most + 1} more"]
     return " and ".join(filter(None, (", ".join(names[:-1]), names[-1])))
+
+
+def all_of(names: Iterable[str]) -> str:
+    """Like `listed`, but with every name, however many there are."""
+    names = list(names)
+    return listed(names, len(names)) if names else ""
 
 
 def p_text(p_value: float) -> str:

@@ -29,6 +29,10 @@ class BbobProblem(Problem):
     instances: tuple[int, ...] = ()
 
     @property
+    def name(self) -> str:
+        return f"bbob-f{self.function:02}-{BBOB_NAMES[self.function]}"
+
+    @property
     def definition(self) -> dict[str, object]:
         return {"bbob": self.function}
 
@@ -69,7 +73,5 @@ class BbobEntry(Entry):
     instances: Instances = ()
 
     def load(self, base: Path) -> list[Loaded]:
-        return [
-            Loaded(BbobProblem(k, self.instances), f"bbob-f{k:02}-{BBOB_NAMES[k]}", {"bbob": k})
-            for k in self.bbob
-        ]
+        problems = [BbobProblem(function, self.instances) for function in self.bbob]
+        return [Loaded(p, p.name, p.definition) for p in problems]

@@ -33,6 +33,10 @@ class MixintProblem(Problem):
     instances: tuple[int, ...] = ()
 
     @property
+    def name(self) -> str:
+        return f"bbob-mixint_f{self.function}"
+
+    @property
     def numbered(self) -> bool:
         return True  # without a list, run k gets instance k
 
@@ -107,7 +111,5 @@ class MixintEntry(Entry):
     instances: Instances = ()
 
     def load(self, base: Path) -> list[Loaded]:
-        return [
-            Loaded(MixintProblem(k, self.instances), f"bbob-mixint_f{k}", {"mixint": k})
-            for k in self.mixint
-        ]
+        problems = [MixintProblem(function, self.instances) for function in self.mixint]
+        return [Loaded(p, p.name, p.definition) for p in problems]
