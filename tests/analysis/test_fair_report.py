@@ -179,6 +179,7 @@ def test_methods_say_what_the_problems_are_and_drop_no_setting(project):
     own = {"callable": "mine.py:f", "constraints": "mine.py:g", "name": "ours"}
     problems = [
         own | {"args": {"p": 1 / 3}, "bounds": [-np.pi, np.pi], "integrality": 0},
+        {"callable": "mine.py:g", "variables": {key: {"integer": [1, 9]} for key in "abcde"}},
         {"nk": 3, "reals": 0.2, "name": "rugged"},
         {"ioh": 2, "name": "easy"},
         {"mixint": [8, 9], "name": "held-out"},
@@ -196,6 +197,7 @@ def test_methods_say_what_the_problems_are_and_drop_no_setting(project):
         f"The bounds are −{np.pi} to {np.pi}.",
         '{"p": 0.3333333333333333}',
         "There are constraints",
+        "a, b, c, d and e (integer, 1 to 9)",
         "failed in 1 evaluation",
         "K = 3 (called rugged in the tables), with n = 5 variables, 1 of them real",
         "LeadingOnes of the package ioh (called easy",

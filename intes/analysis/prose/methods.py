@@ -85,7 +85,8 @@ def _strategies(labels: list[str], campaign: Campaign) -> Iterator[str]:
     for label in labels:
         definition = campaign.strategies[label]
         options = dict(campaign.options.get(label, definition))
-        if not (name := str(options.pop("name", None) or "")):
+        name = str(options.pop("name", None) or "")
+        if not name and "logs" in definition:
             yield f"The runs of {label} come from the logs {definition['logs']}."
             continue
         own_code = "our own Python code" + f" ({name})" * (name != label)

@@ -155,7 +155,9 @@ def _space(definition: Definition) -> Iterator[str]:
     bounds, start = definition.get("bounds"), definition.get("start")
     if variables := definition.get("variables"):
         if len(variables) <= _MOST_VARIABLES:
-            yield f"The variables are {all_of(f'{n} ({_range(kind)})' for n, kind in variables)}."
+            alike = grouped(variables, lambda variable: _range(variable[1]))
+            parts = (f"{all_of(dict(own))} ({values})" for values, own in alike.items())
+            yield f"The variables are {'; '.join(parts)}."
     elif bounds not in (None, OWN_BOUNDS):
         yield f"The bounds are {_box(bounds)}."
     if start not in (None, OWN_BOUNDS, bounds):
