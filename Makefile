@@ -11,8 +11,9 @@ run: $(VENV)/.core
 
 install: $(VENV)/.core
 
+# The tests fill the cores, so BLAS's own threads would only spend time waiting for one.
 test: $(VENV)/.dev
-	$(BIN)/pytest -q -n auto --maxprocesses 4
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
