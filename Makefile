@@ -3,16 +3,15 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run install test lint bench reproduce publish
+.PHONY: run test lint bench reproduce publish
 .DELETE_ON_ERROR:
 
 run: $(VENV)/.core
 	$(BIN)/intes run configs/quickstart.yaml
 
-install: $(VENV)/.core
-
 # The tests fill the cores, so BLAS's own threads would only spend time waiting for one.
-test: $(VENV)/.dev
+test:
+	@$(MAKE) --no-print-directory --jobs 2 $(VENV)/.dev $(VENV)/.kernels
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 lint: $(VENV)/.dev
@@ -41,6 +40,12 @@ $(VENV)/.core: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable .
 	@touch $@
 
-$(VENV)/.dev: pyproject.toml | $(BIN)/pip
+$(VENV)/.dev: pyproject.toml | $(VENV)/.core
 	$(BIN)/pip install --quiet --editable ".[cluster,exact,nomad,peers,dev]"
-	@touch $@ $(VENV)/.core
+	@touch $@
+
+# While pip uses one core, a dry run compiles the kernels that most tests need on another. If it
+# fails, the tests compile them.
+$(VENV)/.kernels: | $(VENV)/.core
+	-$(BIN)/python -m intes run configs/quickstart.yaml --dry-run >/dev/null
+	@touch $@
