@@ -3,6 +3,7 @@
 The runs and their replications are real ones. Only the workers and the store are left out.
 """
 
+import functools
 import sys
 from dataclasses import replace
 
@@ -15,14 +16,17 @@ from intes.experiment.spec.resolve import load_experiment
 from intes.experiment.workers.execute import run_task
 
 BUDGET, CAMPAIGNS, RUNS = 200, 400, (5, 10)
-_OWN = np.random.default_rng(0)
+
+# intes does not seed a generator in a cache, so the strategies do not share its numbers.
+_own = functools.cache(np.random.default_rng)
 
 # The noise at a batch of points x. Its mean is the same at -1 and 1.
 NOISES = {
     "normal, common": lambda x: np.random.normal(size=len(x)),  # noqa: NPY002
-    "normal": lambda x: _OWN.normal(size=len(x)),
-    "0 or -1": lambda x: -1.0 * (_OWN.random(len(x)) < 0.05),
-    "three times as wide at one point": lambda x: (2 + np.sign(x)) * _OWN.normal(size=len(x)),
+    "normal": lambda x: _own(0).normal(size=len(x)),
+    "log-normal": lambda x: _own(1).lognormal(size=len(x)),
+    "0 or -1": lambda x: -1.0 * (_own(0).random(len(x)) < 0.05),
+    "three times as wide at one point": lambda x: (2 + np.sign(x)) * _own(0).normal(size=len(x)),
     "common, with opposite signs": lambda x: np.sign(x) * np.random.normal(size=len(x)),  # noqa: NPY002
 }
 

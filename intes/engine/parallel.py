@@ -5,7 +5,7 @@ import functools
 import itertools
 import multiprocessing
 import pickle
-import random
+import secrets
 import sys
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -13,10 +13,10 @@ from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ProcessP
 from typing import Any
 
 import loky
-import numpy as np
 
 from intes.arrays import Points
 from intes.engine.evaluation import Mapper, in_batches
+from intes.engine.generators import seed_generators
 from intes.engine.processes import interrupts_held, new_pool
 from intes.errors import InputError, warnings_ignored
 from intes.inputs.fingerprint import Fingerprint
@@ -31,13 +31,23 @@ _held: list[Callable[[Points], Any]] = []  # in a worker: the function, which is
 
 
 @contextlib.contextmanager
-def mapping(objective: Objective, workers: object, always: bool) -> Iterator[Mapper | None]:
+def mapping(
+    objective: Objective, workers: object, always: bool, noisy: bool = False
+) -> Iterator[Mapper | None]:
     """`workers` is a number of processes, -1 for all cores, or a callable like `map`.
 
-    One worker needs no mapper, but gets one if that is `always` wanted.
+    One worker needs no mapper, but gets one if that is `always` wanted. Each process draws other
+    random numbers for a `noisy` objective.
     """
     if not callable(workers) and (count := count_workers(workers)) > 1:
-        with _Workers(count, functools.partial(new_pool, 1, _sender(objective))) as mapper:
+        send = _sender(objective)
+
+        def new_worker() -> Any:
+            # With a fixed seed, a search that resumes its history would draw its numbers again.
+            seeded = functools.partial(_seeded, send, secrets.randbits(64), noisy)
+            return new_pool(1, seeded if noisy else send)
+
+        with _Workers(count, new_worker) as mapper:
             yield mapper
     elif callable(workers) or always:
         mapper = functools.partial(_map_with, workers if callable(workers) else map, objective.call)
@@ -54,27 +64,23 @@ def count_workers(workers: object) -> int:
 
 
 @contextlib.contextmanager
-def isolated(objective: Objective, seed: int) -> Iterator[Mapper]:
+def isolated(objective: Objective, seed: int, noisy: bool = False) -> Iterator[Mapper]:
     """Call the objective in one child process, so that a crash costs one point and not the run.
 
-    The first child's global generators get `seed`, and each later child's the next number.
+    The first child's global generators get `seed`, and each later child's the next number. So do
+    those that a `noisy` objective holds.
     """
     seeds = itertools.count(seed)
 
     def new_child() -> Any:
         if sys.platform != "linux":
-            return new_pool(1, functools.partial(_seeded, _sender(objective), next(seeds)))
+            return new_pool(1, functools.partial(_seeded, _sender(objective), next(seeds), noisy))
         # A fork takes milliseconds and a new interpreter seconds, for each run and each crash.
         setup = functools.partial(_held.append, objective.call)
-        return _ForkedPool(functools.partial(_seeded, setup, next(seeds)))
+        return _ForkedPool(functools.partial(_seeded, setup, next(seeds), noisy))
 
     with _Workers(1, new_child) as mapper:
         yield in_batches(objective, mapper) if objective.vectorized else mapper
-
-
-def seed_global_generators(seed: int) -> None:
-    random.seed(seed)
-    np.random.seed(seed % 2**32)  # noqa: NPY002
 
 
 class _Workers:
@@ -162,9 +168,9 @@ def _sender(objective: Objective) -> Callable[[], None]:
     return functools.partial(_hold, content)
 
 
-def _seeded(setup: Callable[[], None], seed: int) -> None:
+def _seeded(setup: Callable[[], None], seed: int, noisy: bool) -> None:
     setup()
-    seed_global_generators(seed)
+    seed_generators(seed, _held[-1] if noisy else None)
 
 
 def _hold(content: bytes) -> None:

@@ -6,6 +6,7 @@ recommends, with the mean of fresh evaluations there, which are called *replicat
 
 import math
 import time
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -18,6 +19,8 @@ from intes.feasibility import Overshoots, tolerated
 from intes.problems.objective import FEWEST_REPLICATIONS, Objective
 
 _BATCH = 1000  # points in one call of a vectorized function
+_MANY_ORDERS = 1e4  # so many that independent draws hardly ever come in the same one
+_MANY_RETURNS = 8  # of values, which independent draws hardly ever make in order
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,6 +44,32 @@ class Draws:
             violation=float(max(misses)),
             undefined=len(self.costs) - len(defined),
         )
+
+    @property
+    def outcomes(self) -> list[bytes]:
+        """The numbers of each draw, in a form that can be compared."""
+        return [row.tobytes() for row in np.column_stack([self.costs, self.overshoots.amounts])]
+
+    @property
+    def have_many_orders(self) -> bool:
+        """Whether they vary so much that other draws would not equal them, in order, by chance."""
+        counts = Counter(self.outcomes).values()
+        orders = math.lgamma(sum(counts) + 1) - sum(math.lgamma(count + 1) for count in counts)
+        return orders >= math.log(_MANY_ORDERS)
+
+    @property
+    def return_in_order(self) -> bool:
+        """Whether values come back in the order in which they came, as from copies of a generator.
+
+        Discrete noise repeats its values too, but in any order.
+        """
+        outcomes, latest, sources = self.outcomes, dict[bytes, int](), []
+        for place, outcome in enumerate(outcomes):
+            if outcome in latest:
+                sources.append(latest[outcome])
+            latest[outcome] = place
+        of_commonest = max(Counter(outcomes).values()) - 1
+        return len(sources) - of_commonest >= _MANY_RETURNS and sources == sorted(sources)
 
 
 def draw(

@@ -77,6 +77,7 @@ class ProblemInfo:
     suite: str | None = None
     replications: int = 0  # of each run's recommended point, if it is declared noisy
     undeclared_noise: str | None = None  # what has shown it to be noisy, if it is not declared so
+    repeats_noise: bool = False  # its runs draw the same numbers, so their means are not fresh
 
     @property
     def noisy(self) -> bool:

@@ -45,6 +45,11 @@ class Fingerprint:
         content = self._of(root)
         self.digest = hashlib.sha256(content + self._module_members()).hexdigest()[:16]
 
+    @property
+    def held(self) -> list[object]:
+        """All objects that were met, apart from numbers and texts, in the order of meeting them."""
+        return [value for value, _ in self._seen.values()]
+
     def _module_members(self) -> bytes:
         """Digest the members of the user's modules that the code names, directly or not."""
         found: dict[tuple[str, str], bytes] = {}

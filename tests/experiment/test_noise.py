@@ -14,10 +14,14 @@ from benchmarks.noisy_winners import winner_rates
 from intes.analysis.contents import ReportContents
 from intes.analysis.page.render import render_page
 from intes.analysis.statistics.rank_sums import Stratum, single_tests
+from intes.engine.generators import seed_generators
+from intes.engine.replication import draw
 from intes.errors import InputError
+from intes.experiment.plan import Task
 from intes.experiment.spec.resolve import load_experiment
 from intes.experiment.workers import local
 from intes.experiment.workers.execute import execute
+from intes.problems.objective import Objective
 from intes.strategies.registry import BuiltinStrategy
 
 MODEL = """
@@ -38,10 +42,6 @@ def exact(x):
 def seeded(x):
     calls.append(own.normal())
     return exact(x) + calls[-1]
-
-def restarting(x):
-    calls.append(x)
-    return np.random.default_rng(len(calls) % 160).normal()
 
 def rounding(x):
     return (exact(x) + 0.1) * (1 + 1e-15 * own.normal())
@@ -118,8 +118,8 @@ def test_runs_are_judged_by_fresh_means(function, sign):
     given = spec(function, noisy=True, replications=30, maximize=sign < 0, target=sign * 3)
     results = run(given | {"rank_by": "runtime"})
     runs, best = results.runs, results.best.iloc[0]
-    assert len(calls()) == 10 * (60 + 30) + 30 and (runs.evaluations == 60).all()
-    values = sign * np.array([value for _, value in calls()])
+    assert len(calls()) == 10 * (60 + 30) + 30 + 4 and (runs.evaluations == 60).all()
+    values = sign * np.array([value for _, value in calls()[:-4]])  # the rest compare two copies
     fresh = values[:-30].reshape(10, 90)[:, 60:]
     assert sorted(runs.best_f) == pytest.approx(sorted(fresh.mean(axis=1)))
     assert sorted(runs.best_f_se) == pytest.approx(sorted(stats.sem(fresh, axis=1)))
@@ -132,7 +132,7 @@ def test_runs_are_judged_by_fresh_means(function, sign):
     assert results.summary[["ert", "aocc", "aocc_best_found"]].isna().all(axis=None)
     assert results.targets.empty
     run(given)
-    assert len(calls()) == 930
+    assert len(calls()) == 934
     early = intes.load("out", budget=30)
     assert early.winner is None and not early.runs.solved.any()
 
@@ -144,9 +144,58 @@ def test_equal_points_tie_under_every_criterion():
         assert intes.load("out", by=by).main.scores == {"stays": 0.5, "6, 6": 0.5}
 
 
-def test_a_generator_that_every_run_gets_in_the_same_state_is_pointed_out():
-    assert "same random" not in " ".join(run(spec(noisy=True), "global").caveats)
-    assert "same random" in " ".join(run(spec("restarting", noisy=True)).caveats)
+HOLDER = """
+import random
+import numpy as np
+import beside
+
+legacy, plain = np.random.RandomState(), random.Random()
+
+def f(x, normal=np.random.default_rng().normal):
+    return normal(), [beside.rng.normal() - 9, legacy.normal() - 9, plain.random() - 9]
+
+def limit(x):
+    return beside.draw() - 9
+"""
+BESIDE = """
+from numpy.random import default_rng
+
+rng, other = default_rng(), default_rng()
+
+def draw():
+    return other.normal()
+"""
+
+
+def test_every_generator_that_the_code_holds_follows_the_seed(project):
+    project.write("holder.py", HOLDER), project.write("beside.py", BESIDE)
+    given = spec(noisy=True, callable="holder.py:f", constraints="holder.py:limit")
+    objective, tables = next(load_experiment(given).tasks()).objective(), []
+    for seed in (1, 1, 2):
+        seed_generators(seed, objective.call)
+        draws = draw(objective, np.zeros(2, int), 3)
+        tables.append(np.column_stack([draws.costs, draws.overshoots.amounts]))
+    assert (tables[0] == tables[1]).all() and len(np.unique(tables)) == 2 * 3 * 5
+
+
+def test_isolated_children_draw_fresh_and_common_numbers_from_a_held_generator():
+    given = spec("seeded", [STAYS, recommending([6, 6])], 2, noisy=True, on_error="skip")
+    given["problem"]["replications"] = 5
+    results = run(given | {"budget": 2})
+    assert results.runs.groupby("run").best_f.nunique().eq(1).all()
+    assert len({*results.runs.best_f, *results.best.best_f}) == 3
+
+
+def test_a_generator_that_cannot_be_seeded_supports_no_winner(monkeypatch):
+    def objective(task):
+        numbers = iter(np.random.default_rng(1).normal(size=999))
+        return Objective(lambda x: x.sum() + next(numbers))
+
+    monkeypatch.setattr(Task, "objective", objective)
+    results = run(spec(noisy=True))
+    assert results.winner is None and "same random numbers" in " ".join(results.caveats)
+    monkeypatch.setattr(Task, "objective", lambda task: Objective(sum))
+    assert run(spec(noisy=True), redo="cost").winner == "knows"
 
 
 def test_recommendations_are_clipped_checked_and_feasible_by_their_means():

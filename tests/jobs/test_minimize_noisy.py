@@ -1,5 +1,6 @@
 """`minimize` on noisy functions: declared with noisy=True, and not."""
 
+import copy
 import time
 
 import numpy as np
@@ -98,6 +99,28 @@ def test_batches_and_named_variables():
     result = search(f, x0=None, bounds=None, variables=variables, vectorized=True)
     assert (sum(sizes), sizes[-1]) == (200, 20)
     assert abs(result.fun - (result.x["n"] - 30) ** 2) < 4 * result.fun_se
+
+
+def test_workers_draw_different_numbers_from_a_generator_that_f_holds(tmp_path):
+    rng, path = np.random.default_rng(0), tmp_path / "h.csv"
+    search(lambda x: rng.normal(), workers=2, budget=60, history=path)
+    assert pd.read_csv(path).f.nunique() == 60
+
+
+@pytest.mark.parametrize("chunk", [1, 3])
+def test_a_map_that_copies_the_generator_is_pointed_out(chunk):
+    def in_chunks(f, points):
+        for first in range(0, len(points), chunk):
+            yield from map(copy.deepcopy(f), points[first : first + chunk])
+
+    with pytest.warns(InputWarning, match="draw the same numbers"):
+        search(Noisy(), workers=in_chunks)
+
+
+@pytest.mark.parametrize("values", [2, 10, 100])
+def test_discrete_noise_is_not_taken_for_a_copied_generator(values):
+    rng = np.random.default_rng(0)
+    assert search(lambda x: rng.integers(values), workers=map, replications=100).fun_se > 0
 
 
 def test_replications_end_at_max_time(monkeypatch):

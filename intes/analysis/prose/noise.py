@@ -1,6 +1,5 @@
 """What a reader must know about noisy problems: how their runs are judged, or why they are not."""
 
-import math
 from collections.abc import Iterator
 
 from intes.analysis.prose.remarks import named
@@ -18,7 +17,15 @@ def noise_caveats(samples: list[Sample]) -> Iterator[str]:
             ". Its best values are lucky draws, so it counts as a tie, and no run as solved. To "
             f"judge it, add `noisy: true` beside its `callable`, and run with --redo {quoted(name)}"
         )
-    declared = [sample for sample in samples if sample.problem.replications]
+    repeating = [sample for sample in samples if sample.problem.repeats_noise]
+    for name, own in grouped(repeating, lambda sample: sample.problem.name).items():
+        yield (
+            f"{named(sample.problem for sample in own)} draws the same random numbers in every "
+            "run, from a generator that intes cannot seed. So its replications are not fresh, and "
+            "it counts as a tie. Draw from np.random itself, or create a generator without a seed "
+            f"in each call, and run with --redo {quoted(name)}"
+        )
+    declared = [s for s in samples if s.problem.replications and not s.problem.repeats_noise]
     if unjudged := [sample.problem for sample in declared if not sample.judged]:
         yield (
             f"Some runs on the noisy {named(unjudged)} have no replications at this budget. Their "
@@ -34,17 +41,11 @@ def how_judged(sample: Sample) -> str:
     text = (
         "The values are noisy, so a run's result was the point that its strategy recommended, or "
         f"else its best observed one, valued by the mean of {sample.problem.replications:,} fresh "
-        "evaluations outside the budget. For these, the global random generators had the same seed "
+        "evaluations outside the budget. For these, the random generators had the same seed "
         "in the k-th run of every strategy. This result stands for the run's best value in all "
         "comparisons. Strategies that have a mode for noise used it, unless stated otherwise."
     )
     return text + " Feasibility was judged by each constraint's mean." * sample.problem.constrained
-
-
-def _repeats_its_noise(sample: Sample) -> bool:
-    """Each run gets a fresh copy of a function, and so of any seeded generator that it holds."""
-    errors = [run.estimate.standard_error for run in sample.runs if run.estimate]
-    return len(errors) > 3 and errors[0] > 0 and all(math.isclose(e, errors[0]) for e in errors)
 
 
 def _on_judged(samples: list[Sample]) -> Iterator[str]:
@@ -52,7 +53,8 @@ def _on_judged(samples: list[Sample]) -> Iterator[str]:
         yield (
             f"Noisy: {named(sample.problem for sample in own)}. A run's value there is the mean of "
             f"{count:,} fresh evaluations of its recommended point, and every criterion ranks by "
-            "it. There is no ERT or AOCC. Curves and logs show observed values, which flatter."
+            "it. There is no ERT or AOCC. Curves and logs show observed values, which look better "
+            "than they are."
         )
     if constrained := [sample.problem for sample in samples if sample.problem.constrained]:
         yield (
@@ -65,12 +67,6 @@ def _on_judged(samples: list[Sample]) -> Iterator[str]:
             f"The means on {named(s.problem for s in samples if undefined[s])} leave out "
             f"{counted(total, 'undefined replication')}. A run in which those were the majority "
             "has the worst value."
-        )
-    if repeating := [sample.problem for sample in samples if _repeats_its_noise(sample)]:
-        yield (
-            f"All runs of a strategy on {named(repeating)} seem to have drawn the same random "
-            "numbers, so the tests overstate the evidence. Give the function's generator no seed, "
-            "or draw from np.random itself."
         )
     if lacking := [s.problem for s in best_samples(samples) if not s.best_run.confirmation]:
         yield (

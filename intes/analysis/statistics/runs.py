@@ -155,7 +155,7 @@ class Run:
         run = replace(
             run, observed=run.costs, aocc=np.nan, aocc_to_target=np.nan, gap_times=untimed
         )
-        if estimate is None or budget < record.trace.evaluations:
+        if estimate is None or record.problem.repeats_noise or budget < record.trace.evaluations:
             return run
         cost, goal = estimate.cost(sign), record.target if target is None else target
         return replace(

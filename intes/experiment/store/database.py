@@ -75,6 +75,7 @@ _ESTIMATES = f"""CREATE TABLE IF NOT EXISTS estimates (
     violation REAL NOT NULL, undefined INTEGER NOT NULL,
     PRIMARY KEY (strategy, problem, dimension, run, round))"""
 _IN_CELL = "strategy = ? AND problem = ? AND dimension = ?"
+_FINDINGS = ("constrained", "undeclared_noise", "repeats_noise")  # fields of a `ProblemInfo`
 _WAIT_SECONDS = 120  # for a reader, such as `intes.load`, to let go
 
 
@@ -177,8 +178,7 @@ class Store:
                 )
                 self._db.execute(f"DELETE FROM failures WHERE {_IN_CELL} AND run = ?", outcome.key)
                 self._add_estimates(outcome)
-                if outcome.problem.constrained or outcome.problem.undeclared_noise:
-                    self._note_findings(outcome.problem)
+                self._note_findings(outcome.problem)
 
     def _add_estimates(self, record: RunRecord) -> None:
         for number, estimate in enumerate((record.estimate, record.confirmation), 1):
@@ -188,14 +188,13 @@ class Store:
                 self._db.execute(f"INSERT OR IGNORE INTO estimates VALUES ({marks})", row)
 
     def _note_findings(self, found: ProblemInfo) -> None:
-        """Only its runs show that a function returns constraints, or that it is noisy."""
+        """Only its runs show that a function returns constraints, or what noise it has."""
         if (old := self.manifest) is None:
             return
         known = old.problems[key := (found.name, found.dimension)]
-        constrained = known.constrained or found.constrained
-        noise = known.undeclared_noise or found.undeclared_noise
-        if (constrained, noise) != (known.constrained, known.undeclared_noise):
-            info = replace(known, constrained=constrained, undeclared_noise=noise)
+        new = {name: getattr(found, name) for name in _FINDINGS if not getattr(known, name)}
+        if any(new.values()):
+            info = replace(known, **new)
             self.manifest = replace(old, problems=old.problems | {key: info})
             self._db.execute("UPDATE manifest SET content = ?", [encode_manifest(self.manifest)])
 

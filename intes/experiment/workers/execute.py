@@ -12,9 +12,10 @@ from threadpoolctl import threadpool_limits
 
 from intes.arrays import Points
 from intes.engine.evaluation import Mapper
+from intes.engine.generators import seed_generators
 from intes.engine.noise import NoiseWatch
 from intes.engine.own_loop import run_own_loop
-from intes.engine.parallel import isolated, seed_global_generators
+from intes.engine.parallel import isolated
 from intes.engine.recorder import Recorder
 from intes.engine.replication import Draws, draw
 from intes.engine.search import run_to_end, with_failures
@@ -31,6 +32,7 @@ Outcome = RunRecord | Failure
 
 _WATCHED = 2**14  # evaluations of each strategy's first run; watching all would slow the runs
 _CALLS_AT_BEST, _CALLS_AT_START = 3, 2  # in the check for noise
+_CALLS_AT_FIRST, _FEWEST_TO_CONFIRM = 2, 20  # of each copy, in the check for repeated noise
 
 
 def execute(task: Task) -> Outcome:
@@ -46,8 +48,10 @@ def run_task(task: Task) -> RunRecord:
     """One search and, on a noisy problem, the replications of its result."""
     info, space, seed = task.setting.info, task.setting.space, task.seeds()[1]
     if task.codes:  # which may draw from the global generators
-        seed_global_generators(seed)
+        seed_generators(seed)
     started, objective = time.perf_counter(), task.objective()
+    if isinstance(objective, Objective) and info.replications:
+        seed_generators(seed, objective.call)
     recorder = Recorder(
         space.dimension, task.budget, task.target, objective.maximize, task.tolerance, space.dtype
     )
@@ -85,7 +89,7 @@ def _search(
     space, chosen, noisy = task.setting.space, task.strategy, bool(task.setting.info.replications)
     if noisy and isinstance(chosen, BuiltinStrategy):
         chosen = chosen.under_noise()
-    with _mapping(objective, seed) as mapper:
+    with _mapping(objective, seed, noisy) as mapper:
         if isinstance(chosen, OwnLoop):
             solve = partial(chosen.solve, space)
             recommended = run_own_loop(solve, objective, space, recorder, seed, mapper)
@@ -104,12 +108,13 @@ def _search(
 
 def _revisit(task: Task, record: RunRecord) -> RunRecord:
     """The record with a second estimate of its point or, if it has none, with any noise found."""
-    info, space, objective = record.problem, task.setting.space, task.objective()
-    assert isinstance(objective, Objective)
+    info, space = record.problem, task.setting.space
     if record.estimate:
-        objective.failures.note_return(stored=False)  # the run has shown that it works
-        draws = _draws(task, objective, record.estimate.point, info.replications, "confirmation")
-        return replace(record, confirmation=draws.estimate(objective))
+        point = record.estimate.point
+        draws = _draws(task, objective := _new_copy(task), point, info.replications, "confirmation")
+        info = replace(info, repeats_noise=_repeats_noise(task, point))
+        return replace(record, problem=info, confirmation=draws.estimate(objective))
+    objective = _new_copy(task)
     watch = NoiseWatch(info.variables, info.maximize)
     watch.note_run(record.trace)
     # Noise may vanish at the optimum, so a start point is tried too.
@@ -122,16 +127,37 @@ def _revisit(task: Task, record: RunRecord) -> RunRecord:
     return replace(record, problem=replace(info, undeclared_noise=watch.evidence))
 
 
+def _repeats_noise(task: Task, point: Points) -> bool:
+    """Whether two copies of a noisy function draw the same numbers, despite different seeds.
+
+    They do if it has a generator that seeding does not reach. A few calls mostly rule that out.
+    """
+    for count in (_CALLS_AT_FIRST, max(task.setting.info.replications, _FEWEST_TO_CONFIRM)):
+        first, second = (_draws(task, _new_copy(task), point, count, f"copy {k}") for k in (1, 2))
+        if first.outcomes != second.outcomes:
+            return False
+    return first.have_many_orders
+
+
+def _new_copy(task: Task) -> Objective:
+    """The function of a finished run, as a new run would get it."""
+    objective = task.objective()
+    assert isinstance(objective, Objective)
+    objective.failures.note_return(stored=False)  # the run has shown that it works
+    return objective
+
+
 def _draws(task: Task, objective: Objective, point: Points, count: int, purpose: str) -> Draws:
     """Fresh evaluations. Their seed is the same in this run of every strategy."""
-    seed_global_generators(seed := digest(task.seeds()[0], purpose))
-    with _mapping(objective, seed) as mapper:
+    seed, noisy = digest(task.seeds()[0], purpose), bool(task.setting.info.replications)
+    seed_generators(seed, objective.call if noisy else None)
+    with _mapping(objective, seed, noisy) as mapper:
         return draw(objective, point, count, mapper)
 
 
 def _mapping(
-    objective: Objective | Quadratic, seed: int
+    objective: Objective | Quadratic, seed: int, noisy: bool
 ) -> contextlib.AbstractContextManager[Mapper | None]:
     if isinstance(objective, Objective) and objective.skip_errors:
-        return isolated(objective, seed)
+        return isolated(objective, seed, noisy)
     return contextlib.nullcontext()

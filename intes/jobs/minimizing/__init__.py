@@ -108,7 +108,7 @@ def minimize(
     `callback(intermediate_result)` gets `x`, `fun`, `maxcv` and `nfev` after each generation, and
     may raise `StopIteration`. With `cache`, the search evaluates no point twice; one further call
     then checks f for noise. `workers` is a number of processes, or a callable like `map`, and does
-    not change the result. `progress` draws a bar.
+    not change the result of a deterministic f. `progress` draws a bar.
 
     The result has `x`, `fun`, `maxcv`, `nfev`, `success`, `status`, `message` and the run's
     `trace`; after skipping, also `failures` and the first `traceback`. `success` means that the

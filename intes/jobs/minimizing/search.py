@@ -3,6 +3,7 @@
 import contextlib
 import math
 import time
+import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
 from dataclasses import replace
@@ -17,9 +18,10 @@ from intes.engine.evaluation import Evaluate, Mapper, WantedConstraints, evaluat
 from intes.engine.noise import NoiseWatch
 from intes.engine.parallel import mapping
 from intes.engine.recorder import Recorder
-from intes.engine.replication import draw
+from intes.engine.replication import Draws, draw
 from intes.engine.search import advance, run_to_end
 from intes.engine.watching import as_stop_test, progress_bar
+from intes.errors import InputWarning
 from intes.inputs.history.file import HistoryFile
 from intes.jobs.minimizing.domain import Domain
 from intes.jobs.minimizing.history import EndOfFile, History
@@ -44,6 +46,8 @@ class Limits(NamedTuple):
 
 class Minimisation(ABC):
     """Sets up the strategy and the recorder, where a history says to, and then runs the search."""
+
+    _noisy = False
 
     def __init__(
         self,
@@ -79,13 +83,14 @@ class Minimisation(ABC):
     ) -> Outcome:
         objective, recorder, history = self._objective, self._recorder, self._history
         wants_to_stop = None if callback is None else as_stop_test(callback, recorder.log.budget)
+        self._workers = workers
         called = objective if isinstance(objective, Objective) else Objective(objective)
         needs_mapper = history is not None or (called.skip_errors and called.vectorized)
         try:
             with (
                 on_first_compilation(),
                 contextlib.closing(self._strategy),
-                mapping(called, workers, always=needs_mapper) as mapper,
+                mapping(called, workers, needs_mapper, self._noisy) as mapper,
                 progress_bar(recorder) if progress else contextlib.nullcontext(),
             ):
                 self._carry_out(called, mapper, wants_to_stop)
@@ -183,6 +188,7 @@ class NoisyMinimisation(Minimisation):
     """Searches with the first part of the budget, and replicates its answer with the rest."""
 
     _history: NoisyHistory | None
+    _noisy = True
 
     def __init__(
         self,
@@ -216,6 +222,22 @@ class NoisyMinimisation(Minimisation):
             mapper = self._history.for_replications(mapper, point)
         draws = draw(called, point, self._replications, mapper, self._last_deadline)
         self._outcome.estimate = draws.estimate(called)
+        if self._workers != 1 and (sign := self._sign_of_copies(draws)):
+            warnings.warn(
+                f"{sign}. If f holds a generator, the workers may get copies that draw the same "
+                "numbers, and `fun` and `fun_se` are then wrong. Create a generator without a seed "
+                "in each call of f",
+                InputWarning,
+                stacklevel=4,
+            )
+
+    def _sign_of_copies(self, draws: Draws) -> str | None:
+        """What suggests that the workers repeat their noise. A `map` may copy f for each call."""
+        if draws.return_in_order:
+            return "the replications repeat their values in order"
+        if callable(self._workers) and len(set(draws.outcomes)) == 1:
+            return f"all {len(draws.costs):,} replications gave the same value"
+        return None
 
     def _answer(self) -> Points:
         if self._history and self._history.replicated is not None:
