@@ -7,6 +7,7 @@ start.
 """
 
 import contextlib
+import functools
 import multiprocessing
 import multiprocessing.forkserver
 import os
@@ -23,13 +24,18 @@ numba.njit(lambda: 0)()  # numba's first use imports as much again, so the serve
 
 def pool(size, initializer, initargs, env=None, **options):
     """Stands in for loky's executor."""
+    _, setup = initargs
+    arguments = (initializer, setup, os.environ | (env or {}))
+    return _USUAL_POOL(size, context=_server(), initializer=_prepare, initargs=arguments, **options)
+
+
+@functools.cache
+def _server():
     context = multiprocessing.get_context("forkserver")
     context.set_forkserver_preload(["pytest", __name__, "intes.experiment.workers.execute"])
     with contextlib.chdir(Path(__file__).parent):  # where the server finds this module
         multiprocessing.forkserver.ensure_running()
-    _, setup = initargs
-    arguments = (initializer, setup, os.environ | (env or {}))
-    return _USUAL_POOL(size, context=context, initializer=_prepare, initargs=arguments, **options)
+    return context
 
 
 def _prepare(initializer, setup, environment):

@@ -68,7 +68,8 @@ def test_an_undefined_point_ranks_behind_an_infeasible_one(package):
     def f(x):
         return np.nan if x[0] < 0 else (0.0, [1.0 + abs(x[0] - 50)])
 
-    points = points_asked(package, f, 60, bounds=[-100, 100])
+    points = points_asked(package, f, 80, bounds=[-100, 100])
+    assert np.mean(points[30:, 0] < 0) < 0.2
     assert np.median(points[30:, 0]) == pytest.approx(50, abs=25)
 
 
