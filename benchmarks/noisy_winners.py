@@ -17,8 +17,12 @@ from intes.experiment.workers.execute import run_task
 
 BUDGET, CAMPAIGNS, RUNS = 200, 400, (5, 10)
 
-# intes does not seed a generator in a cache, so the strategies do not share its numbers.
-_own = functools.cache(np.random.default_rng)
+
+@functools.cache
+def _own(seed):
+    """intes does not seed a generator in a cache, so the strategies do not share its numbers."""
+    return np.random.default_rng(seed)
+
 
 # The noise at a batch of points x. Its mean is the same at -1 and 1.
 NOISES = {
