@@ -42,7 +42,7 @@ class Audit:
             self._warned = True
             warnings.warn(
                 f"f is noisy: {watch.evidence}. `fun` is its luckiest draw. Pass noisy=True, and "
-                "no cache, to search for the best mean",
+                "no cache, to search for the best mean, or noisy=False if that is only rounding",
                 InputWarning,
                 stacklevel=5,
             )

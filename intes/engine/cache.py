@@ -20,6 +20,12 @@ def key_of(point: Points) -> bytes:
     return (point + 0).tobytes()  # adding 0 turns -0.0 into 0.0
 
 
+def box_size(variables: Variables) -> float:
+    """How many points lie within the bounds, as far as any budget could tell."""
+    sizes = (math.inf if kind.values is None else len(kind.values) for kind in variables.kinds)
+    return math.prod([size for size in sizes if size > 1][:64])  # no budget is 2^64
+
+
 class Cache:
     """Evaluates only new points. Those alone are recorded, and count against the budget.
 
@@ -38,8 +44,7 @@ class Cache:
         self._told: dict[bytes, Any] = {}
         self._width: int | None = None  # of what the strategy is told, once that is a table
         self._repeats = 0
-        sizes = (math.inf if k.values is None else len(k.values) for k in self._variables.kinds)
-        self._box_size = math.prod([size for size in sizes if size > 1][:64])  # no budget is 2^64
+        self._box_size = box_size(self._variables)
 
     @property
     def exhausted(self) -> bool:

@@ -14,9 +14,11 @@ import numpy as np
 
 from intes.arrays import Floats, Points
 from intes.engine.evaluation import Mapper, in_order
+from intes.engine.recorder import Recorder
 from intes.engine.trace import Estimate
 from intes.feasibility import Overshoots, tolerated
 from intes.problems.objective import FEWEST_REPLICATIONS, Objective
+from intes.space import Space
 
 _BATCH = 1000  # points in one call of a vectorized function
 _MANY_ORDERS = 1e4  # so many that independent draws hardly ever come in the same one
@@ -70,6 +72,13 @@ class Draws:
             latest[outcome] = place
         of_commonest = max(Counter(outcomes).values()) - 1
         return len(sources) - of_commonest >= _MANY_RETURNS and sources == sorted(sources)
+
+
+def result_of(recommended: Points | None, recorder: Recorder, space: Space) -> Points:
+    """The recommended point, if any meets the linear constraints, or else the best observed."""
+    if recommended is None or (space.rows and not space.rows.hold(recommended)):
+        return recorder.log.best_point.copy()
+    return recommended
 
 
 def draw(

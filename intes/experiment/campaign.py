@@ -128,9 +128,8 @@ def find_work(
     tasks, seconds = [tasks[i] for i in order], [seconds[i] for i in order]
     if replaced := len(stored) - len(finished):
         notes.append(f"{replaced:,} stored run{'s are' if replaced > 1 else ' is'} to be replaced.")
-    examples = list(
-        {task.key[1:3]: task for task in planned if task.setting.problem.codes}.values()
-    )
+    on_users_code = (task for task in planned if task.setting.problem.codes)
+    examples = list({task.key.problem_and_dimension: task for task in on_users_code}.values())
     return Work(manifest, tasks, seconds, len(planned), others, dropped, notes, untimed, examples)
 
 
@@ -150,11 +149,12 @@ def carry_out(
     store.set_manifest(work.manifest)  # now with their targets
     left = Counter(task.key.cell for task in work.tasks)
     progress.start(work, None if client else jobs)
-    revisiting: list[Task] = []
+    revisiting = False
 
     def afterwards() -> list[Task]:
-        revisiting.extend(revisits(work.examples, work.tasks, store))
-        return revisiting
+        nonlocal revisiting
+        revisiting = True
+        return list(revisits(work.examples, work.tasks, store))
 
     try:
         with contextlib.closing(_outcomes(work, jobs, client, afterwards)) as batches:

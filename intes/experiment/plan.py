@@ -152,6 +152,7 @@ class Setting:
             numbered=problem.numbered,
             suite=suite_of(defining),
             replications=facts.replications,
+            declared_exact=facts.declared_exact,
         )
         info = replace(info, target=info.target_for(target))
         start = _described(space.start, problem, space)
@@ -198,7 +199,7 @@ class Setting:
             name, precision = self.info.name, self.info.precision
             setting = Setting.of(problem, name, self.space, self.stated_target, precision)
         same = info and json.loads(json.dumps(setting.definition)) == definition
-        return replace(setting, info=info) if info and same else setting
+        return replace(setting, info=info.as_declared_in(self.info)) if info and same else setting
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,8 +1,8 @@
 """Finished runs as the store returns them: everything that analysis may rely on."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -38,6 +38,10 @@ class RunKey(NamedTuple):
     @property
     def cell(self) -> Cell:
         return Cell(*self[:3])
+
+    @property
+    def problem_and_dimension(self) -> tuple[str, int]:
+        return self.problem, self.dimension
 
     def __str__(self) -> str:
         return f"{self.strategy} on {self.problem}, n = {self.dimension}, run {self.run}"
@@ -78,10 +82,25 @@ class ProblemInfo:
     replications: int = 0  # of each run's recommended point, if it is declared noisy
     undeclared_noise: str | None = None  # what has shown it to be noisy, if it is not declared so
     repeats_noise: bool = False  # its runs draw the same numbers, so their means are not fresh
+    declared_exact: bool = False  # by `noisy: false`, which turns the checks for noise off
+    checked_for_noise: bool = False  # the calls that follow the last run have been made
 
     @property
     def noisy(self) -> bool:
         return bool(self.replications or self.undeclared_noise)
+
+    @property
+    def may_hide_noise(self) -> bool:
+        """Whether it is still open if a user's function is noisy."""
+        return not (self.noisy or self.declared_exact)
+
+    def as_declared_in(self, new: Self) -> Self:
+        """With the `noisy: false` of a later spec, which overrules what a check has found."""
+        if new.declared_exact:
+            return replace(
+                self, declared_exact=True, undeclared_noise=None, checked_for_noise=False
+            )
+        return replace(self, declared_exact=False)
 
     @property
     def mixed(self) -> bool:

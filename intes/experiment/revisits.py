@@ -15,10 +15,11 @@ from intes.experiment.store.database import Store
 
 def revisits(examples: list[Task], ran: list[Task], store: Store) -> Iterator[Task]:
     """`examples` holds a planned task on each user's function, and `ran` the tasks just done."""
-    searched = {task.key[1:3] for task in ran}
+    searched = {task.key.problem_and_dimension for task in ran}
     for task in examples:
         info = task.setting.info
-        if not (info.replications or task.key[1:3] in searched):
+        unchecked = task.key.problem_and_dimension in searched or not info.checked_for_noise
+        if not (info.replications or (info.may_hide_noise and unchecked)):
             continue
         best = min(store.records_on(info), key=_merit, default=None)
         if best and not (best.confirmation or best.problem.undeclared_noise):
@@ -26,7 +27,10 @@ def revisits(examples: list[Task], ran: list[Task], store: Store) -> Iterator[Ta
 
 
 def _merit(record: RunRecord) -> tuple[float, float, bool]:
-    """A sort key that puts the best run first and, among equals, one that is already confirmed."""
+    """A sort key that puts the best run first and, among equals, one that is already confirmed.
+
+    On a noisy problem it must agree with `Run.merit`, by which reports choose the best run.
+    """
     sign, estimate = record.problem.sign, record.estimate
     if estimate:
         return estimate.cost(sign), estimate.violation, not record.confirmation

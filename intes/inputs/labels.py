@@ -1,8 +1,10 @@
-"""Users' names for strategies, problems and experiments, and their way into paths."""
+"""Users' names for strategies, problems and experiments, and their way into paths and commands."""
 
 import hashlib
 import os
 import re
+import shlex
+import sys
 import unicodedata
 from typing import Annotated
 
@@ -70,3 +72,9 @@ def folder_name(label: str) -> str:
 
 Text = Annotated[str, BeforeValidator(parse_text)]
 Name = Annotated[str, BeforeValidator(parse_name)]
+
+
+def quoted(word: str) -> str:
+    """The word as the user's shell takes it. cmd.exe would keep single quotes as part of it."""
+    escaped = shlex.quote(word)
+    return f'"{word}"' if sys.platform == "win32" and escaped != word else escaped

@@ -45,6 +45,7 @@ class Facts:
     values: str | None = None  # how they are computed, where an earlier release had other ones
     small_units: bool = False  # a constraint has a finer tolerance than in earlier releases
     replications: int = 0  # of each run's recommended point, if it is declared noisy
+    declared_exact: bool = False  # its spec says that it is not noisy
 
 
 class Problem(ABC):

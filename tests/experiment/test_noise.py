@@ -39,6 +39,10 @@ def gain(x):
 def exact(x):
     return abs(x - 3).sum()
 
+def counted(x):
+    calls.append(x)
+    return exact(x)
+
 def seeded(x):
     calls.append(own.normal())
     return exact(x) + calls[-1]
@@ -256,6 +260,26 @@ def test_a_folder_that_was_never_checked_shows_noise_in_its_runs():
         unchecked = "json_remove(content, '$.problems[0].undeclared_noise')"
         store.execute(f"UPDATE manifest SET content = {unchecked}")
     assert intes.load("out").winner is None
+
+
+def test_a_check_that_was_missed_is_made_once(monkeypatch):
+    given = spec("seeded", ["random-search"], runs=1, integrality=0)
+    with monkeypatch.context() as patched:
+        patched.setattr("intes.experiment.campaign.revisits", lambda *arguments: [])
+        assert run(given).samples[0].judged
+    assert not run(given).samples[0].judged
+    for _ in range(2):
+        before = len(calls())
+        run(spec("counted"), "other")
+    assert len(calls()) == before
+
+
+def test_noisy_false_overrules_the_checks_and_keeps_the_runs():
+    assert not run(spec()).samples[0].judged
+    made = len(calls())
+    assert run(spec(noisy=False)).samples[0].judged and len(calls()) == made
+    assert run(spec(noisy=False), "new").samples[0].judged and len(calls()) == made + 600
+    assert not run(spec(), "new").samples[0].judged
 
 
 def test_a_report_on_exact_and_noisy_problems_says_which_is_which():

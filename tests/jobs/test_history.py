@@ -183,7 +183,7 @@ def test_the_same_call_goes_on_after_a_kill_or_a_full_disk(project, accident, co
     settings = {"x0": [50] * 3, "strategy": "cma-margin", "lambda_": 8, "variables": None}
     settings |= {"f": lambda x: float(x @ x) / 7, "budget": 60}
     result, calls = search(**settings)
-    assert summary(result) == summary(search(**settings, history=None, cache=True)[0])
+    assert summary(result) == summary(search(**settings, history=None, cache=True, noisy=False)[0])
     assert len(calls) == 60 - len(kept) and not [x for x in calls if x.tolist() in kept]
 
 
@@ -247,7 +247,7 @@ def test_columns_hold_the_constraints_own_values_and_divide_again():
         {"type": "ineq", "fun": lambda x: x["rate"] - 1e-3},
     ]
     settings = {"f": lambda x: (plant(x), x["pumps"] - 5), "constraints": constraints}
-    expected, _ = search(history=None, cache=True, budget=60, **settings)
+    expected, _ = search(history=None, cache=True, noisy=False, budget=60, **settings)
     search(**settings)
     assert summary(search(budget=60, **settings)[0]) == summary(expected)
     table = pd.read_csv(FILE)
@@ -259,7 +259,7 @@ def test_a_vectorized_function_gets_only_the_new_points():
     search(budget=25, **settings)
     result, calls = search(**settings)
     assert sum(map(len, calls)) == 15
-    assert summary(result) == summary(search(history=None, cache=True, **settings)[0])
+    assert summary(result) == summary(search(history=None, cache=True, noisy=False, **settings)[0])
 
 
 def test_the_failures_of_a_bug_are_not_kept():

@@ -202,12 +202,11 @@ def test_an_exception_carries_the_best_point_even_from_half_a_generation(kind):
 def test_a_cache_ends_in_a_small_box_or_when_nothing_is_new():
     f = Watched()
     result = intes.minimize(f, [0, 0], bounds=[0, 5], cache=True, seed=1)
-    assert f.points.pop() == tuple(result.x)  # the check for noise
-    assert result.nfev == len(f.points) == len(set(f.points)) == 36
+    assert result.nfev == len(f.points) == len(set(f.points)) + 1 == 37  # one checks for noise
     assert result.success and "every point" in result.message
     f = Watched()
-    result = intes.minimize(f, [0, 0], "(1+1)-DG", cache=True, seed=1)
-    assert result.nfev == len(f.points) - 1 == len(set(f.points)) < 10_000
+    result = intes.minimize(f, [0, 0], "(1+1)-DG", cache=True, noisy=False, seed=1)
+    assert result.nfev == len(f.points) == len(set(f.points)) < 10_000
     assert result.fun == 0 and "no new point" in result.message
 
 
@@ -217,15 +216,17 @@ def test_a_cache_finishes_a_box_that_the_strategy_has_mostly_seen():
 
     for seed in range(3):
         result = intes.minimize(needle, [0, 0, 0], bounds=[0, 2], cache=True, seed=seed)
-        assert (result.fun, result.nfev) == (-1, 27)
+        assert (result.fun, result.nfev) == (-1, 28)
 
 
 def test_a_cache_leaves_the_search_as_it_is():
     plain, cached = Watched(), Watched()
     intes.minimize(plain, [9, 9], "uncorrDG", budget=3000, seed=1)
     new = list(dict.fromkeys(plain.points))
-    result = intes.minimize(cached, [9, 9], "uncorrDG", budget=len(new), seed=1, cache=True)
-    assert cached.points[:-1] == new
+    result = intes.minimize(
+        cached, [9, 9], "uncorrDG", budget=len(new), seed=1, cache=True, noisy=False
+    )
+    assert cached.points == new
     assert result.nfev == len(new) < 3000
 
 

@@ -161,7 +161,47 @@ def test_a_history_takes_a_larger_budget_and_refuses_a_smaller(tmp_path, seed):
 def test_a_cache_does_not_hide_undeclared_noise(in_constraint):
     f = Noisy()
     with pytest.warns(InputWarning, match="f is noisy.*noisy=True"):
-        search((lambda x: (0.0, f(x) - 999)) if in_constraint else f, noisy=False, cache=True)
+        search((lambda x: (0.0, f(x) - 999)) if in_constraint else f, noisy=None, cache=True)
+
+
+@pytest.mark.parametrize(
+    ("keywords", "repeats"),
+    [({}, 1), ({"target": 20}, 1), ({"noisy": False}, 0), ({"budget": 5}, 0), ({"budget": 100}, 0)],
+)
+def test_the_check_behind_a_cache_is_counted_and_within_the_budget(keywords, repeats):
+    seen, keywords = [], {"noisy": None, "cache": True, "budget": 30} | keywords
+    result = search(lambda x: seen.append(tuple(x)) or truth(x), "random-search", **keywords)
+    assert result.nfev == len(seen) == len(set(seen)) + repeats
+    assert result.nfev == keywords["budget"] or result.message == "reached the target"
+
+
+def test_an_error_in_that_check_is_a_warning():
+    unseen = [[a, b] for a in range(10) for b in range(10)]
+    with pytest.warns(InputWarning, match="ValueError.*noisy=False"):
+        assert search(
+            lambda x: unseen.remove(x.tolist()) or truth(x), noisy=None, cache=True
+        ).success
+
+
+def test_a_function_that_is_declared_deterministic_is_not_checked():
+    assert search(Noisy(), noisy=False).nfev == 200  # a warning would be an error
+
+
+@pytest.mark.parametrize("unit", [1e-20, 1, 1e20])
+@pytest.mark.parametrize("column", [0, 1])
+@pytest.mark.parametrize(
+    ("others", "difference", "is_noise"),
+    [
+        (1e4 * np.arange(1, 20), 0.004, False),  # sums in single precision, which cancel
+        ([*[1e30] * 20, 1, 2, 3], 1, True),  # beside a penalty
+        (np.geomspace(1e10, 10, 200), 1, True),  # after a long descent
+    ],
+)
+def test_one_rule_serves_f_and_constraints_in_any_unit(unit, column, others, difference, is_noise):
+    watch = NoiseWatch()
+    for x, value in [*enumerate(others, 1), (0, -10), (0, difference - 10)]:
+        watch.note(np.array([x]), *[0.0] * column, unit * value)
+    assert bool(watch.evidence) == is_noise
 
 
 @pytest.mark.parametrize(
@@ -178,8 +218,8 @@ def test_a_cache_does_not_hide_undeclared_noise(in_constraint):
 )
 def test_rounding_and_failures_are_no_noise(first, second, is_noise):
     watch = NoiseWatch()
-    if np.isfinite(first):
-        watch.note_typical(first + min(first, 100) * np.arange(20))
+    for step in range(20):
+        watch.note_typical(first + min(first, 100) * step)
     for value in (first, second):
         watch.note(np.zeros(2), float(value))
     assert bool(watch.evidence) == is_noise

@@ -6,7 +6,7 @@ from intes.analysis.prose.remarks import named
 from intes.analysis.prose.wording import counted
 from intes.analysis.statistics.samples import Sample, grouped
 from intes.analysis.tables.frames import best_samples
-from intes.experiment.store.continuation import quoted
+from intes.inputs.labels import quoted
 
 
 def noise_caveats(samples: list[Sample]) -> Iterator[str]:
@@ -16,6 +16,7 @@ def noise_caveats(samples: list[Sample]) -> Iterator[str]:
             f"{named(sample.problem for sample in own)} is noisy: {own[0].problem.undeclared_noise}"
             ". Its best values are lucky draws, so it counts as a tie, and no run as solved. To "
             f"judge it, add `noisy: true` beside its `callable`, and run with --redo {quoted(name)}"
+            " (if that difference is only rounding, add `noisy: false`)"
         )
     repeating = [sample for sample in samples if sample.problem.repeats_noise]
     for name, own in grouped(repeating, lambda sample: sample.problem.name).items():

@@ -1,7 +1,5 @@
 """How an experiment goes on in a folder that already holds runs."""
 
-import shlex
-import sys
 import warnings
 from collections.abc import Sequence
 from dataclasses import replace
@@ -12,6 +10,7 @@ from intes.errors import InputError, InputWarning, suggest
 from intes.experiment.plan import Experiment, Setting
 from intes.experiment.records import Cell, RunKey
 from intes.experiment.store.manifest import ConflictError, Manifest
+from intes.inputs.labels import quoted
 from intes.strategies.registry import BuiltinStrategy
 
 
@@ -23,7 +22,10 @@ def continued(
     Where a release has changed a strategy or a problem, old and new runs must not share a name.
     Users' code keeps the seeds that the folder began with, even before its first run has finished.
     """
-    labels, problems = {key.strategy for key in finished}, {key[1:3] for key in finished}
+    labels, problems = (
+        {key.strategy for key in finished},
+        {key.problem_and_dimension for key in finished},
+    )
     strategies, notes = dict(experiment.strategies), []
     for label, strategy in experiment.strategies.items():
         if not isinstance(strategy, BuiltinStrategy):
@@ -115,9 +117,3 @@ def refusal(folder: Path, conflict: ConflictError, spared: set[Cell]) -> InputEr
     return InputError(
         f"{folder} holds runs that this spec would give another meaning: {conflict}. {advice}"
     )
-
-
-def quoted(word: str) -> str:
-    """The word as the user's shell takes it. cmd.exe would keep single quotes as part of it."""
-    escaped = shlex.quote(word)
-    return f'"{word}"' if sys.platform == "win32" and escaped != word else escaped

@@ -75,7 +75,8 @@ _ESTIMATES = f"""CREATE TABLE IF NOT EXISTS estimates (
     violation REAL NOT NULL, undefined INTEGER NOT NULL,
     PRIMARY KEY (strategy, problem, dimension, run, round))"""
 _IN_CELL = "strategy = ? AND problem = ? AND dimension = ?"
-_FINDINGS = ("constrained", "undeclared_noise", "repeats_noise")  # fields of a `ProblemInfo`
+# The fields of a `ProblemInfo` that only calls of its function can fill in.
+_FINDINGS = ("constrained", "undeclared_noise", "repeats_noise", "checked_for_noise")
 _WAIT_SECONDS = 120  # for a reader, such as `intes.load`, to let go
 
 
@@ -299,7 +300,7 @@ def read_cells(folder: Path) -> Iterator[list[RunRecord]]:
             for info in sorted(manifest.problems.values(), key=lambda info: info.order):
                 if (cell := Cell(strategy, info.name, info.dimension)) in cells:
                     records = store.records(cell)
-                    found = noisy.get(cell[1:])
+                    found = noisy.get((info.name, info.dimension))
                     yield [replace(r, problem=found) for r in records] if found else list(records)
 
 
@@ -309,7 +310,7 @@ def _noisy_by_their_runs(store: Store, manifest: Manifest) -> Iterator[ProblemIn
     This takes no call, so it also serves unfinished folders, and those of earlier releases.
     """
     for info in manifest.problems.values():
-        if "callable" in manifest.definitions[info.name] and not info.noisy:
+        if "callable" in manifest.definitions[info.name] and info.may_hide_noise:
             watch = NoiseWatch(info.variables, info.maximize)
             for record in store.records_on(info):
                 watch.note_run(record.trace)

@@ -85,7 +85,11 @@ class Manifest:
         labels = {cell.strategy for cell in cells}
         used = {(cell.problem, cell.dimension) for cell in cells}
         strategies = {label: d for label, d in self.strategies.items() if label in labels}
-        problems = {key: info for key, info in self.problems.items() if key in used}
+        problems = {
+            key: info.as_declared_in(new.problems.get(key, info))
+            for key, info in self.problems.items()
+            if key in used
+        }
         definitions = {name: self.definitions[name] for name, _ in problems}
         general = list(
             _differences("", *({"budget": m.budget, "seed": m.seed} for m in (self, new)))

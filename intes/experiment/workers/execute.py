@@ -17,7 +17,7 @@ from intes.engine.noise import NoiseWatch
 from intes.engine.own_loop import run_own_loop
 from intes.engine.parallel import isolated
 from intes.engine.recorder import Recorder
-from intes.engine.replication import Draws, draw
+from intes.engine.replication import Draws, draw, result_of
 from intes.engine.search import run_to_end, with_failures
 from intes.errors import InputWarning, warnings_ignored
 from intes.experiment.plan import Task, digest
@@ -57,11 +57,11 @@ def run_task(task: Task) -> RunRecord:
     )
     if task.max_time:
         recorder.deadline = time.monotonic() + task.max_time
-    if task.setting.problem.codes and task.run == 1 and not info.noisy:
+    if task.setting.problem.codes and task.run == 1 and info.may_hide_noise:
         recorder.noise_watch = NoiseWatch(info.variables, info.maximize, _WATCHED)
     recommended, estimate = _search(task, objective, recorder, seed), None
     if isinstance(objective, Objective) and info.replications and not task.max_time:
-        point = recorder.log.best_point.copy() if recommended is None else recommended
+        point = result_of(recommended, recorder, space)
         draws = _draws(task, objective, point, info.replications, "replications")
         estimate = draws.estimate(objective)
     trace, seconds = with_failures(recorder.trace(), objective), time.perf_counter() - started
@@ -114,17 +114,18 @@ def _revisit(task: Task, record: RunRecord) -> RunRecord:
         draws = _draws(task, objective := _new_copy(task), point, info.replications, "confirmation")
         info = replace(info, repeats_noise=_repeats_noise(task, point))
         return replace(record, problem=info, confirmation=draws.estimate(objective))
-    objective = _new_copy(task)
-    watch = NoiseWatch(info.variables, info.maximize)
-    watch.note_run(record.trace)
-    # Noise may vanish at the optimum, so a start point is tried too.
+    # Noise may vanish at the optimum, so a start point is tried too. It comes first, since its
+    # numbers show how large the terms are that may cancel at the best point.
     start = space.sample_start(np.random.default_rng(record.seed), 1)[0]
-    for point, count in ((record.trace.best_point, _CALLS_AT_BEST), (start, _CALLS_AT_START)):
+    watch, objective = NoiseWatch(info.variables, info.maximize), _new_copy(task)
+    watch.note_run(record.trace)
+    for point, count in ((start, _CALLS_AT_START), (record.trace.best_point, _CALLS_AT_BEST)):
         if watch.active and (space.rows is None or space.rows.hold(point)):
             with contextlib.suppress(Exception):  # f may be undefined there
                 draws = _draws(task, objective, point, count, "check for noise")
                 watch.note_all([point] * count, draws.costs, draws.overshoots)
-    return replace(record, problem=replace(info, undeclared_noise=watch.evidence))
+    info = replace(info, undeclared_noise=watch.evidence, checked_for_noise=True)
+    return replace(record, problem=info)
 
 
 def _repeats_noise(task: Task, point: Points) -> bool:

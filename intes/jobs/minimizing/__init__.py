@@ -16,7 +16,8 @@ from intes.inputs.history.file import open_history
 from intes.inputs.values import parse_real, shown
 from intes.jobs.minimizing.arguments import (
     Seed,
-    parse_noise,
+    count_replications,
+    parse_noisy,
     parse_path,
     parse_seconds,
     parse_seed,
@@ -84,7 +85,7 @@ def minimize(
     variables: Mapping[str, Mapping[str, object]] | None = None,
     on_error: str = "raise",
     history: str | os.PathLike[str] | None = None,
-    noisy: bool = False,
+    noisy: bool | None = None,
     replications: int | None = None,
     **options: object,
 ) -> OptimizeResult:
@@ -104,11 +105,13 @@ def minimize(
     With `noisy`, f's values are random and their mean is minimised. `x` is then the point that the
     strategy recommends, `fun` the mean of `replications` fresh evaluations there, and `fun_se` its
     standard error. They come out of the budget: by default a tenth of it, and at most 100.
+    `noisy=False` says that f is deterministic, and turns the checks for noise off.
 
     `callback(intermediate_result)` gets `x`, `fun`, `maxcv` and `nfev` after each generation, and
-    may raise `StopIteration`. With `cache`, the search evaluates no point twice; one further call
-    then checks f for noise. `workers` is a number of processes, or a callable like `map`, and does
-    not change the result of a deterministic f. `progress` draws a bar.
+    may raise `StopIteration`. With `cache`, the search evaluates no point twice; one last call,
+    within the budget, then repeats the best point to check f for noise. `workers` is a number of
+    processes, or a callable like `map`, and does not change the result of a deterministic f.
+    `progress` draws a bar.
 
     The result has `x`, `fun`, `maxcv`, `nfev`, `success`, `status`, `message` and the run's
     `trace`; after skipping, also `failures` and the first `traceback`. `success` means that the
@@ -123,7 +126,8 @@ def minimize(
         raise InputError("a vectorized f gets the whole batch at once, so it cannot have workers")
     function, skip = _with_arguments(f, args), parse_skipping(on_error)
     limits = Limits(parse_budget(budget), None if target is None else parse_real(target), deadline)
-    replications = parse_noise(noisy, replications, limits.budget, cache)
+    noisy = parse_noisy(noisy)
+    replications = count_replications(noisy, replications, limits.budget, cache)
     with solving_before(deadline), contextlib.ExitStack() as stack:
         check_linear_constraints(domain.space)
         file = stack.enter_context(open_history(path, domain.columns)) if path else None
@@ -136,7 +140,7 @@ def minimize(
         search = (
             NoisyMinimisation(*setup, replications)
             if replications
-            else ExactMinimisation(*setup, cache)
+            else ExactMinimisation(*setup, cache, checks_noise=noisy is None)
         )
         outcome = search.run(workers, callback, progress)
     return outcome.result()

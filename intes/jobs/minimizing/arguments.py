@@ -79,10 +79,14 @@ def parse_skipping(on_error: object) -> bool:
         return match_name(on_error, {name: name for name in ON_ERROR}, "value") == "skip"
 
 
-def parse_noise(noisy: object, replications: object, budget: int, cache: bool) -> int:
-    """How many evaluations of the budget go to the final replications. None do without noise."""
+def parse_noisy(noisy: object) -> bool | None:
+    """True or False if the caller says whether f is noisy, and None if that is to be checked."""
     with at("noisy"):
-        noisy = noisy is not None and parse_flag(noisy)
+        return None if noisy is None else parse_flag(noisy)
+
+
+def count_replications(noisy: bool | None, replications: object, budget: int, cache: bool) -> int:
+    """How many evaluations of the budget go to the final replications. None do without noise."""
     if not noisy:
         if replications is not None:
             raise InputError("replications goes only with noisy=True")

@@ -13,12 +13,12 @@ from scipy.optimize import OptimizeResult
 
 from intes.arrays import Points
 from intes.engine.audit import Audit
-from intes.engine.cache import Cache
+from intes.engine.cache import Cache, box_size
 from intes.engine.evaluation import Evaluate, Mapper, WantedConstraints, evaluator
 from intes.engine.noise import NoiseWatch
 from intes.engine.parallel import mapping
 from intes.engine.recorder import Recorder
-from intes.engine.replication import Draws, draw
+from intes.engine.replication import Draws, draw, result_of
 from intes.engine.search import advance, run_to_end
 from intes.engine.watching import as_stop_test, progress_bar
 from intes.errors import InputWarning
@@ -36,6 +36,7 @@ from intes.strategies.third_party.base import ThirdPartyOptimiser
 
 StopTest = Callable[[OptimizeResult], bool]
 _SEARCH_SHARE = 0.9  # of max_time, in a noisy search; the rest is for its replications
+_SPARES_A_CALL = 10  # a smaller budget keeps none back for the check for noise
 
 
 class Limits(NamedTuple):
@@ -151,13 +152,20 @@ class ExactMinimisation(Minimisation):
         limits: Limits,
         file: HistoryFile | None,
         cache: bool,
+        checks_noise: bool,
     ) -> None:
         history = None
         if file and isinstance(objective, Objective):
             history = History(file, objective, domain.columns)
+        # A cache hides noise, so one call goes past it. A history could not replay that call.
+        self._repeats = checks_noise and cache and not history and isinstance(objective, Objective)
+        self._budget = budget = limits.budget
+        if self._repeats and budget >= _SPARES_A_CALL and budget != box_size(domain.columns):
+            limits = limits._replace(budget=budget - 1)
         super().__init__(objective, domain, strategy, seed, limits, history)
-        self._cached = cache or history is not None
-        self._watch = self._recorder.noise_watch = NoiseWatch(domain.variables)
+        self._cached, self._watch = cache or history is not None, NoiseWatch(domain.variables)
+        if checks_noise:
+            self._recorder.noise_watch = self._watch
 
     def _carry_out(
         self, called: Objective, mapper: Mapper | None, wants_to_stop: StopTest | None
@@ -170,18 +178,28 @@ class ExactMinimisation(Minimisation):
                 self._history.load(recorder, outcome.cache, WantedConstraints.by(self._strategy))
         self._search(evaluate, wants_to_stop)
         if outcome.audit:
-            if self._cached and not (self._history or outcome.stopped or recorder.overdue):
+            cut_short = outcome.stopped or recorder.overdue
+            if self._repeats and called.evaluations < self._budget and not cut_short:
                 self._repeat_best_point(called, mapper)
             outcome.audit.warn_of_noise()
 
     def _repeat_best_point(self, called: Objective, mapper: Mapper | None) -> None:
-        """A cache hides noise, so one call goes past it."""
+        if self._watch.evidence or not math.isfinite(self._recorder.kept_value):
+            return
         point = self._recorder.log.best_point
-        if math.isfinite(self._recorder.kept_value):
-            self._watch.note_run(self._recorder.trace())
-            with contextlib.suppress(Exception):  # this check must not cost the result
-                again = draw(replace(called), point, 1, mapper)  # a copy keeps it out of nfev
-                self._watch.note_all([point], again.costs, again.overshoots)
+        self._watch.note_run(self._recorder.trace())
+        called.evaluations += 1
+        try:
+            again = draw(replace(called), point, 1, mapper)  # a copy keeps it out of the failures
+        except Exception as error:  # this check must not cost the result
+            warnings.warn(
+                f"f raised {error!r} when x was evaluated again to check for noise. If f is "
+                "deterministic, pass noisy=False",
+                InputWarning,
+                stacklevel=5,
+            )
+        else:
+            self._watch.note_all([point], again.costs, again.overshoots)
 
 
 class NoisyMinimisation(Minimisation):
@@ -244,7 +262,4 @@ class NoisyMinimisation(Minimisation):
             return self._history.replicated
         if not self._recorder.evaluations:  # a history has used up the search's budget
             return self._strategy.ask()[0] if self._start is None else self._start
-        point, rows = self._strategy.recommend(), self._domain.space.rows
-        if point is None or (rows and not rows.hold(point)):
-            return self._recorder.log.best_point
-        return point
+        return result_of(self._strategy.recommend(), self._recorder, self._domain.space)

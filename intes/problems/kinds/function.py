@@ -48,6 +48,7 @@ class CallableProblem(Problem):
     skip_errors: bool = False  # no part of the definition: a finished run is the same either way
     unit_one: bool = False  # for the folder's older runs: see `with_unit_one`
     replications: int = 0  # none unless it is declared noisy
+    declared_exact: bool = False  # no part of the definition either
 
     @property
     def definition(self) -> dict[str, object]:
@@ -121,6 +122,7 @@ class CallableProblem(Problem):
             constrained=constrained,
             small_units=small,
             replications=self.replications,
+            declared_exact=self.declared_exact,
         )
 
     def with_unit_one(self) -> Self:
@@ -156,7 +158,7 @@ class CallableEntry(AnyKindsEntry):
     maximize: Flag = False
     variables: Any = None
     on_error: Annotated[str, one_of(*ON_ERROR)] = "raise"
-    noisy: Flag = False
+    noisy: Flag | None = None
     replications: Annotated[int, BeforeValidator(parse_replications)] = DEFAULT_REPLICATIONS
 
     def load(self, base: Path) -> list[Loaded]:
@@ -172,6 +174,7 @@ class CallableEntry(AnyKindsEntry):
         keys = {"callable": code_reference(code), "args": arguments}
         if problem.variables:
             keys["variables"] = problem.variables.definition
+        problem = replace(problem, declared_exact=self.noisy is False)
         if self.noisy:
             problem = replace(problem, replications=self.replications)
             keys["replications"] = self.replications
