@@ -239,6 +239,8 @@ def analyse(
         goal,
         parse_gaps(gaps),
     )
+    if samples and all(sample.problem.noisy for sample in samples):
+        criterion = "final"  # the others need the time at which a run held a good point
     stated = limit.stated if limit else None
     return Results(
         folder, campaign, samples, stated, goal, criterion, left_out, other_logs, reference

@@ -8,12 +8,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy import stats
+from scipy.optimize import LinearConstraint
 
 import intes
 from benchmarks.noisy_winners import winner_rates
 from intes.analysis.contents import ReportContents
 from intes.analysis.page.render import render_page
 from intes.analysis.statistics.rank_sums import Stratum, single_tests
+from intes.analysis.tables.latex import latex_tables
 from intes.engine.generators import seed_generators
 from intes.engine.replication import draw
 from intes.errors import InputError
@@ -138,7 +140,14 @@ def test_runs_are_judged_by_fresh_means(function, sign):
     run(given)
     assert len(calls()) == 934
     early = intes.load("out", budget=30)
-    assert early.winner is None and not early.runs.solved.any()
+    assert early.winner is None and not early.runs.solved.any() and early.best.best_f.isna().all()
+    for own, kind in ((results, "replicated"), (early, "observed")):
+        assert {*own.runs.value_kind, *own.summary.value_kind, *own.best.value_kind} == {kind}
+    tables = dict(latex_tables(ReportContents(early)))
+    assert f"{function} (observed)" in tables["final_d2.tex"]
+    assert "rank-sum" not in tables["methods.tex"] and results.by == "final"
+    final = ReportContents(results).finals[2].rows[function][0]
+    assert float(final.text.split("±")[1]) == pytest.approx(results.summary.mean_f_se[0], rel=0.05)
 
 
 def test_equal_points_tie_under_every_criterion():
@@ -210,6 +219,21 @@ def test_recommendations_are_clipped_checked_and_feasible_by_their_means():
     assert results.runs.violation.tolist() == pytest.approx([0, 0, 0.5, 0.5], abs=0.3)
     assert "one point of 2 numbers" in results.failures[0].cause
     assert "mean of each constraint" in " ".join(results.caveats)
+
+
+def test_a_best_point_that_misses_a_constraint_the_second_time_keeps_its_mean():
+    run(spec("limited", [recommending([4, 3])], runs=1, noisy=True))
+    with closing(sqlite3.connect("out/runs.sqlite")) as store, store:
+        store.execute("UPDATE estimates SET violation = 0.16 WHERE round = 2")
+    results = intes.load("out")
+    assert results.best[["best_f", "violation"]].values.tolist() == [[1, 0.16]]
+    assert "misses a constraint by 0.16" in " ".join(results.caveats)
+
+
+def test_the_best_observed_point_replaces_one_that_breaks_a_linear_constraint():
+    rows = LinearConstraint([1, 1], ub=9)
+    results = run(spec(strategy=[recommending([9, 9])], runs=1, noisy=True, constraints=rows))
+    assert results.best.x[0] == "0 0"
 
 
 def test_shards_merge_with_the_second_replication(monkeypatch):
@@ -294,6 +318,7 @@ def test_a_report_on_exact_and_noisy_problems_says_which_is_which():
     assert results.runs.groupby("problem").best_f_se.count().tolist() == [12, 0, 0]
     page = render_page(ReportContents(results))
     assert "noisy: true" in page and "best observed f" in page
+    assert "early progress; on noisy problems, by" in page
     assert "valued by the mean of 100 fresh" in page  # in the methods
 
 

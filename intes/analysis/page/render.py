@@ -15,6 +15,7 @@ from intes.analysis.page import tables
 from intes.analysis.page.templates import environment
 from intes.analysis.prose import captions, wording
 from intes.analysis.prose.methods import methods
+from intes.analysis.prose.noise import compared_by
 from intes.analysis.statistics.criteria import CRITERIA
 from intes.analysis.statistics.ranking import ALL_DIMENSIONS, Comparison, comparisons_of, distinct
 from intes.analysis.tables import shaded
@@ -28,11 +29,13 @@ _FEWEST_POINTS = 10
 
 def render_page(contents: ReportContents) -> str:
     results = contents.results
+    only_noisy = results.samples and all(sample.problem.noisy for sample in results.samples)
+    criteria = {results.by: CRITERIA[results.by]} if only_noisy else CRITERIA
     comparisons = {
         by: distinct(
             results.comparisons if by == results.by else comparisons_of(results.samples, by)
         )
-        for by in CRITERIA
+        for by in criteria
     }
     rankings = [comparison for own in comparisons.values() for comparison in own]
     effects = [(c, effect) for c in rankings for effect in contents.effects(c)]
@@ -45,7 +48,8 @@ def render_page(contents: ReportContents) -> str:
             contents=contents,
             overview=_overview(contents),
             methods=methods(results),
-            criteria=CRITERIA,
+            criteria=criteria,
+            compared_by=compared_by,
             comparisons=comparisons,
             rankings=rankings,
             collection=ALL_DIMENSIONS in contents.by_dimension,

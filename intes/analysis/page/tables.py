@@ -126,7 +126,7 @@ def final_values(finals: Finals) -> Table:
             final.text + f" ({final.sign})" * bool(final.sign), final.sample.mean_value, final.best
         )
 
-    rows = [[TableCell(name), *map(cell, row)] for name, row in finals.rows.items()]
+    rows = [[TableCell(finals.heading(name)), *map(cell, row)] for name, row in finals.rows.items()]
     footer = ["win/tie/loss", *finals.tallies] if len(finals.strategies) > 1 else []
     scopes: list[dict[str, object]] = [{"member": name} for name in finals.rows]
     return Table(["problem", *finals.strategies], rows, scopes, footer)

@@ -33,7 +33,10 @@ def relative_values(samples: list[Sample]) -> Iterator[str]:
 
 def noisy_values(samples: list[Sample]) -> Iterator[str]:
     if judged := [sample for sample in samples if sample.problem.noisy and sample.judged]:
-        yield f"{_where(judged, samples)}, that is the mean of the replications of its final point."
+        yield (
+            f"{_where(judged, samples)}, that is the mean of the replications of its final point, "
+            "and ± gives the standard error instead."
+        )
     if lucky := [sample for sample in samples if not sample.judged]:
         yield f"{_where(lucky, samples)}, that is a lucky draw of a noisy f, and is not compared."
 

@@ -8,11 +8,11 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 import intes
+from intes.analysis.prose.noise import compared_by
 from intes.analysis.prose.problems import describe_problems, setting_text
 from intes.analysis.prose.remarks import linear_constraint_use
 from intes.analysis.prose.wording import all_of, counted, listed
 from intes.analysis.results import Results
-from intes.analysis.statistics.criteria import CRITERIA
 from intes.analysis.statistics.ranking import ALPHA
 from intes.analysis.statistics.runs import NO_SEED
 from intes.analysis.statistics.samples import grouped
@@ -56,7 +56,7 @@ def methods(results: Results) -> list[str]:
         *_limits(results),
         *_strategies(labels, results.campaign),
         *linear_constraint_use(samples, results.campaign.row_users),
-        *(_tests(results) if len(labels) > 1 else ()),
+        *(_tests(results) if len(labels) > 1 and any(s.judged for s in samples) else ()),
         *_versions(results),
     ]
 
@@ -114,7 +114,8 @@ def _is_in_the_name(option: str, name: str) -> bool:
 
 
 def _tests(results: Results) -> Iterator[str]:
-    yield f"On each problem, strategies were compared by {CRITERIA[results.by].meaning}."
+    criterion = compared_by(results.by, results.samples)
+    yield f"On each problem, strategies were compared by {criterion}."
     yield (
         "Each pair was tested with van Elteren's two-sided rank-sum test, stratified by problem, "
         f"at the {ALPHA:.0%} level. A difference counted only if the means did not contradict it. "

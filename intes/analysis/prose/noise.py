@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 from intes.analysis.prose.remarks import named
-from intes.analysis.prose.wording import counted
+from intes.analysis.prose.wording import counted, number
+from intes.analysis.statistics.criteria import CRITERIA
 from intes.analysis.statistics.samples import Sample, grouped
 from intes.analysis.tables.frames import best_samples
 from intes.inputs.labels import quoted
@@ -33,6 +34,17 @@ def noise_caveats(samples: list[Sample]) -> Iterator[str]:
             "best values are lucky draws, so all strategies tie there."
         )
     yield from _on_judged([sample for sample in declared if sample.judged])
+
+
+def compared_by(criterion: str, samples: list[Sample]) -> str:
+    """What a ranking goes by. On noisy problems that is the same under every criterion."""
+    meaning, kinds = CRITERIA[criterion].meaning, {sample.value_kind for sample in samples}
+    under_noise = "the mean value of fresh replications at the point that each run recommended"
+    if "observed" in kinds:
+        under_noise += ", and as ties where there are none"
+    if kinds <= {"exact"}:
+        return meaning
+    return f"{meaning}; on noisy problems, by {under_noise}" if "exact" in kinds else under_noise
 
 
 def how_judged(sample: Sample) -> str:
@@ -69,6 +81,12 @@ def _on_judged(samples: list[Sample]) -> Iterator[str]:
             f"{counted(total, 'undefined replication')}. A run in which those were the majority "
             "has the worst value."
         )
+    for sample in best_samples(samples):
+        if not sample.best_run.violation and (miss := sample.best_result[2]):
+            yield (
+                f"The best point on {named([sample.problem])} was feasible in its run, but its "
+                f"second replication misses a constraint by {number(miss, 3)}."
+            )
     if lacking := [s.problem for s in best_samples(samples) if not s.best_run.confirmation]:
         yield (
             f"No best value is given for {named(lacking)}: the best of many means is a lucky one, "

@@ -158,7 +158,9 @@ def mean_text(sample: Sample) -> str:
 
 def best_text(sample: Sample, digits: int) -> str:
     """The value of its best run."""
-    return with_error(*sample.best_result[:2], digits) + " (a lucky draw)" * (not sample.judged)
+    value, error, violation = sample.best_result
+    off = f" (x is off by {number(violation, 3)})" * (violation > 0 and math.isfinite(value))
+    return with_error(value, error, digits) + off + " (a lucky draw)" * (not sample.judged)
 
 
 def with_error(value: float, standard_error: float, digits: int) -> str:

@@ -78,12 +78,14 @@ class Sample:
     def best_result(self) -> tuple[float, float, float]:
         """The best run's value, the standard error of that, and its violation.
 
-        The best of many means is a lucky one, so these come from its second replication.
+        The best of many means is a lucky one, so these come from its second replication. That may
+        miss a constraint which the first one met, and then keeps its mean.
         """
         run, sign = self.best_run, self.problem.sign
         if again := run.confirmation:
-            error = np.nan if again.violation else again.standard_error
-            return sign * again.cost(sign) + 0.0, error, again.violation
+            if not (again.violation and run.violation):
+                return again.value, again.standard_error, again.violation
+            return sign * np.inf, np.nan, again.violation
         lucky = run.estimate and run.costs[-1] < np.inf
         return np.nan if lucky else sign * float(run.costs[-1]) + 0.0, np.nan, run.violation
 
@@ -91,6 +93,13 @@ class Sample:
     def judged(self) -> bool:
         """Whether its final values can be trusted, which under noise takes replications."""
         return not self.problem.noisy or all(run.estimate for run in self.runs)
+
+    @property
+    def value_kind(self) -> str:
+        """What its final values are: exact ones, means of replications, or lucky draws."""
+        if not self.problem.noisy:
+            return "exact"
+        return "replicated" if self.judged else "observed"
 
     @cached_property
     def standard_error(self) -> float:

@@ -40,7 +40,8 @@ class Final:
         far = f" by {wording.rounded(sample.violation, 2)}" * (sample.violation > 0)
         if not feasible:
             return f"infeasible{far}"
-        spread = f" ± {wording.rounded(feasible.spread, 2)}" * math.isfinite(feasible.spread)
+        width = feasible.standard_error if sample.value_kind == "replicated" else feasible.spread
+        spread = f" ± {wording.rounded(width, 2)}" * math.isfinite(width)
         others = f" [{sample.infeasible} infeasible{far}]" * bool(sample.infeasible)
         return wording.rounded(feasible.mean_value, self.digits) + spread + others
 
@@ -55,6 +56,11 @@ class Finals:
     def rows(self) -> dict[str, list[Final | None]]:
         """By problem, with a cell for each strategy."""
         return {min(comparison.problems): self._row(comparison) for comparison in self.comparisons}
+
+    def heading(self, problem: str) -> str:
+        """The problem's name, with a label if its row holds lucky draws."""
+        lucky = any(cell and not cell.sample.judged for cell in self.rows[problem])
+        return problem + " (observed)" * lucky
 
     @property
     def tallies(self) -> list[str]:

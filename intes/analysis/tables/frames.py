@@ -16,14 +16,14 @@ from intes.inputs.variables import Value, as_cell
 _RUNS = (
     "strategy problem function_id hessian condition dimension run seed "
     "evaluations best_f best_at solved seconds feasible gap gap_to beats_target violation reals "
-    "failed_evaluations instance best_f_se"
+    "failed_evaluations instance best_f_se value_kind"
 )
 _SUMMARY = (
     "strategy problem function_id dimension runs "
     "mean_f median_f std_f success_rate ert aocc ert_low ert_high "
-    "feasible_runs mean_gap gap_to aocc_best_found budget violation mean_f_se"
+    "feasible_runs mean_gap gap_to aocc_best_found budget violation mean_f_se value_kind"
 )
-_BEST = "problem dimension best_f strategy run x violation best_f_se"
+_BEST = "problem dimension best_f strategy run x violation best_f_se value_kind"
 _TARGETS = "strategy problem dimension gap success_rate ert successes runs gap_to"
 _PAIRWISE = "subset dimension strategy opponent fraction p_corrected supported p_value"
 
@@ -81,7 +81,10 @@ def best_table(samples: list[Sample]) -> pd.DataFrame:
             x = json.dumps(sample.best_values, ensure_ascii=False)
         finder = (sample.strategy, run.number) if x or run.costs[-1] < np.inf else (None, None)
         value, error, violation = sample.best_result
-        rows.append((problem.name, problem.dimension, value, *finder, x or None, violation, error))
+        if not sample.judged and np.isfinite(value):  # the luckiest of all draws
+            value = np.nan
+        rest = x or None, violation, error, sample.value_kind
+        rows.append((problem.name, problem.dimension, value, *finder, *rest))
     table = pd.DataFrame(rows, columns=_BEST.split()).astype({"run": "Int64"})
     return pd.concat([table, _variable_columns([sample.best_values for sample in best])], axis=1)
 
@@ -159,6 +162,7 @@ def _run_rows(sample: Sample) -> Iterator[tuple[object, ...]]:
             run.failed_evaluations,
             run.instance,
             run.estimate.standard_error if run.estimate and cost < np.inf else np.nan,
+            sample.value_kind,
         )
 
 
@@ -181,4 +185,5 @@ def _summary_row(sample: Sample) -> tuple[object, ...]:
         sample.budget,
         sample.violation,
         sample.standard_error,
+        sample.value_kind,
     )

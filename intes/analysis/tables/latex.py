@@ -70,7 +70,9 @@ def _ert(table: Heatmap) -> str:
 
 
 def _finals(finals: Finals) -> str:
-    rows: list[_Row] = [[escaped(name), *map(_final, row)] for name, row in finals.rows.items()]
+    rows: list[_Row] = [
+        [escaped(finals.heading(name)), *map(_final, row)] for name, row in finals.rows.items()
+    ]
     if len(finals.strategies) > 1:
         rows += [_RULE, ["win/tie/loss", *map(escaped, finals.tallies)]]
     return _file(finals.note, _side_by_side(["problem", *finals.strategies], rows))
