@@ -9,7 +9,7 @@ import numpy as np
 
 from intes.arrays import Floats, Points
 from intes.engine.trace import Trace
-from intes.feasibility import TOLERANCE, Overshoots
+from intes.feasibility import Overshoots, tolerated
 from intes.inputs.variables import Variables, described
 
 _REMEMBERED = 2**14  # points; a search repeats only recent ones
@@ -83,7 +83,7 @@ class NoiseWatch:
             values = _told_apart(self._sign * before[0] + 0.0, self._sign * now[0] + 0.0)
             self._found(point, "it gave {} and then {}".format(*values))
         elif math.isfinite(before[0]) and len(before) == 1:
-            broken = [column for column in range(1, len(now)) if now[column] > TOLERANCE]
+            broken = (np.flatnonzero(tolerated(np.array(now[1:])) > 0) + 1).tolist()
             if any(self._is_noise(column, now[column], 0.0) for column in broken):
                 self._found(point, "a constraint was met once and broken once")
         elif len(before) == len(now) and any(
