@@ -37,20 +37,22 @@ class NoisyHistory(History):
         replications: int,
     ) -> None:
         super().__init__(file, objective, variables)
-        count, end = len(self._points), budget - file.unusable - replications
-        begun = range(max(end, 0), count)  # the replications that the file holds
-        rows = count + file.unusable
+        count, rows = len(self._points), len(self._points) + file.unusable
+        search_end = budget - file.unusable - replications  # the rows before it are the search's
+        begun = range(max(search_end, 0), count)  # the replications that the file holds
         self._no_room = InputError(
             f"{file.path} has {rows:,} rows, so a budget of {budget:,} leaves no room for "
             f"{replications:,} replications. Give the budget, replications and seed that it was "
             f"written with, or a budget above {rows + replications:,}"
         )
-        if end < 1 or len(begun) > replications or len(self._by_point(begun)) > 1:
+        if search_end < 1 or len(begun) > replications or len(self._by_point(begun)) > 1:
             raise self._no_room
         # The point that an earlier search recommended. A single row would not show that it did.
         self.replicated: Points | None = self._points[-1] if len(begun) > 1 else None
-        self._begun, self._points = self._by_point(begun), self._points[:end]
-        self._unused, self._room = self._by_point(range(len(self._points))), max(end - count, 0)
+        self._begun = self._by_point(begun)
+        self._points = self._points[:search_end]
+        self._unused = self._by_point(range(len(self._points)))  # not yet asked for
+        self._room = max(search_end - count, 0)  # for new rows of the search
 
     @property
     def unused_rows(self) -> int:
@@ -101,6 +103,11 @@ class NoisyHistory(History):
             yield self._written(points, placed)
 
     def _generations(self, strategy: Any, start: Points | None, known: range) -> Floats:
+        """When a trial replay asks for each row, with one row for each request.
+
+        Neighbouring rows with the same point may be the replications of an earlier, smaller budget,
+        which the search never asks for. They get NaN, which breaks no order.
+        """
         generations = np.full(len(self._points), math.inf)
         unused = self._by_point(range(len(self._points)))
         recorder, objective = self._scratch_recorder(), replace(self._objective)
@@ -118,7 +125,6 @@ class NoisyHistory(History):
                 evaluate(start[None])
             while True:
                 advance(strategy, evaluate, recorder)
-        # The replications of an earlier, smaller budget lie in between. They fit any order.
         repeats = (self._points[1:] == self._points[:-1]).all(axis=1)
         generations[np.append(repeats, False) | np.append(False, repeats)] = np.nan
         return generations
