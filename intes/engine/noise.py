@@ -21,6 +21,8 @@ _COORDINATES_SHOWN = 10
 _DOUBLE, _SINGLE = 1e-12, 1e-6
 _CANCELLED = 1e-14  # where terms cancel at the optimum, it is this share of the first values
 _HARMLESS = 1e-4  # a share of the values' range. Beyond it, noise on a constant is still noise
+_VISIBLE = 1e-2  # a share of f's smallest values. Beyond it, noise beside a penalty is still noise
+_APART = 10  # values within this many times a difference may be roundings of one value
 
 
 class NoiseWatch:
@@ -103,6 +105,10 @@ class NoiseWatch:
         size = max(abs(one), _median_size(latest))
         if difference <= max(_DOUBLE * size, _CANCELLED * _median_size(first)):
             return False
+        if column == 0:  # most of the latest values may be penalties, which say nothing of rounding
+            apart = (abs(value) for value in latest if abs(value - one) > _APART * difference)
+            if difference > _VISIBLE * max(abs(one), min(apart, default=math.inf)):
+                return True
         variation = max(first) - min(first) if len(first) >= _FEWEST_TYPICAL else math.inf
         return difference > min(_SINGLE * size, _HARMLESS * variation)
 

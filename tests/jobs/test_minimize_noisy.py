@@ -204,6 +204,15 @@ def test_one_rule_serves_f_and_constraints_in_any_unit(unit, column, others, dif
     assert bool(watch.evidence) == is_noise
 
 
+@pytest.mark.parametrize(("difference", "is_noise"), [(1, True), (1e-4, False)])
+def test_graded_penalties_at_most_points_hide_no_noise(difference, is_noise):
+    watch = NoiseWatch()
+    others = [*1e7 * np.arange(1, 20), 18, 1e-5]
+    for x, value in [*enumerate(others, 1), (0, 0), (0, difference)]:
+        watch.note(np.array([x]), value)
+    assert bool(watch.evidence) == is_noise
+
+
 @pytest.mark.parametrize(
     ("first", "second", "is_noise"),
     [
