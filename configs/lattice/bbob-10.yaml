@@ -2,8 +2,7 @@
 name: lattice-bbob-10
 problem: {bbob: all}
 dimension: 10
-strategy:
-  - {name: lattice, label: lattice, revision: 2}
+strategy: lattice
 runs: 15
 budget: 2e4
 seed: 2612

@@ -3,15 +3,13 @@ name: lattice-bbob
 problem: {bbob: all}
 dimension: 10
 strategy:
-  - {name: lattice, label: lattice, revision: 2}
-  - {name: model, label: model, revision: 1}
-  - {name: cma-ih, label: cma-ih, revision: 2}
-  - {name: cma-margin, label: cma-margin, revision: 1}
-  - {name: ines, label: ines, revision: 2}
-  - {name: anneal, label: anneal, revision: 1}
+  - lattice
+  - model
+  - cma-margin
+  - ines
+  - anneal
   - random-search
-  - {name: cma-ih, label: cma-ih-plain, diagonal_decoding: false, revision: 2}
-  - {name: lattice, label: lattice-1, revision: 1}
+  - {name: cma-ih, label: cma-ih-plain, diagonal_decoding: false}
   - {name: (1+1)-DG, redraw_zero: true}
   - {name: (1+1)-TN, redraw_zero: true}
   - {name: (1+1)-DU, redraw_zero: true}
@@ -22,6 +20,6 @@ strategy:
   - {name: uncorrelatedSB, redraw_zero: true}
   - {name: correlatedDG, redraw_zero: true}
   - {name: correlatedTN, redraw_zero: true}
-runs: 5
+runs: 3
 budget: 2e4
 seed: 2612

@@ -8,11 +8,7 @@ problem:
   - {ioh: IsingRing}
 dimension: 32
 start: [-50, 50]
-strategy:
-  - {name: lattice, label: lattice, revision: 2}
-  - {name: lattice, label: lattice-1, revision: 1}
-  - {name: ines, label: ines, revision: 2}
-  - {name: anneal, label: anneal, revision: 1}
+strategy: [lattice, ines, anneal]
 runs: 3
 budget: 1e5
 seed: 2612

@@ -8,14 +8,13 @@ problem:
   - {file: ../../instances/be100.1.sparse, format: biqmac, target: -19412}
   - {file: ../../instances/t2g10_5555, format: maxcut, target: 6049461}
 strategy:
-  - {name: lattice, label: lattice, revision: 2}
-  - {name: model, label: model, revision: 1}
-  - {name: cma-ih, label: cma-ih, revision: 2}
-  - {name: cma-margin, label: cma-margin, revision: 1}
-  - {name: ines, label: ines, revision: 2}
-  - {name: anneal, label: anneal, revision: 1}
+  - lattice
+  - model
+  - cma-ih
+  - cma-margin
+  - ines
+  - anneal
   - random-search
-  - {name: lattice, label: lattice-1, revision: 1}
   - {name: (1+1)-DG, redraw_zero: true}
   - {name: (1+1)-TN, redraw_zero: true}
   - {name: (1+1)-DU, redraw_zero: true}

@@ -5,8 +5,7 @@ condition: [1e2, 1e4, 1e6]
 dimension: 32
 bounds: [0, 20]
 optimum: random
-strategy:
-  - {name: lattice, label: lattice, revision: 2}
+strategy: lattice
 runs: 15
 budget: 1e5
 seed: 2612

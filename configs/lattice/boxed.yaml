@@ -6,14 +6,13 @@ dimension: 32
 bounds: [0, 20]
 optimum: random
 strategy:
-  - {name: lattice, label: lattice, revision: 2}
-  - {name: model, label: model, revision: 1}
-  - {name: cma-ih, label: cma-ih, revision: 2}
-  - {name: cma-margin, label: cma-margin, revision: 1}
-  - {name: ines, label: ines, revision: 2}
-  - {name: anneal, label: anneal, revision: 1}
+  - lattice
+  - model
+  - cma-ih
+  - cma-margin
+  - ines
+  - anneal
   - random-search
-  - {name: lattice, label: lattice-1, revision: 1}
   - {name: (1+1)-DG, redraw_zero: true}
   - {name: (1+1)-TN, redraw_zero: true}
   - {name: (1+1)-DU, redraw_zero: true}
@@ -24,6 +23,6 @@ strategy:
   - {name: uncorrelatedSB, redraw_zero: true}
   - {name: correlatedDG, redraw_zero: true}
   - {name: correlatedTN, redraw_zero: true}
-runs: 5
+runs: 3
 budget: 1e5
 seed: 2612

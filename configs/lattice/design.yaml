@@ -74,7 +74,7 @@ problem:
       low: [0, 0, 0, 0, 0, 0, 0]
       high: [1.2, 1.8, 2.5, 1, 1, 1, 1]
     target: 4.5800403
-strategy: [{name: lattice, label: lattice, revision: 3}]
-runs: 50
+strategy: lattice
+runs: 30
 budget: 1e4
 seed: 2612

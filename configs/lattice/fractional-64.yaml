@@ -4,8 +4,7 @@ hessian: [H-3, H-4]
 condition: [10, 1e2, 1e3, 1e4, 1e5, 1e6]
 dimension: 64
 optimum: fractional
-strategy:
-  - {name: lattice, label: lattice, revision: 2}
+strategy: lattice
 runs: 5
 budget: 1e6
 seed: 2612

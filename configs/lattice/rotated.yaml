@@ -5,16 +5,15 @@ condition: 1e2
 dimension: 32
 optimum: random
 strategy:
-  - {name: lattice, label: lattice, revision: 2}
-  - {name: model, label: model, revision: 1}
-  - {name: cma-ih, label: cma-ih, revision: 2}
-  - {name: cma-margin, label: cma-margin, revision: 1}
-  - {name: ines, label: ines, revision: 2}
-  - {name: anneal, label: anneal, revision: 1}
+  - lattice
+  - model
+  - cma-ih
+  - cma-margin
+  - ines
+  - anneal
   - random-search
-  - {name: cma-ih, label: cma-ih-plain, diagonal_decoding: false, revision: 2}
-  - {name: ines, label: ines-short, initial_step: 69, revision: 2}  # its authors' first step at this n
-  - {name: lattice, label: lattice-1, revision: 1}
+  - {name: cma-ih, label: cma-ih-plain, diagonal_decoding: false}
+  - {name: ines, label: ines-short, initial_step: 69}  # its authors' first step at this n
   - {name: (1+1)-DG, redraw_zero: true}
   - {name: (1+1)-TN, redraw_zero: true}
   - {name: (1+1)-DU, redraw_zero: true}
@@ -25,6 +24,6 @@ strategy:
   - {name: uncorrelatedSB, redraw_zero: true}
   - {name: correlatedDG, redraw_zero: true}
   - {name: correlatedTN, redraw_zero: true}
-runs: 15
+runs: 5
 budget: 1e5
 seed: 2612

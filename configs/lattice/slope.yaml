@@ -2,11 +2,7 @@
 name: lattice-slope
 problem: {bbob: 5}
 dimension: 10
-strategy:
-  - {name: lattice, label: lattice, revision: 2}
-  - {name: cma-ih, label: cma-ih, revision: 2}
-  - {name: cma-margin, label: cma-margin, revision: 1}
-  - {name: ines, label: ines, revision: 2}
-runs: 15
+strategy: [lattice, cma-ih, cma-margin, ines]
+runs: 10
 budget: 2e4
 seed: 2612

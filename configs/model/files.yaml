@@ -13,8 +13,7 @@ problem:
   - {file: ../../instances/bqp250-1.sparse, format: biqmac, target: -45607}
   - {covariance: ../../instances/rtklib6-Q.csv, center: ../../instances/rtklib6-a.csv, name: rtklib6}
   - {covariance: "../../instances/lambda3_large.mat:Q", center: "../../instances/lambda3_large.mat:a"}
-strategy:
-  - {name: model, label: model, revision: 2}
+strategy: model
 runs: 20
 budget: 4e4
 seed: 9523

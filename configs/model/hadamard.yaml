@@ -4,8 +4,7 @@ hessian: H-4
 condition: [1e2, 1e4, 1e6]
 dimension: [16, 32, 64]
 optimum: fractional
-strategy:
-  - {name: model, label: model, revision: 2}
+strategy: model
 runs: 5
 budget: 2e4
 seed: 8412

@@ -5,8 +5,7 @@ condition: [1e2, 1e4, 1e6]
 dimension: [10, 20, 30, 40]
 reals: 0.5
 optimum: fractional
-strategy:
-  - {name: model, label: model, revision: 2}
+strategy: model
 runs: 10
 budget: 2e4
 seed: 8412

@@ -10,7 +10,7 @@ strategy:
   - {name: uncorrelatedTN, redraw_zero: true}
   - {name: correlatedDG, redraw_zero: true}
   - {name: correlatedTN, redraw_zero: true}
-  - {name: lattice, revision: 2, label: lattice}
+  - lattice
 runs: 10
 budget: 1e5
 seed: 2612

@@ -4,7 +4,7 @@ hessian: [H-1, H-2, H-3, H-4]
 condition: [1e2, 1e4, 1e6]
 dimension: [32, 64]
 optimum: fractional
-strategy: [uncorrelatedDG, uncorrelatedTN, correlatedDG, correlatedTN, {name: lattice, revision: 2, label: lattice}]
+strategy: [uncorrelatedDG, uncorrelatedTN, correlatedDG, correlatedTN, lattice]
 runs: 10
 budget: 1e6
 seed: 2612

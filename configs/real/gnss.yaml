@@ -6,7 +6,7 @@ problem:
   - {covariance: "../../instances/lambda3_small.mat:Q", center: "../../instances/lambda3_small.mat:a"}
   - {covariance: "../../instances/lambda3_sixdim.mat:Q", center: "../../instances/lambda3_sixdim.mat:a"}
   - {covariance: "../../instances/lambda3_large.mat:Q", center: "../../instances/lambda3_large.mat:a"}
-strategy: [uncorrelatedDG, uncorrelatedTN, correlatedDG, correlatedTN, {name: lattice, revision: 2, label: lattice}]
+strategy: [uncorrelatedDG, uncorrelatedTN, correlatedDG, correlatedTN, lattice]
 runs: 15
 budget: 1e5
 seed: 2612

@@ -9,8 +9,8 @@ problem:
   - {file: ../../instances/slay04m.lp, target: 9859.669568}
   - {file: ../../instances/QPLIB_0031.qplib, target: 15.38638918}
 strategy:
-  - {name: lattice, label: lattice, revision: 3}
-  - {name: anneal, label: anneal, revision: 2}
+  - lattice
+  - anneal
   - {name: correlatedDG, redraw_zero: true}
 runs: 10
 budget: 1e5

@@ -1,4 +1,4 @@
-# NOMAD on the problems of budgets.yaml. It spends up to 80 ms on an evaluation, so it gets 1,000.
+# NOMAD on the problems of budgets.yaml. It spends up to 80 ms on an evaluation, so it gets 300.
 name: strategies-budgets-nomad
 problem:
   - callable: ../lattice/design.py:vessel
@@ -20,9 +20,8 @@ problem:
     bounds: {low: [0.1, 0.1, 2, 2], high: [2, 10, 160, 32]}
     target: 1.8889565
   - {mixint: [10, 15], dimension: 5}
-strategy:
-  - {name: nomad, label: nomad, revision: 1}
-runs: 3
-budget: 1000
+strategy: nomad
+runs: 10
+budget: 300
 seed: 7321
 rank_by: runtime

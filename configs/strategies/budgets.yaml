@@ -1,4 +1,4 @@
-# Small problems within 10,000 evaluations. A design problem's target is 0.01% above its best value.
+# Small problems within 3,000 evaluations. A design problem's target is 0.01% above its best value.
 name: strategies-budgets
 problem:
   - callable: ../lattice/design.py:vessel
@@ -20,12 +20,8 @@ problem:
     bounds: {low: [0.1, 0.1, 2, 2], high: [2, 10, 160, 32]}
     target: 1.8889565
   - {mixint: [10, 15], dimension: 5}
-strategy:
-  - {name: lattice, label: lattice, revision: 3}
-  - de
-  - {name: cma-ih, label: cma-ih, revision: 3}
-  - random-search
-runs: 3
-budget: 1e4
+strategy: [lattice, de, cma-ih, random-search]
+runs: 10
+budget: 3000
 seed: 7321
 rank_by: runtime

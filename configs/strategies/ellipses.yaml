@@ -5,10 +5,8 @@ condition: [1e2, 1e4, 1e6]
 dimension: [10, 20, 40]
 reals: 0.5
 optimum: fractional
-strategy:
-  - {name: cma-ih, label: cma-ih, revision: 3}
-  - {name: lattice, label: lattice, revision: 3}
-runs: 3
+strategy: [cma-ih, lattice]
+runs: 5
 budget: 2500*n
 seed: 7321
 rank_by: runtime

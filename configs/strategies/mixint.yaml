@@ -2,10 +2,7 @@
 name: strategies-mixint
 problem: {mixint: all}
 dimension: 10
-strategy:
-  - de
-  - {name: cma-ih, label: cma-ih, revision: 3}
-  - {name: lattice, label: lattice, revision: 3}
+strategy: [de, cma-ih, lattice]
 runs: 15
 budget: 2e4
 seed: 7321
