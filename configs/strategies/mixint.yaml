@@ -1,6 +1,6 @@
-# lattice and third-party optimisers on COCO's bbob-mixint, on all of its 15 instances.
+# lattice and third-party optimisers on COCO's bbob-mixint, on 15 instances that no tuning has seen.
 name: strategies-mixint
-problem: {mixint: all}
+problem: {mixint: all, instances: 4001-4015}
 dimension: 10
 strategy: [de, cma-ih, lattice]
 runs: 15
