@@ -20,6 +20,6 @@ strategy:
   - {name: uncorrelatedSB, redraw_zero: true}
   - {name: correlatedDG, redraw_zero: true}
   - {name: correlatedTN, redraw_zero: true}
-runs: 3
+runs: 2
 budget: 2e4
 seed: 2612

@@ -7,6 +7,6 @@ dimension: [5, 20]
 start: [-50, 50]
 optimum: random
 strategy: [lattice, cma-ih, cma-margin, ines]
-runs: 10
+runs: 5
 budget: 5e4
 seed: 2612

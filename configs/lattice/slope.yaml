@@ -3,6 +3,6 @@ name: lattice-slope
 problem: {bbob: 5}
 dimension: 10
 strategy: [lattice, cma-ih, cma-margin, ines]
-runs: 10
+runs: 5
 budget: 2e4
 seed: 2612

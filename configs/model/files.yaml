@@ -14,6 +14,6 @@ problem:
   - {covariance: ../../instances/rtklib6-Q.csv, center: ../../instances/rtklib6-a.csv, name: rtklib6}
   - {covariance: "../../instances/lambda3_large.mat:Q", center: "../../instances/lambda3_large.mat:a"}
 strategy: model
-runs: 20
+runs: 10
 budget: 4e4
 seed: 9523

@@ -1,4 +1,4 @@
-# NOMAD on the problems of budgets.yaml. It spends up to 80 ms on an evaluation, so it gets 300.
+# NOMAD on the problems of budgets.yaml. It spends up to 80 ms on an evaluation, so it gets 100.
 name: strategies-budgets-nomad
 problem:
   - callable: ../lattice/design.py:vessel
@@ -22,6 +22,6 @@ problem:
   - {mixint: [10, 15], dimension: 5}
 strategy: nomad
 runs: 10
-budget: 300
+budget: 100
 seed: 7321
 rank_by: runtime

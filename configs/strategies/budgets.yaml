@@ -1,4 +1,4 @@
-# Small problems within 3,000 evaluations. A design problem's target is 0.01% above its best value.
+# Small problems within 1,000 evaluations. A design problem's target is 0.01% above its best value.
 name: strategies-budgets
 problem:
   - callable: ../lattice/design.py:vessel
@@ -22,6 +22,6 @@ problem:
   - {mixint: [10, 15], dimension: 5}
 strategy: [lattice, de, cma-ih, random-search]
 runs: 10
-budget: 3000
+budget: 1000
 seed: 7321
 rank_by: runtime

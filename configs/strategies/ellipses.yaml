@@ -2,7 +2,7 @@
 name: strategies-ellipses
 hessian: random-ellipse
 condition: [1e2, 1e4, 1e6]
-dimension: [10, 20, 40]
+dimension: [10, 20]
 reals: 0.5
 optimum: fractional
 strategy: [cma-ih, lattice]
