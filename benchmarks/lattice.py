@@ -15,14 +15,13 @@ import pandas as pd
 from benchmarks.experiments import publish, run_all
 from benchmarks.markdown import table
 
-KINDS = ["separable", "rotated", "narrow", "boxed", "fractional", "binary", "bbob"]
+KINDS = ["separable", "rotated", "ill-conditioned", "boxed", "fractional", "binary", "bbob"]
 THIRD_PARTY = {
     "cma-ih": ["cma-ih", "cma-ih-plain"],
     "cma-margin": ["cma-margin"],
     "ines": ["ines", "ines-short"],
 }
 UNSEEN_BBOB = [1, 2, 4, 8, 10, 11, 14, 15, 18, 19, 22, 24]
-UNSEEN_MIXINT = [1, 2, 4, 5, 10, 11, 14, 15, 18, 19, 22, 24]
 
 
 def rounded(number):
@@ -49,10 +48,6 @@ def solved(runs):
     return f"{runs.solved.sum()}/{len(runs)}"
 
 
-def geometric_mean(numbers):
-    return np.exp(np.log(list(numbers)).mean())
-
-
 def groups(runs, key):
     return dict(iter(runs.groupby(key, sort=False)))
 
@@ -68,7 +63,7 @@ def at_its_best(runs):
 
 def overview(results):
     columns = [at_its_best(results[kind]) for kind in KINDS]
-    first = ["lattice", "model", "lattice-1", *THIRD_PARTY, "anneal", "random-search"]
+    first = ["lattice", "model", *THIRD_PARTY, "anneal", "random-search"]
 
     def entry(runs):
         if runs.solved.all():
@@ -79,7 +74,7 @@ def overview(results):
         [f"`{label}`", *(entry(column[label]) for column in columns)]
         for label in dict.fromkeys([*first, *columns[0]])
     ]
-    return table(["strategy", *(kind.replace("narrow", "ill-conditioned") for kind in KINDS)], rows)
+    return table(["strategy", *KINDS], rows)
 
 
 def comparison(runs, strategies=None, ratio=False):
@@ -88,9 +83,9 @@ def comparison(runs, strategies=None, ratio=False):
     for (problem, n), cells in groups(runs, ["problem", "dimension"]).items():
         cell, name = groups(cells, "strategy"), problem.replace("_c", ", c = ")
         rows.append([f"{name}, n = {n}" if several else name])
-        rows[-1] += [outcome(cell[strategy]) for strategy in strategies]
+        rows[-1] += [outcome(cell[own]) if own in cell else "not run" for own in strategies]
         if ratio:
-            best = min(ert(cell[rival]) for rival in strategies if rival != "lattice")
+            best = min(ert(cell[own]) for own in cell if own in strategies and own != "lattice")
             rows[-1].append(f"{ert(cell['lattice']) / best:.2f}" if best < math.inf else "")
     return table(["problem", *strategies, *["lattice / best rival"] * ratio], rows)
 
@@ -106,20 +101,11 @@ def by_condition(runs):
     return table(["n", "problem", "solved", *conditions], rows)
 
 
-def ert_ratios(runs, other):
-    """lattice's ERT over another strategy's, on each problem that both solve."""
-    erts = runs.groupby(["problem", "dimension", "strategy"])[["evaluations", "solved"]].apply(ert)
-    ratios = erts.unstack()["lattice"] / erts.unstack()[other]
-    ratios = ratios[(ratios > 0) & (ratios < math.inf)]
-    spread = f"from {ratios.min():.2f} to {ratios.max():.2f} on {len(ratios)} problems"
-    return f"lattice / {other}: {geometric_mean(ratios):.2f} in the geometric mean, {spread}\n"
-
-
-def bbob(runs, unseen):
+def bbob(runs):
     number = runs.problem.str.extract(r"f(\d+)", expand=False).astype(int)
     rows = [
         [name, solved(half), ", ".join(f"f{k} {cell.solved.sum()}" for k, cell in cells)]
-        for name, half in groups(runs, np.where(number.isin(unseen), "unseen", "seen")).items()
+        for name, half in groups(runs, np.where(number.isin(UNSEEN_BBOB), "unseen", "seen")).items()
         for cells in [half.groupby(number)]
     ]
     return table(["functions", "solved", "successes"], rows)
@@ -138,20 +124,14 @@ def tables(results):
 
     rivals = [label for labels in THIRD_PARTY.values() for label in labels]
     yield overview(results)
-    yield comparison(joined("separable", "rotated", "narrow"), ["lattice", *rivals], ratio=True)
-    yield comparison(joined("ines-ground", "pbo", "slope"), ["lattice", *THIRD_PARTY], ratio=True)
+    yield comparison(joined(*KINDS[:3]), ["lattice", *rivals], ratio=True)
+    yield comparison(joined("ines-testbed", "pbo", "slope"), ["lattice", *THIRD_PARTY], ratio=True)
     yield by_condition(joined("n32", "n64", "n128"))
-    for name in ("n32", "n64", "n128"):
-        yield f"{name}, {ert_ratios(results[name], 'lattice-1')}"
     yield by_condition(joined("fractional-32", "fractional-64"))
     yield by_condition(results["boxed-32"])
-    yield comparison(results["binary-250"])
-    yield ert_ratios(results["binary-250"], "anneal")
-    yield bbob(results["bbob-10"], UNSEEN_BBOB)
+    yield bbob(results["bbob-10"])
     yield comparison(results["beyond"])
     yield comparison(results["ablation"])
-    yield by_condition(results["mixed"])
-    yield bbob(results["mixint"], UNSEEN_MIXINT)
     yield design(results["design"])
 
 

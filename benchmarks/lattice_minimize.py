@@ -25,14 +25,7 @@ from intes.problems.kinds.mixint import MixintProblem
 from intes.space import Space
 
 FOLDER = Path(__file__).parent.parent / "configs" / "lattice"
-# Each column's start and revision.
-COLUMNS = {
-    "random starts": ("random", 4),
-    "centre": ("centre", 4),
-    "corner": ("corner", 4),
-    "random starts, revision 3": ("random", 3),
-    "corner, revision 3": ("corner", 3),
-}
+STARTS = ["random starts", "centre", "corner"]
 INSTANCES, DESIGN_RUNS, FIXED_CHARGE_RUNS = 3, 10, 10
 FIRST_SEED = 1001
 
@@ -49,12 +42,12 @@ class Case:
     budget: int
     seed: int
 
-    def run(self, start: str, revision: int) -> tuple[bool, int]:
+    def run(self, start: str) -> tuple[bool, int]:
         """Whether the run reached the target, and its evaluations."""
         keywords = {"bounds": self.bounds, "integrality": self.integrality, "seed": self.seed}
-        if start == "random":
+        if start == "random starts":
             n = len(self.integrality)
-            return self._drive(intes.create_strategy("lattice", n, revision=revision, **keywords))
+            return self._drive(intes.create_strategy("lattice", n, **keywords))
         middle = (self.bounds.lb + self.bounds.ub) / 2
         centre = np.where(self.integrality, np.floor(middle), middle)
         result = intes.minimize(
@@ -64,7 +57,6 @@ class Case:
             budget=self.budget,
             target=self.target,
             vectorized=True,
-            revision=revision,
             **keywords,
         )
         return result.success, result.nfev
@@ -90,20 +82,20 @@ def entry(runs: list[tuple[bool, int]]) -> str:
 
 def comparison(groups: dict[str, list[Case]]) -> str:
     runs = {
-        name: [[case.run(*column) for case in cases] for column in COLUMNS.values()]
+        name: [[case.run(start) for case in cases] for start in STARTS]
         for name, cases in groups.items()
     }
     runs["all"] = [list(chain(*column)) for column in zip(*runs.values(), strict=True)]
-    return table(["problems", *COLUMNS], [[name, *map(entry, row)] for name, row in runs.items()])
+    return table(["problems", *STARTS], [[name, *map(entry, row)] for name, row in runs.items()])
 
 
 def mixint() -> str:
-    def case(function: int, instance: int, n: int = 10) -> Case:
+    def case(function: int, instance: int, n: int = 5) -> Case:
         problem = MixintProblem(function)
         bounds, integrality = Bounds(*problem.own_bounds(n)), problem.own_integrality(n)
         objective = problem.objective(Space.create(n, None, bounds, integrality), instance)
         return Case(
-            objective.function, None, bounds, integrality, 1e-8, 20_000, FIRST_SEED + instance
+            objective.function, None, bounds, integrality, 1e-8, 5000, FIRST_SEED + instance
         )
 
     groups = [(1, 5), (6, 9), (10, 14), (15, 19), (20, 24)]  # those of BBOB

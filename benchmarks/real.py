@@ -67,7 +67,6 @@ def with_gap(sample):
 
 
 def by_problem(samples, strategies, entry):
-    """Of two samples for one cell, the later one counts."""
     cells = {(sample.problem.name, sample.strategy): sample for sample in samples}
     rows = [
         [problem, sample.problem.dimension, number(sample.problem.sign * sample.targets[0], 7)]
@@ -88,10 +87,9 @@ def main(arguments):
         return [sample for name in names for sample in samples[name]]
 
     print(rankings(samples))
-    print(by_problem(of("gnss", "binary", "large", "rows"), STRATEGIES, with_value))
+    print(by_problem(of("gnss", "binary"), STRATEGIES, with_value))
     print(by_problem(of("equalities"), STRATEGIES, with_value))
-    within = of("rows", "within-rows", "mixed")
-    print(by_problem(within, ["lattice", "anneal", "correlatedDG"], with_gap))
+    print(by_problem(of("rows", "mixed"), ["lattice", "anneal", "correlatedDG"], with_gap))
     for folder in folders:
         runs = pd.read_csv(folder / "runs.csv")
         lost = runs[~runs["feasible"]].groupby(["strategy", "problem"]).size().to_dict()

@@ -10,11 +10,12 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.experiments import RESULTS, publish, run_all
-from benchmarks.lattice import UNSEEN_MIXINT, groups, outcome, rounded, solved
+from benchmarks.lattice import groups, outcome, rounded, solved
 from benchmarks.markdown import table
 from intes.experiment.store.database import read_cells
 
-BUDGETS = [100, 1000, 10_000]
+BUDGETS = [100, 1000]
+UNSEEN_MIXINT = [1, 2, 4, 5, 10, 11, 14, 15, 18, 19, 22, 24]
 DESIGN_TARGET = 1.0001  # times the best value
 
 
@@ -78,8 +79,7 @@ def main(arguments):
     results = {f.name.removeprefix("strategies-"): pd.read_csv(f / "runs.csv") for f in folders}
     values = values_at_budgets(folder for folder in folders if "budgets" in folder.name)
     values.to_csv(RESULTS / "budgets.csv", index=False)
-    on_mixint = pd.concat([results["mixint"], results["mixint-margin"]])
-    print(budgets(values), mixint(on_mixint), ellipses(results["ellipses"]), sep="\n")
+    print(budgets(values), mixint(results["mixint"]), ellipses(results["ellipses"]), sep="\n")
     if "--publish" in arguments:
         publish("strategies", folders, figures={}, texts=["budgets.csv"])
 
