@@ -33,9 +33,8 @@ def rankings(samples):
         if comparison.subset != "all" and comparison.dimension != ALL_DIMENSIONS
     ]
     for name, title in FILES.items():
-        (overall,) = (
-            c for c in comparisons_of(samples[name], "final") if c.dimension == ALL_DIMENSIONS
-        )
+        compared = [sample for sample in samples[name] if sample.strategy in STRATEGIES]
+        (overall,) = (c for c in comparisons_of(compared, "final") if c.dimension == ALL_DIMENSIONS)
         rows.append(ranking_row(title, overall))
     return table(["problems", "count", *STRATEGIES], rows)
 
@@ -88,7 +87,7 @@ def main(arguments):
 
     print(rankings(samples))
     print(by_problem(of("gnss", "binary"), STRATEGIES, with_value))
-    print(by_problem(of("equalities"), STRATEGIES, with_value))
+    print(by_problem(of("equalities"), STRATEGIES[1:], with_value))
     print(by_problem(of("rows", "mixed"), ["lattice", "anneal", "correlatedDG"], with_gap))
     for folder in folders:
         runs = pd.read_csv(folder / "runs.csv")

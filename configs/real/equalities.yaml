@@ -1,5 +1,5 @@
 # The three problems of rows.yaml that have equalities, with a penalty in place of ranking last.
-# Each penalty is the best of three or four that lattice tried with another seed.
+# Each penalty is the best of three or four that were tried with another seed.
 name: real-equalities
 problem:
   - {file: ../../instances/QPLIB_3834.lp, penalty: 1000, target: 3760.7150665}
@@ -10,7 +10,6 @@ strategy:
   - {name: uncorrelatedTN, redraw_zero: true}
   - {name: correlatedDG, redraw_zero: true}
   - {name: correlatedTN, redraw_zero: true}
-  - lattice
 runs: 10
 budget: 1e5
 seed: 2612

@@ -24,7 +24,7 @@ angle: 0.7853981633974483
 rank_by: final
 provenance:
   versions:
-    intes: '0.2.0'
+    intes: '0.4.0'
     python: '3.11.7'
     numpy: '2.4.6'
     scipy: '1.17.1'
@@ -33,4 +33,4 @@ provenance:
     ioh: '0.4.2'
     cma: '4.6.0'
     cmaes: '0.13.1'
-  machine: {system: Linux x86_64, processor: znver4, cores: 2}
+  machine: {system: Linux x86_64, processor: znver3, cores: 2}

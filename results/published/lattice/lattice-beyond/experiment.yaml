@@ -12,11 +12,9 @@ problem:
 - {ioh: IsingRing, name: IsingRing}
 strategy:
 - {name: lattice, label: lattice, distribution: TN, reduction: true, rounding: nearest-plane,
-  floor: true, revision: 2}
-- {name: lattice, label: lattice-1, distribution: TN, reduction: true, rounding: nearest-plane,
-  floor: true, revision: 1}
-- {name: ines, label: ines, revision: 2}
-- {name: anneal, label: anneal}
+  floor: true, revision: 4}
+- {name: ines, label: ines, revision: 3}
+- {name: anneal, label: anneal, revision: 3}
 runs: 3
 budget: 100000
 seed: 2612
@@ -27,7 +25,7 @@ angle: 0.7853981633974483
 rank_by: final
 provenance:
   versions:
-    intes: '0.2.0'
+    intes: '0.4.0'
     python: '3.11.7'
     numpy: '2.4.6'
     scipy: '1.17.1'
@@ -36,4 +34,4 @@ provenance:
     ioh: '0.4.2'
     cma: '4.6.0'
     cmaes: '0.13.1'
-  machine: {system: Linux x86_64, processor: znver4, cores: 2}
+  machine: {system: Linux x86_64, processor: znver3, cores: 2}

@@ -4,10 +4,8 @@ condition: [10.0, 100.0, 1000.0, 10000.0, 100000.0, 1000000.0]
 dimension: [128]
 strategy:
 - {name: lattice, label: lattice, distribution: TN, reduction: true, rounding: nearest-plane,
-  floor: true, revision: 2}
-- {name: lattice, label: lattice-1, distribution: TN, reduction: true, rounding: nearest-plane,
-  floor: true, revision: 1}
-runs: 5
+  floor: true, revision: 4}
+runs: 3
 budget: 1000000
 seed: 2612
 optimum: random
@@ -16,7 +14,7 @@ angle: 0.7853981633974483
 rank_by: final
 provenance:
   versions:
-    intes: '0.2.0'
+    intes: '0.4.0'
     python: '3.11.7'
     numpy: '2.4.6'
     scipy: '1.17.1'
@@ -25,4 +23,4 @@ provenance:
     ioh: '0.4.2'
     cma: '4.6.0'
     cmaes: '0.13.1'
-  machine: {system: Linux x86_64, processor: znver4, cores: 2}
+  machine: {system: Linux x86_64, processor: znver3, cores: 2}

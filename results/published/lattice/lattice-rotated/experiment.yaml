@@ -4,40 +4,42 @@ condition: [100.0]
 dimension: [32]
 strategy:
 - {name: lattice, label: lattice, distribution: TN, reduction: true, rounding: nearest-plane,
-  floor: true, revision: 2}
-- {name: model, label: model}
-- {name: cma-ih, label: cma-ih, revision: 2}
-- {name: cma-margin, label: cma-margin}
-- {name: ines, label: ines, revision: 2}
-- {name: anneal, label: anneal}
+  floor: true, revision: 4}
+- {name: model, label: model, revision: 3}
+- {name: cma-ih, label: cma-ih, revision: 4}
+- {name: cma-margin, label: cma-margin, revision: 2}
+- {name: ines, label: ines, revision: 3}
+- {name: anneal, label: anneal, revision: 3}
 - {name: random-search, label: random-search}
-- {name: cma-ih, label: cma-ih-plain, diagonal_decoding: false, revision: 2}
-- {name: ines, label: ines-short, initial_step: 69.0, revision: 2}
-- {name: lattice, label: lattice-1, distribution: TN, reduction: true, rounding: nearest-plane,
-  floor: true, revision: 1}
+- {name: cma-ih, label: cma-ih-plain, diagonal_decoding: false, revision: 4}
+- {name: ines, label: ines-short, initial_step: 69.0, revision: 3}
 - {name: (1+1)-DG, label: (1+1)-DG, distribution: DG, step_floor: 0.001, calibration: paper,
-  redraw_zero: true}
+  redraw_zero: true, boundary: clip}
 - {name: (1+1)-TN, label: (1+1)-TN, distribution: TN, step_floor: 0.001, calibration: paper,
-  redraw_zero: true}
+  redraw_zero: true, boundary: clip}
 - {name: (1+1)-DU, label: (1+1)-DU, distribution: DU, step_floor: 0.001, calibration: paper,
-  redraw_zero: true}
+  redraw_zero: true, boundary: clip}
 - {name: (1+1)-SB, label: (1+1)-SB, distribution: SB, step_floor: 0.001, calibration: paper,
-  redraw_zero: true}
+  redraw_zero: true, boundary: clip}
 - {name: uncorrelatedDG, label: uncorrelatedDG, distribution: DG, step_floor: 0.001,
-  calibration: paper, redraw_zero: true, mu: 15, lambda: 100, selection: comma, recombination: discrete}
+  calibration: paper, redraw_zero: true, boundary: clip, mu: 15, lambda: 100, selection: comma,
+  recombination: discrete}
 - {name: uncorrelatedTN, label: uncorrelatedTN, distribution: TN, step_floor: 0.001,
-  calibration: paper, redraw_zero: true, mu: 15, lambda: 100, selection: comma, recombination: discrete}
+  calibration: paper, redraw_zero: true, boundary: clip, mu: 15, lambda: 100, selection: comma,
+  recombination: discrete}
 - {name: uncorrelatedDU, label: uncorrelatedDU, distribution: DU, step_floor: 0.001,
-  calibration: paper, redraw_zero: true, mu: 15, lambda: 100, selection: comma, recombination: discrete}
+  calibration: paper, redraw_zero: true, boundary: clip, mu: 15, lambda: 100, selection: comma,
+  recombination: discrete}
 - {name: uncorrelatedSB, label: uncorrelatedSB, distribution: SB, step_floor: 0.001,
-  calibration: paper, redraw_zero: true, mu: 15, lambda: 100, selection: comma, recombination: discrete}
+  calibration: paper, redraw_zero: true, boundary: clip, mu: 15, lambda: 100, selection: comma,
+  recombination: discrete}
 - {name: correlatedDG, label: correlatedDG, distribution: DG, step_floor: 0.001, calibration: paper,
-  redraw_zero: true, mu: 15, lambda: 100, selection: comma, recombination: discrete,
-  beta: 0.0873}
+  redraw_zero: true, boundary: clip, mu: 15, lambda: 100, selection: comma, recombination: discrete,
+  beta: 0.0873, planes: all}
 - {name: correlatedTN, label: correlatedTN, distribution: TN, step_floor: 0.001, calibration: paper,
-  redraw_zero: true, mu: 15, lambda: 100, selection: comma, recombination: discrete,
-  beta: 0.0873}
-runs: 15
+  redraw_zero: true, boundary: clip, mu: 15, lambda: 100, selection: comma, recombination: discrete,
+  beta: 0.0873, planes: all}
+runs: 5
 budget: 100000
 seed: 2612
 optimum: random
@@ -46,7 +48,7 @@ angle: 0.7853981633974483
 rank_by: final
 provenance:
   versions:
-    intes: '0.2.0'
+    intes: '0.4.0'
     python: '3.11.7'
     numpy: '2.4.6'
     scipy: '1.17.1'
@@ -55,4 +57,4 @@ provenance:
     ioh: '0.4.2'
     cma: '4.6.0'
     cmaes: '0.13.1'
-  machine: {system: Linux x86_64, processor: znver4, cores: 2}
+  machine: {system: Linux x86_64, processor: znver3, cores: 2}

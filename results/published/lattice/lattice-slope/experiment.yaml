@@ -4,11 +4,11 @@ problem:
 - {bbob: 5, name: bbob-f05-LinearSlope}
 strategy:
 - {name: lattice, label: lattice, distribution: TN, reduction: true, rounding: nearest-plane,
-  floor: true, revision: 2}
-- {name: cma-ih, label: cma-ih, revision: 2}
-- {name: cma-margin, label: cma-margin}
-- {name: ines, label: ines, revision: 2}
-runs: 15
+  floor: true, revision: 4}
+- {name: cma-ih, label: cma-ih, revision: 4}
+- {name: cma-margin, label: cma-margin, revision: 2}
+- {name: ines, label: ines, revision: 3}
+runs: 5
 budget: 20000
 seed: 2612
 optimum: alternating
@@ -17,7 +17,7 @@ angle: 0.7853981633974483
 rank_by: final
 provenance:
   versions:
-    intes: '0.2.0'
+    intes: '0.4.0'
     python: '3.11.7'
     numpy: '2.4.6'
     scipy: '1.17.1'
@@ -26,4 +26,4 @@ provenance:
     ioh: '0.4.2'
     cma: '4.6.0'
     cmaes: '0.13.1'
-  machine: {system: Linux x86_64, processor: znver4, cores: 2}
+  machine: {system: Linux x86_64, processor: znver3, cores: 2}

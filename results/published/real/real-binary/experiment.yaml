@@ -1,23 +1,15 @@
 name: real-binary
 problem:
-- {target: -133.0, file: ../../../../instances/gka1b.sparse,
-  format: biqmac, name: gka1b}
-- {target: -2098.0, file: ../../../../instances/bqp50-1.sparse,
-  format: biqmac, name: bqp50-1}
-- {target: 2098.0, file: ../../../../instances/bqp50_1.qubo,
-  maximize: true, name: bqp50_1}
-- {target: 536.0, file: ../../../../instances/g05_60.0, format: maxcut,
-  name: g05_60.0}
-- {target: -7970.0, file: ../../../../instances/bqp100-1.sparse,
-  format: biqmac, name: bqp100-1}
-- {target: -19412.0, file: ../../../../instances/be100.1.sparse,
-  format: biqmac, name: be100.1}
-- {target: 6049461.0, file: ../../../../instances/t2g10_5555,
-  format: maxcut, name: t2g10_5555}
-- {target: 234.0, file: ../../../../instances/QPLIB_3852.qplib,
-  name: QPLIB_3852}
-- {target: -45607.0, file: ../../../../instances/bqp250-1.sparse,
-  format: biqmac, name: bqp250-1}
+- {target: -133.0, file: ../../../../instances/gka1b.sparse, format: biqmac, name: gka1b}
+- {target: -2098.0, file: ../../../../instances/bqp50-1.sparse, format: biqmac, name: bqp50-1}
+- {target: 2098.0, file: ../../../../instances/bqp50_1.qubo, maximize: true, name: bqp50_1}
+- {target: 536.0, file: ../../../../instances/g05_60.0, format: maxcut, name: g05_60.0}
+- {target: -7970.0, file: ../../../../instances/bqp100-1.sparse, format: biqmac, name: bqp100-1}
+- {target: -19412.0, file: ../../../../instances/be100.1.sparse, format: biqmac, name: be100.1}
+- {target: 6049461.0, file: ../../../../instances/t2g10_5555, format: maxcut, name: t2g10_5555}
+- {target: 234.0, file: ../../../../instances/QPLIB_3852.qplib, name: QPLIB_3852}
+- {target: -45607.0, file: ../../../../instances/bqp250-1.sparse, format: biqmac,
+  name: bqp250-1}
 strategy:
 - {name: uncorrelatedDG, label: uncorrelatedDG, distribution: DG, step_floor: 0.001,
   calibration: paper, redraw_zero: true, mu: 15, lambda: 100, selection: comma, recombination: discrete}
@@ -30,7 +22,7 @@ strategy:
   redraw_zero: true, mu: 15, lambda: 100, selection: comma, recombination: discrete,
   beta: 0.0873}
 - {name: lattice, label: lattice, distribution: TN, reduction: true, rounding: nearest-plane,
-  floor: true, revision: 2}
+  floor: true, revision: 4}
 runs: 10
 budget: 100000
 seed: 2612
@@ -40,7 +32,9 @@ angle: 0.7853981633974483
 rank_by: final
 provenance:
   versions:
-    intes: '0.2.0'
+    intes:
+    - '0.2.0'
+    - '0.4.0'
     python: '3.11.7'
     numpy: '2.4.6'
     scipy: '1.17.1'

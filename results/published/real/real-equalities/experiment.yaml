@@ -1,11 +1,9 @@
 name: real-equalities
 problem:
-- {target: 3760.7150665, file: ../../../../instances/QPLIB_3834.lp,
-  penalty: 1000.0, name: QPLIB_3834}
-- {target: -65.0, file: ../../../../instances/QPLIB_3815.qplib,
-  penalty: 2.0, name: QPLIB_3815}
-- {target: -1.1656815, file: ../../../../instances/QPLIB_9048.lp,
-  penalty: 0.1, name: QPLIB_9048}
+- {target: 3760.7150665, file: ../../../../instances/QPLIB_3834.lp, penalty: 1000.0,
+  name: QPLIB_3834}
+- {target: -65.0, file: ../../../../instances/QPLIB_3815.qplib, penalty: 2.0, name: QPLIB_3815}
+- {target: -1.1656815, file: ../../../../instances/QPLIB_9048.lp, penalty: 0.1, name: QPLIB_9048}
 strategy:
 - {name: uncorrelatedDG, label: uncorrelatedDG, distribution: DG, step_floor: 0.001,
   calibration: paper, redraw_zero: true, mu: 15, lambda: 100, selection: comma, recombination: discrete}
@@ -17,8 +15,6 @@ strategy:
 - {name: correlatedTN, label: correlatedTN, distribution: TN, step_floor: 0.001, calibration: paper,
   redraw_zero: true, mu: 15, lambda: 100, selection: comma, recombination: discrete,
   beta: 0.0873}
-- {name: lattice, label: lattice, distribution: TN, reduction: true, rounding: nearest-plane,
-  floor: true, revision: 2}
 runs: 10
 budget: 100000
 seed: 2612

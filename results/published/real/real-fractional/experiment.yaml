@@ -14,7 +14,7 @@ strategy:
   redraw_zero: false, mu: 15, lambda: 100, selection: comma, recombination: discrete,
   beta: 0.0873}
 - {name: lattice, label: lattice, distribution: TN, reduction: true, rounding: nearest-plane,
-  floor: true, revision: 2}
+  floor: true, revision: 4}
 runs: 10
 budget: 1000000
 seed: 2612
@@ -24,7 +24,9 @@ angle: 0.7853981633974483
 rank_by: final
 provenance:
   versions:
-    intes: '0.2.0'
+    intes:
+    - '0.2.0'
+    - '0.4.0'
     python: '3.11.7'
     numpy: '2.4.6'
     scipy: '1.17.1'

@@ -1,13 +1,12 @@
 name: real-gnss
 problem:
-- {name: rtklib6, covariance: ../../../../instances/rtklib6-Q.csv,
-  center: ../../../../instances/rtklib6-a.csv}
-- {covariance: '../../../../instances/lambda3_geofree.mat:Q',
-  center: '../../../../instances/lambda3_geofree.mat:a', name: lambda3_geofree}
+- {name: rtklib6, covariance: ../../../../instances/rtklib6-Q.csv, center: ../../../../instances/rtklib6-a.csv}
+- {covariance: '../../../../instances/lambda3_geofree.mat:Q', center: '../../../../instances/lambda3_geofree.mat:a',
+  name: lambda3_geofree}
 - {covariance: '../../../../instances/lambda3_small.mat:Q', center: '../../../../instances/lambda3_small.mat:a',
   name: lambda3_small}
-- {covariance: '../../../../instances/lambda3_sixdim.mat:Q',
-  center: '../../../../instances/lambda3_sixdim.mat:a', name: lambda3_sixdim}
+- {covariance: '../../../../instances/lambda3_sixdim.mat:Q', center: '../../../../instances/lambda3_sixdim.mat:a',
+  name: lambda3_sixdim}
 - {covariance: '../../../../instances/lambda3_large.mat:Q', center: '../../../../instances/lambda3_large.mat:a',
   name: lambda3_large}
 strategy:
@@ -22,7 +21,7 @@ strategy:
   redraw_zero: false, mu: 15, lambda: 100, selection: comma, recombination: discrete,
   beta: 0.0873}
 - {name: lattice, label: lattice, distribution: TN, reduction: true, rounding: nearest-plane,
-  floor: true, revision: 2}
+  floor: true, revision: 4}
 runs: 15
 budget: 100000
 seed: 2612
@@ -32,7 +31,9 @@ angle: 0.7853981633974483
 rank_by: final
 provenance:
   versions:
-    intes: '0.2.0'
+    intes:
+    - '0.2.0'
+    - '0.4.0'
     python: '3.11.7'
     numpy: '2.4.6'
     scipy: '1.17.1'

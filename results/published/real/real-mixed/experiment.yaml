@@ -7,12 +7,12 @@ problem:
 - {target: 9859.669568, file: ../../../../instances/slay04m.lp, name: slay04m}
 - {target: 15.38638918, file: ../../../../instances/QPLIB_0031.qplib, name: QPLIB_0031}
 strategy:
-- {name: lattice, label: lattice, distribution: TN, reduction: true, rounding: nearest-plane,
-  floor: true, revision: 3}
-- {name: anneal, label: anneal, revision: 2}
 - {name: correlatedDG, label: correlatedDG, distribution: DG, step_floor: 0.001, calibration: paper,
   redraw_zero: true, boundary: clip, mu: 15, lambda: 100, selection: comma, recombination: discrete,
   beta: 0.0873, planes: all}
+- {name: lattice, label: lattice, distribution: TN, reduction: true, rounding: nearest-plane,
+  floor: true, revision: 4}
+- {name: anneal, label: anneal, revision: 3}
 runs: 10
 budget: 100000
 seed: 2612
@@ -22,7 +22,9 @@ angle: 0.7853981633974483
 rank_by: final
 provenance:
   versions:
-    intes: '0.3.0'
+    intes:
+    - '0.3.0'
+    - '0.4.0'
     python: '3.11.7'
     numpy: '2.4.6'
     scipy: '1.17.1'

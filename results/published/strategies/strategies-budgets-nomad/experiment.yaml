@@ -34,9 +34,9 @@ problem:
   mixint: 15
   name: bbob-mixint_f15
 strategy:
-- {name: nomad, label: nomad, quadratic_models: true}
-runs: 3
-budget: 1000
+- {name: nomad, label: nomad, quadratic_models: true, revision: 2}
+runs: 10
+budget: 100
 seed: 7321
 optimum: alternating
 spectrum: geometric
@@ -44,7 +44,7 @@ angle: 0.7853981633974483
 rank_by: runtime
 provenance:
   versions:
-    intes: '0.3.0'
+    intes: '0.4.0'
     python: '3.11.7'
     numpy: '2.4.6'
     scipy: '1.17.1'
@@ -53,4 +53,5 @@ provenance:
     ioh: '0.4.2'
     cma: '4.6.0'
     cmaes: '0.13.1'
-  machine: {system: Linux x86_64, processor: znver4, cores: 2}
+    PyNomadBBO: '4.6.0'
+  machine: {system: Linux x86_64, processor: znver3, cores: 2}

@@ -35,12 +35,12 @@ problem:
   name: bbob-mixint_f15
 strategy:
 - {name: lattice, label: lattice, distribution: TN, reduction: true, rounding: nearest-plane,
-  floor: true, revision: 3}
+  floor: true, revision: 4}
 - {name: de, label: de, scheme: best1bin, recombination: 0.7}
-- {name: cma-ih, label: cma-ih, revision: 3}
+- {name: cma-ih, label: cma-ih, revision: 4}
 - {name: random-search, label: random-search}
-runs: 3
-budget: 10000
+runs: 10
+budget: 1000
 seed: 7321
 optimum: alternating
 spectrum: geometric
@@ -48,7 +48,7 @@ angle: 0.7853981633974483
 rank_by: runtime
 provenance:
   versions:
-    intes: '0.3.0'
+    intes: '0.4.0'
     python: '3.11.7'
     numpy: '2.4.6'
     scipy: '1.17.1'
@@ -57,4 +57,4 @@ provenance:
     ioh: '0.4.2'
     cma: '4.6.0'
     cmaes: '0.13.1'
-  machine: {system: Linux x86_64, processor: znver4, cores: 2}
+  machine: {system: Linux x86_64, processor: znver3, cores: 2}

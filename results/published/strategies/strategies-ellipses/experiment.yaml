@@ -2,12 +2,12 @@ name: strategies-ellipses
 hessian: [random-ellipse]
 condition: [100.0, 10000.0, 1000000.0]
 reals: [0.5]
-dimension: [10, 20, 40]
+dimension: [10, 20]
 strategy:
-- {name: cma-ih, label: cma-ih, revision: 3}
+- {name: cma-ih, label: cma-ih, revision: 4}
 - {name: lattice, label: lattice, distribution: TN, reduction: true, rounding: nearest-plane,
-  floor: true, revision: 3}
-runs: 3
+  floor: true, revision: 4}
+runs: 5
 budget: '2500*n'
 seed: 7321
 optimum: fractional
@@ -16,7 +16,7 @@ angle: 0.7853981633974483
 rank_by: runtime
 provenance:
   versions:
-    intes: '0.3.0'
+    intes: '0.4.0'
     python: '3.11.7'
     numpy: '2.4.6'
     scipy: '1.17.1'
@@ -25,4 +25,4 @@ provenance:
     ioh: '0.4.2'
     cma: '4.6.0'
     cmaes: '0.13.1'
-  machine: {system: Linux x86_64, processor: znver4, cores: 2}
+  machine: {system: Linux x86_64, processor: znver3, cores: 2}
