@@ -18,7 +18,7 @@ from intes.experiment.store.manifest import Manifest
 from intes.experiment.workers.execute import execute
 
 POPULATION = ["uncorrelatedDG", "uncorrelatedTN", "correlatedDG", "correlatedTN"]
-H4 = {"hessian": "H-4", "condition": 1e4, "dimension": 64, "strategy": POPULATION, "budget": 10**6}
+H4 = {"hessian": "H-4", "condition": 1e4, "dimension": 64, "strategy": POPULATION, "budget": 10**5}
 TESTBED = {"hessian": ["H-1", "H-2", "H-3", "H-4"], "condition": [10**j for j in range(1, 7)]}
 LAWS = ["DG", "TN", "DU", "SB"]
 PEAK_MEMORY = """
@@ -58,8 +58,6 @@ def start_up(folder):
     tiny = [run_seconds(folder, f"tiny-{i}", 2, dimension=8, budget=1000) for i in range(4)]
     yield "`intes --help`", f"{min(measure('-m', 'intes', '--help')[0] for _ in range(5)):.2f} s"
     yield "a tiny `run --no-report`, once compiled", f"{min(tiny):.1f} s"
-    studies = [measure("-m", "intes", "study", "all", "-o", folder / name)[0] for name in "ab"]
-    yield "`intes study all`, once compiled", f"{studies[-1]:.0f} s"
 
 
 def workers(folder):
@@ -68,7 +66,7 @@ def workers(folder):
         "two workers against one, 80 runs at n = 64",
         f"{one / two:.2f}× ({one:.0f} s, {two:.0f} s)",
     )
-    for budget in ("1e4", "1e6"):
+    for budget in ("1e4", "1e5"):
         spec = yaml.safe_dump(H4 | {"dimension": 128, "strategy": "correlatedDG", "budget": budget})
         yield (
             f"a worker's memory at n = 128, budget {budget}",
@@ -89,11 +87,11 @@ def bookkeeping(folder):
             update_cell(store, path, records[0].key.cell)
             store.commit()
             share = (time.perf_counter() - started) / sum(record.seconds for record in records)
-        yield f"store and logs, beside a 1e6 run of {name}", f"{share:.1%}"
+        yield f"store and logs, beside a 1e5 run of {name}", f"{share:.1%}"
 
 
 def analysis(folder):
-    """The paper's 288 cells with 53 runs each: real traces of 1e6 evaluations, rescaled."""
+    """The paper's 288 cells with 53 runs each: real traces of 1e5 evaluations, rescaled."""
     real = load_experiment(H4 | {"dimension": [32, 64, 128], "runs": 1})
     models = {(task.label, task.key.dimension): execute(task) for task in real.tasks()}
     experiment = load_experiment(H4 | TESTBED | {"dimension": [32, 64, 128], "runs": 53})
@@ -117,7 +115,7 @@ def report(folder):
     strategies = [*POPULATION, "uncorrelatedDU", "lattice", *(f"(1+1)-{law}" for law in LAWS)]
     spec = TESTBED | {"dimension": [4, 8], "strategy": strategies, "runs": 5, "budget": 4000}
     run_seconds(folder, "report", 2, **spec)
-    seconds = min(measure("-m", "intes", "report", folder / "report")[0] for _ in range(3))
+    seconds = measure("-m", "intes", "report", folder / "report")[0]
     megabytes = (folder / "report" / "report.html").stat().st_size / 1e6
     yield (
         "`intes report` on 10 strategies, 24 problems and 2 dimensions",
